@@ -111,17 +111,18 @@ def _take_in(
     request.progress("comparing with the record")
     found = compare(draft, kind, delivery, index, correcting)
     if kind in ("actions", "composition", "securities"):
-        _check(draft, kind, [*found.contradictions, *found.as_changes(found.new)], index)
+        changes = [*found.contradictions, *found.as_changes(found.new)]
+        delivery.warnings += _check(draft, kind, changes, index)
     return delivery, found, index
 
 
-def _check(draft: Draft, kind: Kind, changes: Sequence[Change], index: str | None) -> None:
-    if changes:
-        probe = trial(draft)
-        record_changes(probe, kind, changes, index, correction=0)
-        check_facts(
-            probe, [change.fact for change in changes if change.new or kind == "securities"], index
-        )
+def _check(draft: Draft, kind: Kind, changes: Sequence[Change], index: str | None) -> list[str]:
+    if not changes:
+        return []
+    probe = trial(draft)
+    record_changes(probe, kind, changes, index, correction=0)
+    facts = [change.fact for change in changes if change.new or kind == "securities"]
+    return check_facts(probe, facts, index)
 
 
 def _index_for(replay: Replay, request: Request) -> str | None:

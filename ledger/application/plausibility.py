@@ -31,8 +31,8 @@ base_date = 0001-01-01
 """
 
 
-def check_facts(view: View, facts: Sequence[AnyFact], index: str | None) -> None:
-    """`view` already holds the facts."""
+def check_facts(view: View, facts: Sequence[AnyFact], index: str | None) -> list[str]:
+    """Refuse what is impossible, and give warnings. `view` already holds the facts."""
     replay = Replay(view)
     problems = _impossible(replay, [fact for fact in facts if isinstance(fact, Action)])
     for fact in facts:
@@ -42,6 +42,7 @@ def check_facts(view: View, facts: Sequence[AnyFact], index: str | None) -> None
             problems.append(f"the earliest details of {fact.security} need a currency")
     if problems:
         raise BadInput.listing(problems)
+    return []
 
 
 def _lacks_currency(replay: Replay, security: str) -> bool:

@@ -130,9 +130,10 @@ class Calculator:
             for variant in book.variants
         ]
 
-    def standing(self) -> Standing:
-        """The index after this close, with every rebalance known so far."""
+    def standing(self, plans: Plans | None = None) -> Standing:
+        """The index after this close, with these rebalances or else every one known so far."""
         after = self.fork()
+        after._plans = plans or self._plans
         after.settle()
         state, value = after.state, after.value(self.rules.first.variants[0])
         weights = weights_of(state.members, state, self.pricing)

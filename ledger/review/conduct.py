@@ -1,7 +1,7 @@
 """One review, from the listed securities to the record of who is in and why."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 from ledger.calculation.numbers import exact
 from ledger.calculation.plan import Basket, Standing
@@ -27,13 +27,13 @@ def conduct(
     pricing: Pricing,
     at_selection: Standing,
     at_weighting: Standing,
-    earlier: Sequence[Review] = (),
+    earlier: Iterable[Review] = (),
     partner: frozenset[str] | None = None,
     partner_rules: Rules | None = None,
 ) -> Review:
     """Select and weight by the rule book in force on the selection day.
 
-    `earlier` holds the last few reviews, oldest first. `partner` holds the members of the index
+    `earlier` gives the earlier reviews, oldest first. `partner` holds the members of the index
     that shares the universe; without it, the sides of the last review stand in. Waivers and kept
     share classes in `partner_rules` count too, so that both indices see one universe.
     """

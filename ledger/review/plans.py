@@ -17,11 +17,11 @@ _LONGEST_WAIT = 366
 
 
 @exact
-def plan_of(review: Review, pricing: Pricing) -> Plan | None:
+def plan_of(review: Review, pricing: Pricing, through: date = date.max) -> Plan | None:
     """None if the review changes nothing."""
     if review.method == "unchanged":
         return None
-    dates, days = review.dates, adjustment_days(review, pricing)
+    dates, days = review.dates, adjustment_days(review, pricing, through)
     return Plan(
         target=_target(review, days[0], pricing.rules.first.formula == "price-weighted"),
         days=days,
@@ -33,8 +33,11 @@ def plan_of(review: Review, pricing: Pricing) -> Plan | None:
     )
 
 
-def adjustment_days(review: Review, pricing: Pricing) -> tuple[date, ...]:
-    """The closes after which a review is implemented, by the calendars as they stand now."""
+def adjustment_days(review: Review, pricing: Pricing, through: date = date.max) -> tuple[date, ...]:
+    """The closes after which a review is implemented, by the calendars as they stand now.
+
+    Those after `through` are given as `date.max`, since their calendars may not be known yet.
+    """
     rules, calendars = pricing.rules, pricing.market.calendars
     first = adjustment_day(review.dates, rules, pricing.market)
     if review.dates.occasion == "base":
@@ -43,9 +46,9 @@ def adjustment_days(review: Review, pricing: Pricing) -> tuple[date, ...]:
     # The committee's own day is not postponed.
     days = [first] if review.dates.occasion == "committee" else []
     for wait in range(len(days), _LONGEST_WAIT):
-        if len(days) == review.days:
-            return tuple(days)
         day = first + timedelta(wait)
+        if len(days) == review.days or day > through:
+            return (*days, *[date.max] * (review.days - len(days)))
         if calendars.is_open(rules.on(day).calendar, day) and all(
             calendars.session(exchange, day) == "open" for exchange in exchanges
         ):

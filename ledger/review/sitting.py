@@ -1,8 +1,9 @@
 """A review while it is under way."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 from ledger.calculation.plan import Standing
 from ledger.calculation.pricing import Pricing
@@ -34,7 +35,7 @@ class Sitting:
         dates: Dates,
         pricing: Pricing,
         standing: Standing,
-        earlier: Sequence[Review],
+        earlier: Iterable[Review],
         partner: frozenset[str] | None,
         partner_rules: Rules | None,
     ) -> None:
@@ -42,7 +43,7 @@ class Sitting:
         self.readings = Readings(dates, pricing)
         self.conditions = Conditions(self.readings)
         self.book = self.readings.book
-        self.earlier = [each for each in earlier if each.dates.selection_day < self.day]
+        self._earlier = earlier
         self.members, self.frozen = frozenset(standing.basket), standing.frozen
         self.verdicts = {security: Verdict() for security in sorted(pricing.market.securities)}
         self._committees = [pricing.rules, *filter(None, [partner_rules])]
@@ -50,6 +51,11 @@ class Sitting:
         self.partners = self._last_partners() if partner is None else partner
         self.incumbents = self.members | self.partners
         """The members of either index that shares the universe. Members' limits apply to all."""
+
+    @cached_property
+    def earlier(self) -> list[Review]:
+        """Few rules look back, so the earlier reviews are read only for those."""
+        return [review for review in self._earlier if review.dates.selection_day < self.day]
 
     @property
     def selected(self) -> list[str]:
