@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Literal
 
 from ledger.aggregates.index import index_stream
+from ledger.aggregates.methodology import RuleBookCorrected
 from ledger.aggregates.publication import Difference, LevelsPublished, LevelsRestated
 from ledger.calculation.calculator import Level
 from ledger.calculation.checks import is_missing_closes
@@ -14,6 +15,7 @@ from ledger.replay.official import official_levels
 from ledger.replay.recalculation import day_before, differences, recalculated
 from ledger.replay.replay import Replay
 from ledger.replay.run import Run
+from ledger.rulebook.book import Variant
 from ledger.store.view import View
 from projections import arguments
 from projections.table import Cell, Table
@@ -22,6 +24,18 @@ Reading = Literal["published", "first-published", "recalculated"]
 
 _LEVELS = ("date", "variant", "level", "divisor", "back_tested", "disrupted", "restated_by")
 _DIFFERENCE = ("date", "variant", "old", "new", "points", "basis_points")
+
+
+def variants(replay: Replay, index: str, variant: str | None = None) -> tuple[Variant, ...]:
+    """The one that is named, or all: the rule book's, then any that a correction has dropped."""
+    book = replay.rules(index).first
+    known = list(book.variants)
+    if replay.view.headers(RuleBookCorrected, stream=index_stream(index), limit=1):
+        # Whatever went out and is no longer calculated was withdrawn or left to stand.
+        for _, event in replay.view.events(LevelsRestated, stream=index_stream(index)):
+            known += [difference.variant for difference in (*event.restated, *event.standing)]
+    ever = book.model_copy(update={"variants": tuple(dict.fromkeys(known))})
+    return arguments.variants(ever, variant)
 
 
 def levels(
@@ -34,7 +48,7 @@ def levels(
 ) -> Table:
     replay, (start, end) = Replay(view), arguments.days(start, end)
     rules = replay.rules(index)
-    wanted, notes = arguments.variants(rules.first, variant), list[str]()
+    wanted, notes = variants(replay, index, variant), list[str]()
     found: list[tuple[Level, int | None]]
     if reading == "recalculated":
         found = [(level, None) for level in _recalculated(replay, index, start, end, notes)]
@@ -48,6 +62,8 @@ def levels(
             notes.append(f"nothing of {index} is published yet")
     else:
         raise BadInput(f"'{reading}' is no reading: published, first-published or recalculated")
+    if variant and wanted[0] not in rules.first.variants:
+        notes.append(f"the rule book of {index} no longer has the variant {wanted[0]}")
     live = rules.versions[-1].book.live_date or date.min
     rows = [
         (day, each, level, divisor, day < live, disrupted, restated_by)
@@ -98,7 +114,7 @@ def restatements(
     end: date | None = None,
 ) -> Table:
     """Each published level that was changed, in the order of the restatements."""
-    wanted = arguments.variants(Replay(view).rules(index).first, variant)
+    wanted = variants(Replay(view), index, variant)
     start, end = arguments.days(start, end)
     rows: list[list[Cell]] = []
     for header, event in view.events(

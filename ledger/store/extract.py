@@ -31,6 +31,11 @@ def extract(view: View, bodies: Container[int], records: Container[int]) -> Iter
             yield event_line(header, digest, body)
 
 
+def holds(view: View, position: int) -> bool:
+    """Whether the body at a position is at hand, as it always is in a ledger."""
+    return not isinstance(view.source, MemorySource) or position in view.source.held
+
+
 def disclosed(commit: Commit) -> Commit:
     if commit.withheld:
         raise Damaged(

@@ -1,19 +1,23 @@
-"""`verify-pack`: rebuild the root, recalculate every level, and make every file again."""
+"""`verify-pack`: rebuild the root, recalculate every level, and hold the files against the log."""
 
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from importlib.metadata import version
+from datetime import date
 
+from ledger.aggregates.outline import CorrectionOutlined
 from ledger.errors import BadInput, Damaged
 from ledger.store import integrity
 from ledger.store.extract import read_extract
 from ledger.store.files import AnyPath, reading
 from ledger.store.view import View
 from projections.evidence.archive import Archive
-from projections.evidence.dossier import Scope
-from projections.evidence.manifest import LOG, MANIFEST, Manifest
+from projections.evidence.attention import attention
+from projections.evidence.dossier import Dossier, Scope
+from projections.evidence.manifest import LOG, MANIFEST, this_build
 from projections.evidence.pack import Pack, compiled
+from projections.evidence.relevance import unaccounted_corrections
+from projections.evidence.stored import StoredFiles
 
 
 @dataclass
@@ -42,25 +46,41 @@ def verify_pack(
         manifest = archive.manifest
         with archive.open(LOG) as log:
             view = read_extract(log, f"{os.fspath(file)}: {LOG}", manifest.size, manifest.time)
-    result = PackVerification(manifest.root, integrity.check(view))
-    _check_signature(result, view, checkpoint, public_key)
-    if result.problems:
-        return result
-    pack = _made_again(view, manifest)
-    result.scope, result.attention = pack.scope, pack.attention
-    result.problems = [*pack.problems, *_changed_files(archive, pack)]
-    if result.problems and manifest.release != version("indexledger"):
-        result.notices.append(f"the pack names indexledger {manifest.release!a}; try that release")
+        result = PackVerification(manifest.root, integrity.check(view))
+        _check_signature(result, view, checkpoint, public_key)
+        if result.problems:
+            return result
+        scope = Scope(manifest.index, manifest.first_day, manifest.last_day, manifest.release)
+        check = _check_bytes if manifest.build == this_build() else _check_contents
+        try:
+            check(result, archive, view, scope)
+        except (ArithmeticError, AssertionError, LookupError, ValueError) as error:
+            # Sound hashes over invented events break what the code may assume of a real log.
+            raise Damaged(f"{LOG} holds events that no ledger records ({error!r}).") from None
+    if unknown := unaccounted_corrections(view, scope.end or date.max):
+        result.notices.append(
+            f"nothing shows that the corrections left out ({', '.join(map(str, unknown))}) concern "
+            "only other indices, since they were proposed before outlines were recorded"
+        )
     return result
 
 
-def _made_again(view: View, manifest: Manifest) -> Pack:
-    scope = Scope(manifest.index, manifest.first_day, manifest.last_day, manifest.release)
-    try:
-        return compiled(view, scope)
-    except (ArithmeticError, AssertionError, LookupError, ValueError) as error:
-        # Sound hashes over invented events break what the code may assume of a real log.
-        raise Damaged(f"{LOG} holds events that no ledger records ({error!r}).") from None
+def _check_bytes(result: PackVerification, archive: Archive, view: View, scope: Scope) -> None:
+    """The code that wrote a pack writes it again."""
+    pack = compiled(view, scope)
+    result.scope, result.attention = pack.scope, pack.attention
+    result.problems = [*pack.problems, *_changed_files(archive, pack)]
+
+
+def _check_contents(result: PackVerification, archive: Archive, view: View, scope: Scope) -> None:
+    dossier = Dossier(view, scope, stored=archive.manifest.version)
+    files = StoredFiles(archive, dossier)
+    result.scope = archive.manifest.scope(dossier.replayed.levels)
+    result.attention = list(attention(dossier))
+    result.problems = [*dossier.problems, *files.problems]
+    result.notices += files.notices
+    if archive.manifest.version == 1 and view.headers(CorrectionOutlined, limit=1):
+        result.problems.append(f"{MANIFEST} was changed: no pack in format 1 has such a log")
 
 
 def _check_signature(

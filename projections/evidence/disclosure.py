@@ -1,16 +1,15 @@
-"""What a pack of one index may show, where a commit or a correction can speak of another."""
+"""What a pack of one index shows, where a commit or a correction can speak of another."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
 
-from ledger.aggregates.correction import Approved, CorrectionProposed, Rejected, correction_stream
+from ledger.aggregates.correction import Approved, CorrectionProposed, Rejected
 from ledger.aggregates.governance import governance_stream
 from ledger.aggregates.index import Index, index_stream
-from ledger.aggregates.market import Corrected, SecuritiesListed, stream_of
+from ledger.aggregates.market import SecuritiesListed, stream_of
 from ledger.aggregates.methodology import DecisionProposed, RuleBookCorrected
 from ledger.aggregates.publication import ImpactAssessed, LevelsRestated
-from ledger.facts.change import Change
 from ledger.replay.proposals import proposal_header
 from ledger.store.entry import Commit, Header
 from ledger.store.extract import disclosed
@@ -34,8 +33,6 @@ class Disclosure:
             self._by_commit[header.commit].append(header)
         self.commits: dict[int, Commit] = {}
         """Those whose records the pack holds."""
-        self.withheld: set[int] = set()
-        """Those that brought or corrected inputs, but were made for another index."""
         for number in self._by_commit:
             if number == 1 or self._is_own(number):
                 self.commit(number)
@@ -57,41 +54,26 @@ class Disclosure:
             for header in (self._headers[position - 1] for position in read)
             if header.stream.startswith(streams) and not header.topic.endswith(".corrected")
         }
-        shown = {number for number in numbers if self._is_delivery(number)}
-        self.withheld |= numbers - shown
-        return [self.commit(number) for number in sorted(shown)]
+        return [self.commit(number) for number in sorted(numbers) if self._is_delivery(number)]
 
-    def cases(self, read: Iterable[int], end: date) -> list[Case]:
-        """The index's decisions, and the corrections that touch it or its members' facts."""
-        view, numbers = self._view, set[int]()
-        for _, event in view.events(stream=self._index.stream):
+    def withheld(self, read: Iterable[int]) -> set[int]:
+        """The commits that brought or corrected these facts, but were made for another index."""
+        headers = (self._headers[position - 1] for position in read)
+        return {h.commit for h in headers if h.stream.startswith(_MARKET)} - self.commits.keys()
+
+    def cases(self, corrections: Iterable[int], end: date) -> list[Case]:
+        """These corrections, and every proposal that the index's own events name."""
+        cases = map(self._case, sorted({*corrections, *self._named()}))
+        return [case for case in cases if _first_day(case) <= end]
+
+    def _named(self) -> Iterator[int]:
+        for _, event in self._view.events(stream=self._index.stream):
             if isinstance(event, DecisionProposed):
-                numbers.add(event.decision.id)
+                yield event.decision.id
             elif isinstance(event, ImpactAssessed | LevelsRestated):
-                numbers.add(event.proposal)
+                yield event.proposal
             elif isinstance(event, RuleBookCorrected):
-                numbers.add(event.correction)
-        for position in sorted(read):
-            if self._headers[position - 1].topic.endswith(".corrected"):
-                numbers |= self._correction_at(position, numbers)
-        cases = map(self._case, sorted(numbers))
-        return [each for each in cases if _first_day(each) <= end]
-
-    def concerns(self, change: Change) -> bool:
-        about = change.fact.about
-        return about is None or not about.isdisjoint(self._index.held)
-
-    def _correction_at(self, position: int, known: set[int]) -> set[int]:
-        header, event = self._view.event_at(position)
-        if not isinstance(event, Corrected) or self._is_foreign(header):
-            return set()
-        if event.correction in known or not any(map(self.concerns, event.changes)):
-            return set()
-        steps = self._view.headers(stream=correction_stream(event.correction))
-        if any(self._is_foreign(e) for step in steps for e in self._by_commit[step.commit]):
-            self.withheld.add(header.commit)
-            return set()
-        return {event.correction}
+                yield event.correction
 
     def _case(self, number: int) -> Case:
         header = proposal_header(self._view, number)

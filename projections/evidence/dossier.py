@@ -9,11 +9,13 @@ from ledger.aggregates.market import RowsDisregarded
 from ledger.replay.recalculation import reviews_revisited
 from ledger.replay.replay import Replay
 from ledger.replay.verification import Verifier
+from ledger.store.extract import holds
 from ledger.store.pages import last_commit
 from ledger.store.view import View
 from ledger.store.watch import watched
 from projections import arguments, governance, series
 from projections.evidence.disclosure import Disclosure
+from projections.evidence.relevance import correction_headers, relevant_corrections
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,11 @@ class Scope:
 
 
 class Dossier:
-    def __init__(self, whole: View, scope: Scope) -> None:
+    def __init__(self, whole: View, scope: Scope, stored: int | None = None) -> None:
+        """`stored` is the format of a pack that other code made, and whose log `whole` is.
+
+        That code may have read more or less, so the inputs are then those that the pack holds.
+        """
         self.scope, self.head = scope, last_commit(whole)
         self.view, self.read = view, _ = watched(whole)
         name, days = scope.index, arguments.days(scope.start, scope.end)
@@ -35,11 +41,21 @@ class Dossier:
         self.start, self.end = days
         self.replayed = Verifier(view).replayed(name, *days)
         self.gaps = series.gaps(view, name, *days)
-        self.revisited = reviews_revisited(replay, name, *days)
-        inputs = frozenset(self.read)
+        self.revisited = [] if stored else reviews_revisited(replay, name, *days)
+        if stored == 1:
+            headers = correction_headers(view).items()
+            relevant = [number for number, header in headers if holds(whole, header.position)]
+        else:
+            relevant = list(relevant_corrections(view, whole, name, self.end))
+        inputs = [
+            position
+            for position in range(1, view.position + 1)
+            if (holds(whole, position) if stored else position in self.read)
+        ]
         self.disclosure = Disclosure(view, self.index)
         self.deliveries = self.disclosure.deliveries(inputs)
-        cases = self.disclosure.cases(inputs, self.end)
+        cases = self.disclosure.cases(relevant, self.end)
+        self.withheld = self.disclosure.withheld(inputs)
         self.corrections = [e for e in cases if isinstance(e.proposal, CorrectionProposed)]
         self.decisions = [e for e in cases if not isinstance(e.proposal, CorrectionProposed)]
         self.cases = cases

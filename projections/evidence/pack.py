@@ -15,7 +15,7 @@ from ledger.store.view import View
 from projections.evidence.archive import MAX_UNPACKED_BYTES, write_zip
 from projections.evidence.attention import attention
 from projections.evidence.dossier import Dossier, Scope
-from projections.evidence.manifest import KIND, LOG, MANIFEST, Listed, Manifest
+from projections.evidence.manifest import KIND, LOG, MANIFEST, Listed, Manifest, this_build
 from projections.evidence.report import report
 from projections.evidence.schedules import schedules
 from projections.table import Table
@@ -34,10 +34,7 @@ class Pack:
 
     @property
     def scope(self) -> str:
-        manifest = self.manifest
-        days = f" from {manifest.first_day}" if manifest.first_day else ""
-        days += f" to {manifest.last_day}" if manifest.last_day else ""
-        return f"{self.levels:,} levels of {manifest.index}{days}, as known at {manifest.size}"
+        return self.manifest.scope(self.levels)
 
     def zipped(self) -> bytes:
         write_zip(file := BytesIO(), self.files, self.manifest.time)
@@ -58,9 +55,9 @@ def build_pack(view: View, index: str, start: date | None = None, end: date | No
 
 
 def compiled(view: View, scope: Scope) -> Pack:
-    """The same log and scope always give the same bytes."""
+    """The same log, scope and build always give the same bytes."""
     dossier = Dossier(view, scope)
-    tables, paths = schedules(dossier), _paths(dossier)
+    tables, paths = schedules(dossier), document_paths(dossier)
     page = report(dossier, tables, {path: key[0] for key, path in paths.items()})
     files = {
         "report.html": page.encode(),
@@ -71,6 +68,7 @@ def compiled(view: View, scope: Scope) -> Pack:
     }
     manifest = Manifest(
         release=scope.release,
+        build=this_build(),
         index=scope.index,
         first_day=scope.start,
         last_day=scope.end,
@@ -87,7 +85,7 @@ def compiled(view: View, scope: Scope) -> Pack:
     return Pack(manifest, files, dossier.replayed.levels, dossier.problems, overdue)
 
 
-def _paths(dossier: Dossier) -> dict[tuple[int, str], str]:
+def document_paths(dossier: Dossier) -> dict[tuple[int, str], str]:
     """A name that is safe on any system, and unique by its number."""
     return {
         key: f"documents/{number}-{re.sub(r'[^A-Za-z0-9.-]', '_', key[1])[-100:]}"

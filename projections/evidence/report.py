@@ -20,7 +20,7 @@ def report(dossier: Dossier, tables: Mapping[str, Table], documents: Mapping[str
         book=dossier.rules.on(dossier.end),
         tables=tables,
         documents=documents,
-        variants=_variants(tables["levels"]),
+        variants=variant_summary(tables["levels"]),
         attention=list(attention(dossier)),
         deviations=list(deviations(dossier)),
     )
@@ -35,15 +35,17 @@ def _template() -> Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"shown": _shown, "where": _where, "number": "{:,}".format}
+    environment.filters |= {"shown": shown, "where": _where, "number": "{:,}".format}
     environment.tests["figure"] = lambda cell: type(cell) in (int, Decimal)
     return environment.get_template("report.html")
 
 
-def _variants(levels: Table) -> Table:
+def variant_summary(levels: Table) -> Table:
+    """The ends of each variant's official series."""
+    official = [record for record in levels.records() if record["level"] is not None]
     rows: list[list[Cell]] = []
-    for variant in dict.fromkeys(row[1] for row in levels.rows):
-        own = [each for each in levels.records() if each["variant"] == variant]
+    for variant in dict.fromkeys(record["variant"] for record in official):
+        own = [record for record in official if record["variant"] == variant]
         ends = [each[column] for each in (own[0], own[-1]) for column in ("date", "level")]
         restated = sum(each["restated_by"] is not None for each in own)
         rows.append([variant, *ends, len(own), restated])
@@ -56,5 +58,5 @@ def _where(table: Table, column: str, *values: str, keep: bool = True) -> Table:
     return replace(table, rows=[row for row in table.rows if (row[at] in values) == keep])
 
 
-def _shown(cell: Cell) -> str:
+def shown(cell: Cell) -> str:
     return f"{cell:%Y-%m-%d %H:%M}" if isinstance(cell, datetime) else as_text(cell)

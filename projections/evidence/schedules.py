@@ -1,12 +1,17 @@
 """A dossier's tables. Each is a CSV file of the pack, and the report shows them too."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 
 from ledger.aggregates.correction import CorrectionProposed
-from ledger.aggregates.methodology import DecisionProposed
-from ledger.replay.official import official_levels
+from ledger.aggregates.methodology import (
+    DecisionApproved,
+    DecisionProposed,
+    IndexDefined,
+    RuleBookCorrected,
+)
+from ledger.facts.decision import Decision
 from projections import reviewing, series
 from projections.evidence.dossier import Dossier
 from projections.proposals import PEOPLE, change_table
@@ -15,40 +20,65 @@ from projections.table import Cell, Table
 Rows = Iterator[Sequence[Cell]]
 
 
-def schedules(dossier: Dossier) -> dict[str, Table]:
+def schedules(dossier: Dossier, names: Container[str] | None = None) -> dict[str, Table]:
+    """All tables, or only those that a stored pack has, since a later one may need more events.
+
+    A stored pack is held against these, so a table or a column is never renamed or dropped.
+    """
+
+    def listing(columns: Sequence[str], rows: Callable[[Dossier], Rows]) -> Callable[[], Table]:
+        return lambda: Table(columns, list(rows(dossier)), dossier.view.position)
+
     view, index = dossier.view, dossier.index.id
-    reviews = reviewing.reviews(view, index)
-    selected = [row for row in reviews.rows if isinstance(row[0], date) and row[0] <= dossier.end]
-    own = {
-        "deliveries": (_DELIVERIES, _deliveries),
-        "corrections": (("id", "status", "kind", *PEOPLE, "reason"), _corrections),
-        "changes": (("correction", "status", "fact", "old", "new"), _changes),
-        "decisions": (_DECISIONS, _decisions),
-        "disregarded": (("commit", "kind", "security", "rows", "reason"), _disregarded),
-        "people": (("author", "command", "commits", "first", "last"), _people),
+    tables: dict[str, Callable[[], Table]] = {
+        "levels": lambda: _levels(dossier),
+        "restatements": lambda: series.restatements(view, index, None, dossier.start, dossier.end),
+        "gaps": lambda: dossier.gaps,
+        "findings": lambda: dossier.findings,
+        "reviews": lambda: _reviews(dossier),
+        "records": lambda: dossier.records,
+        "deliveries": listing(_DELIVERIES, _deliveries),
+        "corrections": listing(("id", "status", "kind", *PEOPLE, "reason"), _corrections),
+        "changes": listing(("correction", "status", "fact", "old", "new"), _changes),
+        "decisions": listing(_DECISIONS, _decisions),
+        "disregarded": listing(("commit", "kind", "security", "rows", "reason"), _disregarded),
+        "people": listing(("author", "command", "commits", "first", "last"), _people),
+        "rulebooks": listing(("position", "amendment", "correction", "text"), _rulebooks),
     }
-    return {
-        "levels": _levels(dossier),
-        "restatements": series.restatements(view, index, None, dossier.start, dossier.end),
-        "gaps": dossier.gaps,
-        "findings": dossier.findings,
-        "reviews": replace(reviews, rows=selected),
-        "records": dossier.records,
-        **{
-            name: Table(columns, list(rows(dossier)), view.position)
-            for name, (columns, rows) in own.items()
-        },
-    }
+    return {name: table() for name, table in tables.items() if names is None or name in names}
 
 
 def _levels(dossier: Dossier) -> Table:
+    """A level that was withdrawn keeps its row, with only what was first published."""
     view, index, days = dossier.view, dossier.index.id, (dossier.start, dossier.end)
-    table = series.levels(view, index, None, *days)
-    first: dict[object, Cell] = {
-        key: each.level for key, each in official_levels(view, index, *days, first=True).items()
-    }
-    rows = [(*row, first.get((row[0], row[1]))) for row in table.rows]
-    return Table((*table.columns, "first_published"), rows, view.position)
+    official = series.levels(view, index, None, *days)
+    standing = {(row[0], row[1]): row for row in official.rows}
+    rows = []
+    for day, variant, first, *_ in series.levels(view, index, None, *days, "first-published").rows:
+        withdrawn = (day, variant, *[None] * (len(official.columns) - 2))
+        rows.append((*standing.get((day, variant), withdrawn), first))
+    return Table((*official.columns, "first_published"), rows, view.position)
+
+
+def _reviews(dossier: Dossier) -> Table:
+    reviews = reviewing.reviews(dossier.view, dossier.index.id)
+    selected = [row for row in reviews.rows if isinstance(row[0], date) and row[0] <= dossier.end]
+    return replace(reviews, rows=selected)
+
+
+def _rulebooks(dossier: Dossier) -> Rows:
+    """Each text that the rule book has had, also those corrected or revoked since."""
+    amendments: dict[int, Decision] = {}
+    for header, event in dossier.view.events(stream=dossier.index.stream):
+        match event:
+            case IndexDefined():
+                yield header.position, None, None, event.rulebook
+            case RuleBookCorrected():
+                yield header.position, event.amendment, event.correction, event.rulebook
+            case DecisionProposed() if event.decision.rulebook is not None:
+                amendments[event.decision.id] = event.decision
+            case DecisionApproved() if event.id in amendments:
+                yield header.position, event.id, None, amendments[event.id].rulebook
 
 
 _DELIVERIES = ("commit", "time", "author", "command", "first_day", "last_day", "file", "sha256")

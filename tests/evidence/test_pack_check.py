@@ -1,5 +1,6 @@
 import json
 from hashlib import sha256
+from pathlib import Path
 from random import Random
 from zipfile import ZIP_BZIP2, ZipFile
 
@@ -65,12 +66,65 @@ def test_any_changed_file_fails_even_with_a_manifest_to_match(files, refusal):
         {"first_day": DAYS[2]},
         {"size": 3},
         {"index": "BA"},
-        {"version": 2},
+        {"version": 1},
+        {"version": 3},
     ],
 )
 def test_a_changed_manifest_fails(files, refusal, change):
     manifest = json.dumps(json.loads(files["manifest.json"]) | change, indent=1) + "\n"
     assert refusal(files | {"manifest.json": manifest})
+
+
+def of_another_build(files):
+    manifest = json.loads(files["manifest.json"]) | {"build": "0" * 64}
+    return relisted(files | {"manifest.json": json.dumps(manifest).encode()})
+
+
+def edited(files, name, old, new):
+    assert old in files[name]
+    return relisted(files | {name: files[name].replace(old, new)})
+
+
+@pytest.fixture(scope="module")
+def format_1():
+    with ZipFile(Path(__file__).parents[1] / "fixtures" / "format-1.zip") as stored:
+        return {name: stored.read(name) for name in stored.namelist()}
+
+
+def test_a_pack_in_other_words_passes_and_is_told_what_was_not_compared(files, tmp_path):
+    reworded = edited(files, "report.html", b"Overdue or missing", b"Outstanding")
+    reworded = edited(reworded, "changes.csv", b"close of A", b"closing price of A")
+    result = check(zipped(tmp_path / "other.zip", of_another_build(reworded)))
+    assert (result.code, "verified 4 levels of AB" in result.out) == (0, True)
+    assert "the sentences of report.html are not compared" in result.err
+    assert "changes.csv is worded otherwise" in result.err
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        ("levels.csv", b"1050.00", b"1051.00"),
+        ("levels.csv", b"first_published", b"first"),
+        ("restatements.csv", b"oversight", b"operations"),
+        ("changes.csv", b",110", b",111"),
+        ("corrections.csv", b"rejected", b"approved"),
+        ("report.html", b">1050.00<", b">1051.00<"),
+        ("report.html", b"base_level = 1000", b"base_level = 100"),
+    ],
+)
+def test_an_edited_pack_in_format_1_fails(format_1, refusal, name, old, new):
+    assert f"{name} was changed" in refusal(edited(format_1, name, old, new))
+
+
+def test_no_file_of_an_older_pack_can_be_extended_added_or_dropped(files, format_1, refusal):
+    for older in (format_1, of_another_build(files)):
+        for name in older.keys() - {"manifest.json", "log.jsonl"}:
+            fewer = {other: content for other, content in older.items() if other != name}
+            assert f"{name} is missing" in refusal(relisted(fewer))
+            if name != "report.html":
+                longer = relisted(older | {name: older[name] + b"1\n"})
+                assert f"{name} was changed" in refusal(longer)
+        assert "'opinion.csv' was added" in refusal(relisted(older | {"opinion.csv": b"well"}))
 
 
 def test_a_file_that_is_added_or_missing_fails(files, refusal):

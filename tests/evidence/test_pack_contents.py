@@ -152,3 +152,46 @@ def test_a_review_is_traced_and_its_inputs_go_into_the_pack(desk):
     files = audit(desk)
     assert "reference.recorded" in {e["leaf"]["topic"] for e in log_of(files) if "body" in e}
     assert "B would have been selected" in sections(files)["(e)"]
+
+
+def test_open_and_rejected_corrections_of_any_input_are_in_the_pack(desk):
+    start(desk)
+    desk.load("securities", "security,currency\nD,EUR\nE,EUR")
+    desk.run("publish", "--through", DAYS[1])
+    desk.load("actions", f"ex_date,security,type,new,old,other\n{DAYS[3]},A,spin_off,1,1,D")
+    compose(desk, DAYS[3], A=0.5, C=0.5)
+    for reason, kind, text in (
+        ("member", "prices", close(DAYS[2], "A", 121)),
+        ("entrant", "prices", close(DAYS[2], "C", 51)),
+        ("spun off", "prices", close(DAYS[3], "D", 5)),
+        ("stranger", "prices", close(DAYS[3], "E", 5)),
+        ("tax", "taxes", "from,country,rate\n2025-01-01,DE,0.25"),
+        ("weights", "composition", f"date,security,weight\n{DAYS[3]},B,1"),
+    ):
+        desk.run("correct", kind, desk.file(text), "--reason", reason)
+    desk.run("reject", 1, "--reason", "the first close stands")
+    assert [(row["reason"], row["status"]) for row in rows(audit(desk), "corrections.csv")] == [
+        ("member", "rejected"),
+        *((reason, "proposed") for reason in ("entrant", "spun off", "tax", "weights")),
+    ]
+
+
+def test_an_open_correction_of_another_composition_stays_out(desk):
+    start(desk)
+    desk.define(rulebook("OTHER"))
+    weights = desk.file(f"date,security,weight\n{DAYS[0]},A,0.777\n{DAYS[0]},B,0.223")
+    desk.run("correct", "composition", weights, "--index", "OTHER", "--reason", "secret")
+    everything = b"".join(audit(desk).values())
+    assert b"secret" not in everything
+    assert b"0.777" not in everything
+
+
+def test_the_pack_shows_each_text_that_the_rule_book_has_had(desk):
+    start(desk, extra="# first")
+    desk.run("publish")
+    desk.correct("rulebook", rulebook(extra="# corrected"), "--index", "AB")
+    desk.decide("AB", "amend", DAYS[3], "--rulebook", desk.file(rulebook(extra="# gone"), ".toml"))
+    desk.decide("AB", "revoke", DAYS[3], "--decision", 2)
+    files, marks = audit(desk), ["# first", "# corrected", "# gone"]
+    assert re.findall("# [a-z]+", files["rulebooks.csv"].decode()) == marks
+    assert sorted(re.findall("# [a-z]+", sections(files)["(b)"])) == sorted(marks)

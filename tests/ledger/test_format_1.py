@@ -16,6 +16,7 @@ from tests.ledger.pair import PRICES, PUBLISHED, series
 from tests.support.desk import Desk
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
+LATER_TOPICS = {"correction.outlined", "review.annulled"}
 
 
 @pytest.fixture
@@ -65,7 +66,7 @@ def test_it_holds_every_type_of_event_and_each_is_written_as_it_was_read(old):
         copy.append("copy", *(event for _, event in view.events()))
         copied = copy.bodies(stream="copy")
     ours = {topic for topic, kind in EVENT_TYPES.items() if kind.__module__.startswith("ledger.")}
-    assert {header.topic for header, _ in stored} == ours
+    assert {header.topic for header, _ in stored} == ours - LATER_TOPICS
     assert [(h.topic, h.first_day, h.last_day, body) for h, body in copied] == [
         (h.topic, h.first_day, h.last_day, body) for h, body in stored
     ]
