@@ -10,6 +10,8 @@ import distributed
 
 from ledger.calculation import calculator
 from ledger.errors import BadInput, LedgerError, StoreError
+from ledger.store.entry import Commit
+from ledger.store.pages import last_stored_commit
 from ledger.store.view import View
 
 T = TypeVar("T")
@@ -29,11 +31,12 @@ def spread(
     cluster: str | int,
 ) -> list[T]:
     """`cluster` is a scheduler's address, or a number of local processes."""
+    stored = last_stored_commit(view)
     try:
         with _client(cluster) as client:
             shares = _shares(indices, max(1, len(client.nthreads())) * _SHARES_PER_WORKER)
             futures = [
-                client.submit(_work, task, view, share, calculator.VERSION, pure=False)
+                client.submit(_work, task, view, share, calculator.VERSION, stored, pure=False)
                 for share in shares
             ]
             _wait(client, futures)
@@ -67,7 +70,7 @@ def _client(cluster: str | int) -> Any:
 
 
 def _work(
-    task: Callable[[View, Sequence[str]], list[T]], view: View, share: Sequence[str], version: str
+    task: Callable[[View, Sequence[str]], list[T]], view: View, share: Sequence[str], version: str, stored: Commit | None
 ) -> list[T] | LedgerError:
     """A refusal is handed back, since Dask would log a raised one with a traceback."""
     if version != calculator.VERSION:
@@ -76,6 +79,11 @@ def _work(
             "install the same release of indexledger on all"
         )
     try:
+        if last_stored_commit(view) != stored:
+            return StoreError(
+                f"a worker's database does not hold this log up to position {view.position}: it is "
+                "an older copy, or one that has diverged; give all workers the same database"
+            )
         return task(view, share)
     except LedgerError as refusal:
         return refusal

@@ -6,6 +6,7 @@ from ledger.errors import Damaged
 from ledger.store import merkle
 from ledger.store.canonical import commit_digest, leaf
 from ledger.store.entry import Commit, Header
+from ledger.store.overlay import Overlay
 from ledger.store.view import View
 
 
@@ -54,3 +55,11 @@ def last_commit(view: View) -> Commit:
         if commit.last == view.position and commit.root:
             return commit
     raise Damaged(f"No stored commit ends at position {view.position}. Run `verify`.")
+
+
+def last_stored_commit(view: View) -> Commit | None:
+    """Its root stands for all that the view reads from the database, also beneath a draft."""
+    source, position = view.source, view.position
+    while isinstance(source, Overlay):
+        source, position = source.base, min(position, source.floor)
+    return next(iter(View(source, position).commits(newest_first=True, limit=1)), None)

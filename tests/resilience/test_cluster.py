@@ -1,13 +1,17 @@
 """Dask gives the results of one process, or says why it cannot."""
 
 import os
+import shutil
 import signal
 import socket
 
 import pytest
 
 from ledger import Ledger
+from ledger.aggregates.market import SecuritiesListed
 from ledger.application.workers import Workers
+from ledger.errors import StoreError
+from ledger.store.draft import trial
 from tests.ledger.pair import PRICES
 from tests.resilience.market import closes, open_market, weekdays
 from tests.support.desk import Desk
@@ -94,6 +98,29 @@ def test_a_killed_workers_share_is_done_by_another(scheduler, desk):
 def test_workers_with_another_calculator_are_refused(scheduler, tmp_path, monkeypatch):
     monkeypatch.setattr("ledger.calculation.calculator.VERSION", "0")
     assert "same release" in market(tmp_path).refused("publish", "--scheduler", scheduler)
+
+
+@pytest.mark.parametrize("in_the_copy", [None, "OTHER"])
+def test_a_worker_with_an_older_or_diverged_copy_is_refused(scheduler, desk, in_the_copy):
+    def count(view, names):
+        return [view.count(SecuritiesListed)]
+
+    copy = Desk(desk.folder, shutil.copy(desk.db, desk.folder / "copy.ledger"))
+    if in_the_copy:
+        copy.load("securities", f"security,currency\n{in_the_copy},USD")
+    desk.load("securities", "security,currency\nA,USD")
+    workers = Workers(scheduler=scheduler)
+    with Ledger(desk.db) as ledger, Ledger(copy.db) as behind:
+        view = ledger.at()
+        draft = trial(trial(view))
+        draft.append("market:securities", SecuritiesListed(facts=()))
+        assert workers.run(count, draft, "A") == [2]
+        # The command keeps its connections, and the workers open what lies at this address.
+        view.source.database.address = behind.at().source.database.address
+        assert workers.run(count, view.at(1), "A") == [0]
+        for given in (view, draft):
+            with pytest.raises(StoreError, match="an older copy, or one that has diverged"):
+                workers.run(count, given, "A")
 
 
 def test_a_cluster_that_cannot_work_is_given_up(dask, tmp_path, monkeypatch):
