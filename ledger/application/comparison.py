@@ -73,6 +73,8 @@ class Comparison:
     """The facts that new ones only add to."""
     contradictions: list[Change] = field(default_factory=list)
     known: int = 0
+    absent: list[AnyFact] = field(default_factory=list)
+    """What rows withdraw, though it is not on record."""
     skipped: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -81,6 +83,8 @@ class Comparison:
         fact = row.fact if old is None else completed(old, row.fact)
         if (old is None) if row.withdrawn else (fact == old):
             self.known += 1
+            if row.withdrawn and not settled.why(row):
+                self.absent.append(fact)
         elif why := settled.why(row):
             self.skipped.append(f"{(old or fact).subject}: {why}")
         elif old is None:

@@ -49,6 +49,7 @@ def compare(
     settled = Settled() if correcting else Settled.read(view, kind, index, start, end)
     if kind == "prices":
         _compare_closes(result, table, rows, closes(view, start, end), settled)
+        _warn_of_absent(delivery, result)
         return result
     versions = history(view, kind, start, end, index)
     standing = {key: fact for key, each in versions.items() if (fact := each[-1].fact)}
@@ -59,7 +60,19 @@ def compare(
         result.add(row, standing.get(row.fact.key), settled)
     if kind == "securities":
         _hold_new_beginnings(result, list(standing.values()))
+    _warn_of_absent(delivery, result)
     return result
+
+
+def _warn_of_absent(delivery: Delivery, result: Comparison) -> None:
+    """A withdrawal with a slip in its key would leave the fact in force unnoticed."""
+    if result.absent:
+        fact, more = result.absent[0], len(result.absent) - 1
+        subject = f"action {fact.id}" if fact.kind == "actions" else fact.subject
+        delivery.warnings.append(
+            f"nothing is on record to withdraw as the {subject}"
+            + (f", nor for {more:,} more" if more else "")
+        )
 
 
 def check_size(changes: int) -> None:
@@ -142,6 +155,7 @@ def _identified(
                     candidates.remove(match)
                     free[:] = [action for action in free if action.id != match.id]
                     yield _as(row, match.id)
+        _check_withdrawals(waiting, free)
         for row in waiting:
             if free:
                 if not row.withdrawn:
@@ -152,6 +166,16 @@ def _identified(
                 yield _as(row, free.pop(0).id)
             else:
                 yield _as(row, _new_id(row.fact, taken))
+
+
+def _check_withdrawals(unmatched: Sequence[Row], candidates: Sequence[Action]) -> None:
+    """A row without the action's terms withdraws it only where no other can be meant."""
+    withdrawals = [row for row in unmatched if row.withdrawn]
+    if withdrawals and len(candidates) > len(withdrawals):
+        raise BadInput(
+            f"{withdrawals[0].origin} could withdraw "
+            f"{' or '.join(action.id for action in candidates)}; name one by its id"
+        )
 
 
 def _action_ids(view: View) -> set[str]:

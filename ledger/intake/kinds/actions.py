@@ -52,7 +52,7 @@ class ActionReader(Reader):
         payouts.keep_share_class(table, self.options.security)
         payouts.take_label_and_rate(table)
         beside = "type" not in table and table.first_of(*payouts.COLUMNS)
-        found = payouts.beside_closes(table) if beside else _typed(table, needed)
+        found = payouts.beside_closes(table, needed) if beside else _typed(table, needed, withdrawn)
         dated = table.first_of("ex_date", "cum_date", "date") or "ex_date"
         days = columns.row_days(table, dated, needed)
         if beside and table.unused:
@@ -62,15 +62,14 @@ class ActionReader(Reader):
         securities = self.naming.identify(table, days, needed)
         details = _details(table)
         for row in table.live_rows():
-            security, day = securities[row], days[row]
+            if not needed[row]:
+                blank = Action(id=ids.at(row), ex_date=date.min, security="", type="dividend")
+                yield Row(blank, table.origin.of(row), withdrawn=True)
+                continue
             for action in found[row]:
                 action |= {name: values[row] for name, values in details.items()}
-                if not (security and day and action["type"]):
-                    blank = Action(id=ids.at(row), ex_date=date.min, security="", type="dividend")
-                    yield Row(blank, table.origin.of(row), withdrawn=True)
-                    continue
-                action |= {"id": ids[row] or "", "security": security, "ex_date": day}
-                if fact := self._action(table, row, action, dated, bool(needed[row])):
+                action |= {"id": ids[row] or "", "security": securities[row], "ex_date": days[row]}
+                if fact := self._action(table, row, action, dated, checked=not withdrawn[row]):
                     yield Row(fact, table.origin.of(row), bool(withdrawn[row]))
 
     def _action(
@@ -145,7 +144,7 @@ def _details(table: Table) -> dict[str, Values[Any]]:
     }
 
 
-def _typed(table: Table, needed: Column) -> dict[int, list[Terms]]:
+def _typed(table: Table, needed: Column, withdrawn: Column) -> dict[int, list[Terms]]:
     """The type and the figures of the action in each row."""
     if "type" in table or not (implied := payouts.implied_type(table)):
         table.require("type", needed)
@@ -154,7 +153,7 @@ def _typed(table: Table, needed: Column) -> dict[int, list[Terms]]:
         types = Values([implied], table.cells("type").coded().codes)
     paid = table.first_of("amount", "dividend") or "amount"
     if "confirmed_amount" not in table:
-        table.require(paid, types.where(CASH.__contains__) & needed)
+        table.require(paid, types.where(CASH.__contains__) & ~withdrawn)
     amounts = payouts.per_share(table, columns.amounts(table, paid))
     prices = columns.amounts(table, "price")
     ratios = _ratios(table, types)

@@ -21,7 +21,7 @@ _ENOUGH_PERIODS = 5
 
 
 def warn_of_adjustment(table: Table) -> None:
-    if "close" not in table:
+    if table.first_of("close", "adjusted_close") == "adjusted_close":
         table.warn(
             f"it has only adjusted closes ({quoted(table.headings['adjusted_close'])}); the ledger "
             "needs them as traded, or it will count each dividend and split twice"

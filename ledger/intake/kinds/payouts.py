@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ledger.errors import BadInput
+from ledger.facts.close import Column
 from ledger.intake.kinds import terms
 from ledger.intake.kinds.scaled import powers_of_ten
 from ledger.intake.report import Unreadable, quoted, some
@@ -38,7 +39,7 @@ _SHARE_CLASSES = {
 """What the number in a Brazilian ticker stands for."""
 
 
-def beside_closes(table: Table) -> dict[int, list[dict[str, Any]]]:
+def beside_closes(table: Table, needed: Column) -> dict[int, list[dict[str, Any]]]:
     """A dividend of 0 and a split of 0 or 1 are how these files say that nothing happened."""
     found: dict[int, list[dict[str, Any]]] = defaultdict(list)
     paid, splits = columns.amounts(table, "dividend"), ratios(table, "split")
@@ -58,7 +59,7 @@ def beside_closes(table: Table) -> dict[int, list[dict[str, Any]]]:
         table.warn(
             "such files adjust dividends for later splits, but the ledger needs them as paid"
         )
-    table.ignored |= ~(paying | splitting)
+    table.ignored |= needed & ~(paying | splitting)
     return found
 
 

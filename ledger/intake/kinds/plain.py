@@ -62,7 +62,7 @@ class TaxReader(Reader):
         types = columns.texts(table, "type", action_type)
         rates = columns.fractions(table, "rate", ~withdrawn)
         table.fault(
-            rates.where(lambda rate: not 0 <= rate <= 1),
+            rates.where(lambda rate: not 0 <= rate <= 1) & ~withdrawn,
             "rate",
             lambda row: f"{rates[row]} is not between 0 and 1; write 0.15 or 15%",
         )

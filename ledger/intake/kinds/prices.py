@@ -27,7 +27,7 @@ class PriceReader(Reader):
     schema = Schema(
         "prices",
         ("prices", "dated", "named", "priced", "beside", "stated"),
-        needs=(("close", "adjusted_close"),),
+        needs=(("close", "adjusted_close", "status"),),
         series=("close", "adjusted_close", "volume", "split", "dividend"),
         wide="close",
     )
@@ -39,11 +39,12 @@ class PriceReader(Reader):
     def rows(self, table: Table) -> Iterator[Row]:
         """Only the withdrawals; the closes are kept as columns."""
         self._refuse_currencies(table)
-        column = table.first_of("close") or "adjusted_close"
+        column = table.first_of("close", "adjusted_close") or "close"
         doubts.warn_of_adjustment(table)
         if "series" in table:
             _keep_share_series(table)
         withdrawn = columns.withdrawals(table)
+        table.require(column, ~withdrawn)
         days = columns.row_days(table)
         if "other_price" in table:
             doubts.warn_of_periods(table, days)

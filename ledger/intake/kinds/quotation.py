@@ -63,7 +63,7 @@ def _claims(
             yield "currency", currency, np.flatnonzero(currencies.codes == code)
     for sign, rows in closes.signs().items():
         yield column, sign, rows
-    if unit := unit_of(table.headings[column]):
+    if unit := unit_of(table.headings.get(column, "")):
         yield column, unit, np.arange(len(table))
     if table.options.currency:
         yield "--currency", table.options.currency, np.arange(len(table))

@@ -33,15 +33,22 @@ class ReferenceReader(Reader):
         withdrawn = columns.withdrawals(table)
         days = columns.row_days(table)
         securities = self.naming.identify(table, days)
-        for field, rows, part in _fields(table):
+        fields = []
+        has_value = np.zeros(len(table), bool)
+        for field, rows, part in _fields(table, withdrawn):
             part.ignored |= table.ignored[rows]
             values = _values(part, field)
+            has_value[rows] |= values.where()
+            fields.append((field, rows, values))
             if field == "close":
                 table.warn("no level reads a field named 'close'; import closes as prices")
-            for at in np.flatnonzero(values.where() & table.live[rows]).tolist():
+        # A withdrawal picks its fields by their values, and without any takes all that it names.
+        bare = withdrawn & ~has_value
+        for field, rows, values in fields:
+            for at in np.flatnonzero((values.where() | bare[rows]) & table.live[rows]).tolist():
                 row = int(rows[at])
                 fact = ReferenceValue(
-                    day=days.at(row), security=securities[row], field=field, value=values.at(at)
+                    day=days.at(row), security=securities[row], field=field, value=values[at] or ""
                 )
                 yield Row(fact, table.origin.of(row), bool(withdrawn[row]))
 
@@ -51,9 +58,9 @@ def _field_name(heading: str) -> str:
     return next((field for field in STANDARD_FIELDS if folded(field) == folded(name)), name)
 
 
-def _fields(table: Table) -> Iterator[tuple[str, Column, Table]]:
+def _fields(table: Table, withdrawn: Column) -> Iterator[tuple[str, Column, Table]]:
     """Each field, with its rows and a table that has its cells in the column `value`."""
-    if "field" in table and "value" in table:
+    if "field" in table and ("value" in table or withdrawn.all()):
         names = columns.parse(table, "field", _field_name, required=True)
         for code, field in enumerate(names.distinct):
             if field:
@@ -120,7 +127,7 @@ def _speller(table: Table, kind: FieldType) -> Callable[[str], str]:
     if kind == "text":
         return words.word
     mark, in_percent = decimal_mark(table, "value"), columns.is_in_percent(table, "value")
-    in_dollars = folded(table.headings["value"]).endswith("usd")
+    in_dollars = folded(table.headings.get("value", "")).endswith("usd")
 
     def spell(text: str) -> str:
         value, percent, sign = numbers.number(text, mark)

@@ -11,7 +11,7 @@ from ledger.intake.tables.header import Header, HeaderSearch
 from ledger.intake.tables.schema import DATES, PROVENANCE, Schema
 from ledger.intake.values.dates import could_be_date, looks_like_date
 from ledger.intake.values.numbers import is_number
-from ledger.intake.values.vocabulary import folded
+from ledger.intake.values.vocabulary import folded, words
 from ledger.intake.values.words import is_missing
 
 ROW_LABELS = ("", "index", "unnamed0")
@@ -132,7 +132,9 @@ class Surveyor:
         others = [
             at
             for at, heading in enumerate(headings)
-            if at != dated and folded(heading) not in (*ROW_LABELS, *PROVENANCE, "status")
+            if at != dated
+            and folded(heading) not in (*ROW_LABELS, *PROVENANCE)
+            and not ((meaning := self._meanings[at]) and meaning.column == "status")
         ]
         fields = {at: found for at in others if (found := self._meanings[at])}
         if schema.is_name:
@@ -173,9 +175,14 @@ class Surveyor:
                 raise NoSuchTable(
                     f"{self._where}: --column names {quoted(theirs)}, which is not {among}"
                 )
+        if "status" in layout.single and not self._withdraws(layout.single["status"]):
+            found.remove("status")  # It stands in for the values only where rows need none.
         for choices in self._schema.needs:
             if not found & set(choices):
                 raise NoSuchTable(
                     f"{self._where}: {self._schema.kind} need a '{choices[0]}' column, and there "
                     f"is none {among}; add a header, or name it with --column {choices[0]}=HEADING"
                 )
+
+    def _withdraws(self, status: int) -> bool:
+        return {folded(cell) for cell in self._sample(status)} <= words("withdrawn")
