@@ -70,7 +70,11 @@ def _client(cluster: str | int) -> Any:
 
 
 def _work(
-    task: Callable[[View, Sequence[str]], list[T]], view: View, share: Sequence[str], version: str, stored: Commit | None
+    task: Callable[[View, Sequence[str]], list[T]],
+    view: View,
+    share: Sequence[str],
+    version: str,
+    stored: Commit | None,
 ) -> list[T] | LedgerError:
     """A refusal is handed back, since Dask would log a raised one with a traceback."""
     if version != calculator.VERSION:

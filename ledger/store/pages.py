@@ -61,5 +61,5 @@ def last_stored_commit(view: View) -> Commit | None:
     """Its root stands for all that the view reads from the database, also beneath a draft."""
     source, position = view.source, view.position
     while isinstance(source, Overlay):
-        source, position = source.base, min(position, source.floor)
+        position, source = min(position, source.floor), source.base
     return next(iter(View(source, position).commits(newest_first=True, limit=1)), None)
