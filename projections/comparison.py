@@ -126,13 +126,22 @@ def _levels(before: View, after: View) -> Iterator[Row]:
         if through is None or all(each.stream != index_stream(index) for each in restated):
             continue
         old, new = (official_levels(view, index, end=through) for view in (before, after))
+        causes = {
+            difference[:2]: (event.proposal, header.position)
+            for header, event in after.events(
+                LevelsRestated, stream=index_stream(index), after=before.position
+            )
+            for difference in event.restated
+            if difference.moves
+        }
         for key in sorted(old.keys() | new.keys()):
             was, now = old.get(key), new.get(key)
             moved = Difference(*key, was.level if was else None, now.level if now else None)
             if moved.moves:
                 cells = [index, *moved[:4], moved.points, basis_points(moved)]
-                row = dict(zip(LEVELS, [*cells, now.restated_by if now else None], strict=True))
-                yield {"kind": "levels", **row, "position": now.position if now else None}
+                correction, position = causes.get(key, (None, None))
+                row = dict(zip(LEVELS, [*cells, correction], strict=True))
+                yield {"kind": "levels", **row, "position": position}
 
 
 def _index(stream: str) -> str | None:

@@ -95,7 +95,11 @@ def _of_index(replay: Replay, name: str, event: LevelsRestated) -> Iterator[str]
 
 def _differences(differences: list[Difference], *levels: str) -> str:
     columns = ("date", "variant", *levels, "points", "basis points")
-    return _markdown(Table(columns, list(map(difference_cells, differences)), 0), figures=4)
+    rows = [
+        [day, variant, *("no level" if level is None else level for level in (old, new)), *sizes]
+        for day, variant, old, new, *sizes in map(difference_cells, differences)
+    ]
+    return _markdown(Table(columns, rows, 0), figures=4)
 
 
 def _markdown(table: Table, figures: int) -> str:

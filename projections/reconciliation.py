@@ -9,7 +9,7 @@ from ledger.intake.delivery import Input, ReadOptions
 from ledger.replay.replay import Replay
 from ledger.store.view import View
 from projections import arguments
-from projections.series import Reading, levels
+from projections.series import Reading, levels, variants
 from projections.table import Cell, Table
 
 _COLUMNS = ("date", "variant", "ours", "theirs", "points", "basis_points", "matches")
@@ -30,7 +30,10 @@ def reconcile(
 
     if not tolerance.is_finite() or tolerance < 0:
         raise BadInput(f"the tolerance must be 0 or more, not {tolerance}")
-    wanted = arguments.variants(Replay(view).rules(index).first, variant)
+    if reading == "first-published":
+        wanted = variants(Replay(view), index, variant)
+    else:
+        wanted = arguments.variants(Replay(view).rules(index).first, variant)
     theirs = read_levels(file, options)
     if len(wanted) > 1 and any(named is None for _, named, _ in theirs):
         raise BadInput(

@@ -1,5 +1,6 @@
 """An index's levels in their three readings, and what was restated or left to stand."""
 
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from typing import Literal
@@ -58,6 +59,8 @@ def levels(
             (Level(day, name, each.level, each.divisor, each.disrupted), each.restated_by)
             for (day, name), each in official.items()
         ]
+        if reading == "first-published":
+            notes += _earlier_currencies(replay, index)
         if replay.index(index).published_through is None:
             notes.append(f"nothing of {index} is published yet")
     else:
@@ -72,6 +75,15 @@ def levels(
     ]
     rows.sort(key=lambda row: (row[0], wanted.index(row[1])))
     return Table(_LEVELS, rows, view.position, notes)
+
+
+def _earlier_currencies(replay: Replay, index: str) -> Iterator[str]:
+    view = replay.view
+    for header in view.headers(RuleBookCorrected, stream=index_stream(index)):
+        before, after = (Replay(view.at(header.position - back)) for back in (1, 0))
+        was, now = before.rules(index).first.currency, after.rules(index).first.currency
+        if was != now and (through := before.index(index).published_through):
+            yield f"the currency was corrected from {was} to {now} after {through} was published"
 
 
 @exact
@@ -127,6 +139,22 @@ def restatements(
             if each.moves and each.variant in wanted and start <= each.day <= end
         ]
     return Table((*_DIFFERENCE, "correction", "approver", "time", "position"), rows, view.position)
+
+
+def withdrawal(view: View, index: str, day: date, variant: str | None) -> str | None:
+    """In words, what became of a level that went out and is no longer on record."""
+    standing = official_levels(view, index, day, day)
+    restatements = view.events(LevelsRestated, stream=index_stream(index), start=day, end=day)
+    for header, event in reversed(restatements):
+        for gone in event.restated:
+            asked = gone.day == day and (variant is None or gone.variant == variant.upper())
+            if asked and gone.old is not None and (day, gone.variant) not in standing:
+                return (
+                    f"its {gone.variant} level of {day}, published as {gone.old:f}, was withdrawn "
+                    f"when {event.proposal} was approved; explain it as it stood with "
+                    f"--known-at {view.commit(header.commit).first - 1}"
+                )
+    return None
 
 
 def gaps(view: View, index: str, start: date | None = None, end: date | None = None) -> Table:

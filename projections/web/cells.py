@@ -136,7 +136,13 @@ def _link(name: str, row: Row, link: Link) -> str | None:
     if name == "review":
         return link(f"/indices/{index}/reviews/{row['number']}")
     if name in _LEVELS and index and isinstance(day, date):
-        return link(f"/indices/{index}/levels/{day}", variant=row["variant"])
+        path, position = f"/indices/{index}/levels/{day}", row.get("position")
+        if all(row.get(side, True) is not None for side in ("new", "recalculated")):
+            return link(path, variant=row["variant"])
+        # A level that was withdrawn is explained as it stood before.
+        if isinstance(position, int):
+            return link(path, variant=row["variant"], known_at=position - 1)
+        return None
     if name == "price" and row["price_basis"] in ("close", "carried", "carried and adjusted"):
         return link("/inputs/prices", name=row["security"], on=row["price_date"])
     if name in ("input", "fact") and row.get("kind"):

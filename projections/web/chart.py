@@ -13,7 +13,7 @@ from ledger.replay.official import Key, Official, official_levels
 from ledger.replay.replay import Replay
 from ledger.store.view import View
 from projections import arguments
-from projections.series import basis_points
+from projections.series import basis_points, variants
 from projections.table import Cell, Table
 from projections.web.marks import marks
 from projections.web.scales import Days, Values, line
@@ -64,9 +64,10 @@ def levels_and_chart(
     """The table has the newest day first."""
     replay, (start, end) = Replay(view), arguments.days(start, end)
     book, stream = replay.rules(index).versions[-1].book, replay.index(index).stream
-    wanted, live = arguments.variants(book, variant), book.live_date or date.min
+    wanted, live = variants(replay, index, variant), book.live_date or date.min
     official = official_levels(view, index, start, end)
     levels = {key: official[key] for key in sorted(official) if key[1] in wanted}
+    wanted = tuple(name for name in wanted if any(key[1] == name for key in levels))
     first: dict[Key, Decimal] = {}
     for _, event in view.events(LevelsRestated, stream=stream, start=start, end=end):
         for each in event.restated:
@@ -131,11 +132,11 @@ def _chart(
 def _strips(levels: Mapping[Key, Official], days: Days) -> list[Spot]:
     """Each stands for the last day in it, and reaches back to the one before."""
     last = {days.column(day, _STRIPS): day for day in dict.fromkeys(day for day, _ in levels)}
-    variants = sorted({variant for _, variant in levels}, reverse=True)
+    drawn = sorted({variant for _, variant in levels}, reverse=True)
     return [
         Spot(days.x(day), day, ", ".join([f"{day}", *named]))
         for day in last.values()
-        for named in [[f"{v} {levels[day, v].level:f}" for v in variants if (day, v) in levels]]
+        for named in [[f"{v} {levels[day, v].level:f}" for v in drawn if (day, v) in levels]]
     ]
 
 

@@ -1,5 +1,6 @@
 """Packs as dictionaries of their files, to read and to spoil."""
 
+import csv
 import json
 from hashlib import sha256
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -40,6 +41,10 @@ def relisted(files):
         if name != "manifest.json"
     }
     return files | {"manifest.json": json.dumps(manifest, indent=1).encode() + b"\n"}
+
+
+def rows(files, name):
+    return list(csv.DictReader(files[name].decode().splitlines()))
 
 
 def log_of(files):

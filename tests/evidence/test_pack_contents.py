@@ -1,11 +1,10 @@
-import csv
 import re
 from decimal import Decimal
 
 import projections
 from ledger import Ledger
 from ledger.calculation.calculator import Calculator
-from tests.evidence.packs import audit, check, log_of
+from tests.evidence.packs import audit, check, log_of, rows
 from tests.evidence.world import DAYS, close, compose, rulebook, start
 from tests.support.desk import Desk
 
@@ -14,10 +13,6 @@ def sections(files):
     parts = re.split(r"<h2>(.*?)</h2>", files["report.html"].decode())[1:]
     titles = (title[:3] if title.startswith("(") else title for title in parts[::2])
     return dict(zip(titles, parts[1::2], strict=True))
-
-
-def rows(files, name):
-    return list(csv.DictReader(files[name].decode().splitlines()))
 
 
 def test_the_pack_has_the_levels_the_restatements_and_every_header(desk):

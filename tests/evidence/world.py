@@ -11,9 +11,9 @@ def rulebook(index="AB", formula="divisor", variants='"PR"', extra=""):
     )
 
 
-def start(desk, a=(100, 110, 120), b=(100, 100, 100), **book):
+def start(desk, a=(100, 110, 120), b=(100, 100, 100), text=None, **book):
     """Define AB and import its closes; None is a day without one. C stays at 50."""
-    desk.define(rulebook(**book))
+    desk.define(text or rulebook(**book))
     desk.load("securities", "security,currency,country\nA,EUR,DE\nB,EUR,DE\nC,EUR,DE")
     rows = [
         f"{day},{name},{close}"
