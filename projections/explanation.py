@@ -9,13 +9,14 @@ from ledger.aggregates.publication import LevelsRestated
 from ledger.calculation.calculator import Calculator
 from ledger.calculation.feed import DAY
 from ledger.calculation.numbers import ZERO, exact, rounded
+from ledger.errors import NotFound
 from ledger.facts.action import Action
 from ledger.replay.official import Official, official_levels
 from ledger.replay.replay import Replay
 from ledger.rulebook.book import Variant
 from ledger.store.entry import Recorded
 from ledger.store.view import View
-from projections import arguments, contributions, inputs
+from projections import arguments, contributions, inputs, series
 from projections.contributions import Passage, named_row
 from projections.members import shown
 from projections.table import Cell, Table
@@ -39,8 +40,13 @@ class Explanation:
 def explain(view: View, index: str, day: date, variant: str | None = None) -> Explanation:
     """By default the first variant."""
     replay = Replay(view)
-    chosen = arguments.variants(replay.rules(index).first, variant)[0]
-    passage = contributions.passage(replay, index, day, chosen)
+    try:
+        chosen = arguments.variants(replay.rules(index).first, variant)[0]
+        passage = contributions.passage(replay, index, day, chosen)
+    except NotFound as error:
+        if withdrawal := series.withdrawal(view, index, day, variant):
+            raise NotFound(f"{error}; {withdrawal}") from None
+        raise
     levels, traced = _Levels(replay, index, passage), inputs.Inputs(replay, index, passage)
     summary = {"index": index, "variant": chosen, "date": day, **levels.summary()}
     return Explanation(
