@@ -110,3 +110,12 @@ def test_a_holding_is_listed_in_its_markets_currency(desk):
     text = "As of 2020-01-15\nTicker,Shares,Currency,Market Currency\nX,5,USD,JPY"
     (listed,) = desk.read("composition", text, currency="USD").listed
     assert listed.currency == "JPY"
+
+
+def test_a_factor_counts_for_a_price_weighted_member_but_not_beside_a_weight(desk):
+    text = "date,security,weight,cap_factor\n2020-01-02,A,{0},0.5\n2020-01-02,B,{0},"
+    [row] = desk.read("composition", text.format("")).rows
+    assert (row.fact.cap_factors, desk.warnings) == ((0.5, 1), "")
+    [row] = desk.read("composition", text.format("50%")).rows
+    assert row.fact.cap_factors is None
+    assert "cap_factor of 2020-01-02 do not count beside weights" in desk.warnings

@@ -120,13 +120,20 @@ class _Sizes:
     def composition(self, day: date, members: dict[str, int]) -> Composition | None:
         rows = list(members.values())
         fact = Composition(day=day, securities=tuple(members))
+        factors = {
+            "free_floats": _or_one(self._floats, rows),
+            "cap_factors": _or_one(self._caps, rows),
+        }
         if shares := _all(self._shares, rows):
-            factors = {"free_floats": self._floats, "cap_factors": self._caps}
-            given = {name: _or_one(values, rows) for name, values in factors.items()}
-            return fact.model_copy(update={"shares": shares, **given})
+            return fact.model_copy(update={"shares": shares, **factors})
         if weights := _all(self._weights, rows):
             if any(self._shares[row] for row in rows):
                 self._table.warn(f"took the weights of {day}, as not every member has shares")
+            if any(factor != 1 for given in factors.values() for factor in given or ()):
+                self._table.warn(
+                    f"the free_float and cap_factor of {day} do not count beside weights; "
+                    "give shares in place of the weights, or leave them out"
+                )
             weights = self._whole(day, rows[0], weights)
             return fact.model_copy(update={"weights": weights}) if weights else None
         for column, values in (("shares", self._shares), ("weight", self._weights)):
@@ -134,7 +141,7 @@ class _Sizes:
                 for row in (row for row in rows if values[row] is None):
                     self._table.fault(row, column, "is missing, though other members have it")
                 return None
-        return fact
+        return fact.model_copy(update=factors)
 
     def _whole(
         self, day: date, row: int, weights: tuple[Decimal, ...]
