@@ -29,7 +29,8 @@ def days(start: date | None, end: date | None) -> tuple[date, date]:
 
 def horizon(replay: Replay, index: str) -> date:
     """The last day that an index can be calculated for."""
-    known = replay.index(index).published_through, last_day_with_closes(replay.view)
+    [last] = replay.view.commits(newest_first=True, limit=1)
+    known = replay.index(index).published_through, last_day_with_closes(replay.view, last.today)
     return max([replay.rules(index).first.base_date, *filter(None, known)])
 
 

@@ -7,7 +7,6 @@ from functools import cache, partial
 from ledger.aggregates.methodology import (
     DecisionApproved,
     IndexDefined,
-    ReviewCompleted,
     RuleBookCorrected,
 )
 from ledger.calculation.feed import DAY
@@ -16,6 +15,7 @@ from ledger.facts.change import AnyFact, Kind
 from ledger.facts.decision import Decision
 from ledger.replay.closes import close_history
 from ledger.replay.history import Version, history, latest
+from ledger.replay.indices import completed_reviews
 from ledger.replay.proposals import proposal_header
 from ledger.replay.replay import Replay
 from ledger.review.plans import adjustment_days
@@ -88,10 +88,8 @@ class Inputs:
         imported = latest(self._view, "composition", end=end, index=self._index)
         if last := max((each.fact for each in imported if each.fact), key=_day, default=None):
             found.append((_day(last), self._fact(last)))
-        for header in self._view.headers(ReviewCompleted, stream=self._stream, end=end)[::-1]:
-            event = self._view.event_at(header.position).event
-            assert isinstance(event, ReviewCompleted)
-            review, day = event.review, adjustment_days(event.review, self._pricing)[0]
+        for header, event in reversed(completed_reviews(self._view, self._index, end=end)):
+            review, day = event.review, adjustment_days(event.review, self._pricing, end)[0]
             if day <= end and review.method != "unchanged":
                 value = f"{len(review.selected)} members from the close of {day}"
                 what = "review", self._index, review.dates.selection_day, review.dates.label

@@ -1,6 +1,6 @@
 """Corrections and committee decisions: who proposed what, who settled it, and its impact."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from ledger.aggregates.correction import Approved, CorrectionProposed, Rejected, Status
@@ -143,7 +143,7 @@ def _content(change: Change, old: bool) -> str:
     return f"{fact.subject}: {fact.content}" if moved else fact.content or "on record"
 
 
-def impact_table(impacts: Iterable[Impact], position: int) -> Table:
+def impact_table(impacts: Iterable[Impact], position: int, approved: bool = False) -> Table:
     """A row for each index and variant whose levels move. The notes name reviews and failures."""
     rows: list[list[Cell]] = []
     notes: list[str] = []
@@ -153,11 +153,26 @@ def impact_table(impacts: Iterable[Impact], position: int) -> Table:
             largest, latest = max(moved, key=lambda each: abs(each.points or ZERO)), moved[-1]
             sizes = [largest.points, basis_points(largest), latest.points, basis_points(latest)]
             rows.append([impact.index, variant, len(moved), moved[0].day, latest.day, *sizes])
-        notes += [f"{impact.index}, {line}; the review stands" for line in impact.reviews]
+        notes += _review_notes(impact, approved)
         if impact.failure:
             notes.append(f"{impact.index} could no longer be calculated: {impact.failure}")
     sizes_named = ("largest_points", "largest_bp", "latest_points", "latest_bp")
     return Table(("index", "variant", "days", "first", "last", *sizes_named), rows, position, notes)
+
+
+def _review_notes(impact: Impact, approved: bool) -> Iterator[str]:
+    name = impact.index
+    remedy = f"`restate {name}`, approved with" if approved else "approval with"
+    for label in impact.untraded:
+        yield (
+            f"{name}: nobody has traded on the {label}, which would differ; "
+            f"{remedy} --redo-reviews conducts it again"
+        )
+    for label in impact.due:
+        yield f"{name}: the {label} is conducted{'' if approved else ' on approval'}"
+    for line in impact.reviews:
+        stands = approved or line.partition(": ")[0] not in impact.untraded
+        yield f"{name}, {line}{'; the review stands' if stands else ''}"
 
 
 def impact(view: View, number: int) -> Table:

@@ -6,6 +6,7 @@ from ledger.aggregates.methodology import ReviewCompleted
 from ledger.calculation.numbers import exact, rounded
 from ledger.calculation.pricing import Pricing
 from ledger.errors import NotFound
+from ledger.replay.indices import completed_reviews
 from ledger.replay.replay import Replay
 from ledger.replay.trial import trial_review
 from ledger.review import schedule as dates_of
@@ -20,7 +21,7 @@ _CANDIDATES = ("security", "selected", "weight", "reason", "member", "change", "
 
 
 def completed(replay: Replay, index: str) -> list[Recorded[ReviewCompleted]]:
-    return replay.view.events(ReviewCompleted, stream=replay.index(index).stream)
+    return completed_reviews(replay.view, replay.index(index).id)
 
 
 @exact

@@ -92,7 +92,9 @@ def _recalculated(
 ) -> list[Level]:
     """Beyond the published days, as far as `publish` would go."""
     published = replay.index(index).published_through or replay.rules(index).first.base_date
-    run = Run(replay, index, day_before(start), min(end, arguments.horizon(replay, index)))
+    run = Run(
+        replay, index, day_before(start), min(end, arguments.horizon(replay, index)), ahead=True
+    )
     found: list[Level] = []
     try:
         for calculator in run.closes():

@@ -4,7 +4,7 @@ from datetime import date
 from typing import Any, Literal
 
 from ledger.aggregates.charter import LedgerCreated
-from ledger.aggregates.event import Aggregate, Event
+from ledger.aggregates.event import Aggregate, Event, added_later
 from ledger.aggregates.market import span
 from ledger.errors import NotAllowed
 from ledger.facts.change import Change, Kind
@@ -31,6 +31,10 @@ class CorrectionProposed(Event):
     rulebook: str | None = None
     amendment: int | None = None
     """The decision whose text `rulebook` replaces; without it, the text of the definition."""
+    includes: tuple[int, ...] = added_later(())
+    """Open proposals that are approved with this one."""
+    undoes: int | None = None
+    """The commit whose facts it takes back."""
 
     @property
     def days(self) -> tuple[date, date] | None:

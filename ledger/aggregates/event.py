@@ -3,10 +3,17 @@
 from datetime import date
 from typing import Any, ClassVar, Self
 
+from pydantic import Field
+
 from ledger.facts.record import Record
 
 EVENT_TYPES: dict[str, type["Event"]] = {}
 """Every event by its topic: the name under which it is stored, whatever module holds it."""
+
+
+def added_later(default: Any) -> Any:
+    """A field that is stored only where it says something, so older bodies keep their bytes."""
+    return Field(default, exclude_if=lambda value: value == default)
 
 
 class Event(Record):

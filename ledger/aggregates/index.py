@@ -6,13 +6,14 @@ from typing import Any
 from pydantic import Field
 
 from ledger.aggregates.charter import LedgerCreated
-from ledger.aggregates.correction import Restate
+from ledger.aggregates.correction import Restate, Status
 from ledger.aggregates.event import Aggregate, Event
 from ledger.aggregates.methodology import (
     DecisionApproved,
     DecisionProposed,
     DecisionRejected,
     IndexDefined,
+    ReviewAnnulled,
     ReviewCompleted,
     RuleBookCorrected,
     UniverseShared,
@@ -50,6 +51,8 @@ class Index(Aggregate):
     """Every security that was a member on a published day."""
     left_standing: tuple[int, ...] = ()
     """The corrections after which the last published day was not restated."""
+    agrees_with: str | None = None
+    """The version of the calculator that is known to give the whole record."""
 
     @property
     def id(self) -> str:
@@ -108,8 +111,13 @@ class Index(Aggregate):
         for proposal in self.proposals:
             if proposal.decision.id == number:
                 return proposal
-        status = "approved" if any(each.id == number for each in self.decisions) else "rejected"
-        raise NotAllowed(f"decision {number} is already {status}")
+        raise NotAllowed(f"decision {number} is already {self.status(number)}")
+
+    def status(self, number: int) -> Status:
+        """Of a decision that has been proposed for this index."""
+        if any(proposal.decision.id == number for proposal in self.proposals):
+            return "proposed"
+        return "approved" if any(one.id == number for one in self.decisions) else "rejected"
 
     def changes(self, event: Event) -> dict[str, Any]:
         match event:
@@ -127,15 +135,25 @@ class Index(Aggregate):
                 return self._settled(event)
             case ReviewCompleted():
                 return {"reviews": (*self.reviews, event.review.dates.key)}
+            case ReviewAnnulled():
+                return {"reviews": tuple(key for key in self.reviews if key != event.dates.key)}
             case Rebalanced():
                 return {"rebalanced_on": event.last_day}
             case LevelsPublished():
-                held = self.held + event.joined
-                return {"published_through": event.last_day, "held": held, "left_standing": ()}
+                differs = any(finding.check == "calculator" for finding in event.findings)
+                return {
+                    "published_through": event.last_day,
+                    "held": self.held + event.joined,
+                    "left_standing": (),
+                    "agrees_with": None if differs else event.calculator,
+                }
             case LevelsRestated():
-                stands = any(each.day == self.published_through for each in event.standing)
-                left = self.left_standing + ((event.proposal,) if stands else ())
-                return {"held": self.held + event.joined, "left_standing": left}
+                stands = any(gap.day == self.published_through for gap in event.standing)
+                return {
+                    "held": self.held + event.joined,
+                    "left_standing": self.left_standing + ((event.proposal,) if stands else ()),
+                    "agrees_with": event.calculator if event.supersedes else self.agrees_with,
+                }
         return {}
 
     def _settled(self, event: DecisionApproved | DecisionRejected) -> dict[str, Any]:

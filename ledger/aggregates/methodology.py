@@ -3,8 +3,9 @@
 from datetime import date
 
 from ledger.aggregates.correction import Approved, Rejected
-from ledger.aggregates.event import Event
+from ledger.aggregates.event import Event, added_later
 from ledger.facts.decision import Decision
+from ledger.review.dates import Dates
 from ledger.review.record import Review
 
 
@@ -39,6 +40,8 @@ class DecisionProposed(Event):
     proposer: str
     deviations: tuple[str, ...] = ()
     """Where the decision departs from the rule book's procedure, as by short notice."""
+    includes: tuple[int, ...] = added_later(())
+    """Open proposals that are approved with this one."""
 
 
 class DecisionApproved(Approved):
@@ -55,12 +58,31 @@ class DecisionRejected(Rejected):
 
 
 class ReviewCompleted(Event):
-    """Funds trade on a review, so no later correction changes it."""
+    """Once funds have traded on a review, no correction changes it."""
 
     TOPIC = "review.completed"
+
     review: Review
+    calculator: str = added_later("1")
+    """The calculator's version. The first did not record it."""
 
     @property
     def days(self) -> tuple[date, date]:
-        dates = self.review.dates
-        return min(dates.weighting_day, dates.adjustment_day), dates.adjustment_day
+        return _days(self.review.dates)
+
+
+class ReviewAnnulled(Event):
+    """A review that nobody has traded on is due again, if the schedule still has it."""
+
+    TOPIC = "review.annulled"
+
+    dates: Dates
+    proposal: int
+
+    @property
+    def days(self) -> tuple[date, date]:
+        return _days(self.dates)
+
+
+def _days(dates: Dates) -> tuple[date, date]:
+    return min(dates.weighting_day, dates.adjustment_day), dates.adjustment_day

@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from ledger.aggregates.event import Event
+from ledger.aggregates.event import Event, added_later
 from ledger.calculation.calculator import Level
 from ledger.calculation.checks import Finding
 from ledger.facts.record import Number, Record
@@ -59,6 +59,16 @@ class Difference(NamedTuple):
     disrupted: bool = False
 
     @property
+    def key(self) -> tuple[date, Variant]:
+        return self.day, self.variant
+
+    @property
+    def recalculated(self) -> Level | None:
+        if self.new is None:
+            return None
+        return Level(self.day, self.variant, self.new, self.divisor, self.disrupted)
+
+    @property
     def moves(self) -> bool:
         """False where only the divisor or the mark of a disruption differs."""
         return self.old != self.new
@@ -78,7 +88,11 @@ class Impact(Record):
     index: str
     differences: tuple[Difference, ...] = ()
     reviews: tuple[str, ...] = ()
-    """How completed reviews would have come out differently. They stand all the same."""
+    """How completed reviews would have come out differently, each line after a review's label."""
+    untraded: tuple[str, ...] = added_later(())
+    """The labels of those that nobody has traded on, so that they can be conducted again."""
+    due: tuple[str, ...] = added_later(())
+    """The labels of reviews that were never held, and that approval conducts."""
     failure: str | None = None
     """Why the published days could no longer be calculated."""
 
@@ -87,7 +101,7 @@ class Impact(Record):
         return [difference for difference in self.differences if difference.moves]
 
     def __bool__(self) -> bool:
-        return bool(self.differences or self.reviews or self.failure)
+        return bool(self.differences or self.reviews or self.due or self.failure)
 
 
 class ImpactAssessed(Event):
@@ -108,5 +122,5 @@ class LevelsRestated(Assertion):
     """The policy, or the approver's reason for departing from it."""
     reviews: tuple[str, ...] = ()
     supersedes: bool = False
-    """The calculator was at fault, so earlier assertions need no longer reproduce."""
+    """It comes from `restate`, so what earlier calculators asserted need no longer reproduce."""
     joined: tuple[str, ...] = ()

@@ -10,6 +10,7 @@ from ledger.facts.change import AnyFact, Change, Kind
 from ledger.facts.close import CloseTable
 from ledger.facts.security import DETAILS
 from ledger.intake.delivery import Row
+from ledger.store.entry import Recorded
 from ledger.store.view import View
 
 # What a later row may fill in, or leave out, without contradicting the record.
@@ -42,13 +43,16 @@ class Settled:
 
     @classmethod
     def read(cls, view: View, kind: Kind, index: str | None, start: date, end: date) -> "Settled":
-        settled = cls()
-        for header, proposal in view.events(CorrectionProposed, start=start, end=end):
-            if (proposal.kind, proposal.index) != (kind, index):
+        settled, proposals = cls(), view.events(CorrectionProposed, start=start, end=end)
+        undone_commits, undone_keys = _undone(view, proposals)
+        for header, proposal in proposals:
+            if proposal.index != index or proposal.undoes or header.commit in undone_commits:
                 continue
             approved = view.count(CorrectionApproved, stream=header.stream)
             for change in proposal.changes:
                 key, number = change.fact.key, proposal.id
+                if change.fact.kind != kind or header.position < undone_keys.get((kind, key), 0):
+                    continue
                 if change.new is None:
                     settled._withdrawals[key] = f"proposed as correction {number}"
                 elif not approved:
@@ -62,6 +66,20 @@ class Settled:
             return self._withdrawals.get(row.fact.key)
         found = (why for fact, why in self.values.get(row.fact.key, ()) if agree(fact, row.fact))
         return next(found, None)
+
+
+def _undone(
+    view: View, proposals: Iterable[Recorded[CorrectionProposed]]
+) -> tuple[set[int], dict[Hashable, int]]:
+    """The commits taken back, and when each of their facts was. It has no past from before that."""
+    commits, keys = set[int](), dict[Hashable, int]()
+    for header, proposal in proposals:
+        if proposal.undoes:
+            for approval in view.headers(CorrectionApproved, stream=header.stream):
+                commits.add(proposal.undoes)
+                facts = (change.fact for change in proposal.changes)
+                keys.update(((fact.kind, fact.key), approval.position) for fact in facts)
+    return commits, keys
 
 
 @dataclass

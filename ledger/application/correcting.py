@@ -1,21 +1,20 @@
 """Proposing a correction, with its impact."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date
+from typing import Any
 
 from ledger.aggregates.correction import Correction, CorrectionProposed, correction_stream
-from ledger.aggregates.methodology import RuleBookCorrected
+from ledger.aggregates.outline import OUTLINES, CorrectionOutlined
 from ledger.aggregates.publication import Impact, ImpactAssessed
-from ledger.application.defining import check_revision
-from ledger.application.impact import Reach, assess
-from ledger.application.recording import record_changes
+from ledger.application.enacting import as_if_approved, enact
+from ledger.application.impact import Assessment, assess, assess_record
 from ledger.application.workers import Workers
 from ledger.errors import BadInput, NotFound
 from ledger.facts.change import Change, Kind
 from ledger.replay.proposals import impacts_as_proposed, next_id, proposal_header
 from ledger.replay.replay import Replay
-from ledger.store.draft import Draft, trial
+from ledger.store.draft import Draft
 from ledger.store.view import View
 
 
@@ -30,80 +29,48 @@ class Proposal:
     notes: list[str] = field(default_factory=list)
 
 
+@dataclass(frozen=True)
+class Proposer:
+    """Who proposes and why, with the open proposals that are to be approved with this one."""
+
+    author: str
+    reason: str
+    workers: Workers
+    includes: tuple[int, ...] = ()
+
+
 def propose_changes(
     draft: Draft,
     kind: Kind,
     changes: Sequence[Change],
     index: str | None,
-    reason: str,
-    author: str,
-    workers: Workers,
+    proposer: Proposer,
+    undoes: int | None = None,
 ) -> Proposal:
     ordered = tuple(sorted(changes, key=lambda change: (change.days, str(change.fact.key))))
-    event = CorrectionProposed(
-        id=next_id(draft), kind=kind, reason=reason, proposer=author, index=index, changes=ordered
-    )
-    return _propose(draft, event, workers)
+    return _propose(draft, proposer, kind=kind, index=index, changes=ordered, undoes=undoes)
 
 
 def correct_rulebook(
-    draft: Draft,
-    index: str,
-    text: str,
-    amendment: int | None,
-    reason: str,
-    author: str,
-    workers: Workers,
+    draft: Draft, index: str, text: str, amendment: int | None, proposer: Proposer
 ) -> Proposal:
     """Replace the text of the definition, or of an amendment, as if it had always read so."""
-    current = Replay(draft).index(index)
-    texts = {None: current.rulebook} | {each.id: each.rulebook for each in current.decisions}
+    current = Replay(as_if_approved(draft, proposer.includes)).index(index)
+    texts = {None: current.rulebook} | {one.id: one.rulebook for one in current.decisions}
     if not texts.get(amendment):
         raise NotFound(f"decision {amendment} is no approved amendment of {index}")
     if texts[amendment] == text:
         raise BadInput("the rule book agrees with the record, so there is nothing to correct")
-    event = CorrectionProposed(
-        id=next_id(draft),
-        kind="rulebook",
-        reason=reason,
-        proposer=author,
-        index=index,
-        rulebook=text,
-        amendment=amendment,
+    return _propose(
+        draft, proposer, kind="rulebook", index=index, rulebook=text, amendment=amendment
     )
-    return _propose(draft, event, workers)
 
 
-def propose_restatement(
-    draft: Draft, index: str | None, reason: str, author: str, workers: Workers
-) -> Proposal:
-    """For a fault in the calculator: no fact changes, and the record is held against a replay."""
+def propose_restatement(draft: Draft, index: str | None, proposer: Proposer) -> Proposal:
+    """No fact changes, and the whole record is held against a recalculation."""
     if index:
         Replay(draft).index(index)
-    event = CorrectionProposed(
-        id=next_id(draft), kind="calculator", reason=reason, proposer=author, index=index
-    )
-    return _propose(draft, event, workers)
-
-
-def enact(draft: Draft, proposal: CorrectionProposed) -> Reach:
-    """Stage the events that make a correction count."""
-    indices = (proposal.index,) if proposal.index else None
-    if proposal.kind == "calculator":
-        return Reach(date.min, indices=indices)
-    if proposal.kind != "rulebook":
-        record_changes(draft, proposal.kind, proposal.changes, proposal.index, proposal.id)
-        return Reach.of(proposal.changes, proposal.index)
-    assert proposal.index is not None
-    assert proposal.rulebook is not None
-    replay = Replay(draft)
-    index = replay.index(proposal.index)
-    event = RuleBookCorrected(
-        correction=proposal.id, rulebook=proposal.rulebook, amendment=proposal.amendment
-    )
-    check_revision(replay, index, index.apply(event))
-    draft.save(index, event)
-    return Reach(date.min, indices=indices)
+    return _propose(draft, proposer, kind="calculator", index=index)
 
 
 def record_impacts(draft: Draft, number: int, impacts: Sequence[Impact]) -> None:
@@ -119,25 +86,60 @@ def still_open(view: View, number: int) -> Proposal:
     return Proposal(number, impacts, notes=[f"this is already open as {number}"])
 
 
+def obstacles(number: int, assessments: Sequence[Assessment]) -> Iterator[str]:
+    """Why a proposal cannot be approved as things stand, each with its way out."""
+    for assessment in assessments:
+        name, day = assessment.impact.index, assessment.unexplained
+        if assessment.blocks:
+            yield (
+                f"with {number} approved, the published days of {name} could not be calculated: "
+                f"{assessment.impact.failure}. Propose what is lacking by `correct` or `decide` "
+                f"with `--with {number}`, and approve that"
+            )
+        elif day and assessment.can_restate:
+            yield (
+                f"{number} moves the level of {name} on {day}, which this calculator already "
+                f"works out otherwise; settle that first with `restate {name} --reason TEXT`, so "
+                "that each difference keeps its own reason"
+            )
+
+
+def notes_on(number: int, includes: Sequence[int], assessments: Sequence[Assessment]) -> list[str]:
+    others = ", ".join(map(str, includes))
+    notes = [f"approving {number} also approves {others}; the impact is that of all"]
+    return [*notes[: len(includes)], *(f"warning: {one}" for one in obstacles(number, assessments))]
+
+
 def _open_already(view: View, event: CorrectionProposed) -> int | None:
     start, end = event.days or (None, None)
     for header, earlier in view.events(CorrectionProposed, start=start, end=end):
         same = earlier == event.model_copy(update={"id": earlier.id})
-        if same and view.load(Correction, header.stream).status == "proposed":
+        if same and view.uncached().load(Correction, header.stream).status == "proposed":
             return earlier.id
     return None
 
 
-def _propose(draft: Draft, event: CorrectionProposed, workers: Workers) -> Proposal:
-    if not event.reason.strip():
+def _propose(draft: Draft, proposer: Proposer, **terms: Any) -> Proposal:
+    if not proposer.reason.strip():
         raise BadInput("a correction needs a reason")
+    event = CorrectionProposed(
+        id=next_id(draft),
+        reason=proposer.reason,
+        proposer=proposer.author,
+        includes=proposer.includes,
+        **terms,
+    )
     if number := _open_already(draft, event):
         return replace(still_open(draft, number), changes=event.changes)
-    probe = trial(draft)
-    reach = enact(probe, event)
-    before = None if event.kind == "calculator" else draft.position
-    view = probe.uncached() if event.kind == "calculator" else probe
-    impacts = [each.impact for each in assess(view, before, reach, workers) if each.impact]
+    probe = as_if_approved(draft, event.includes)
+    enact(probe, event)
+    if event.kind == "calculator":
+        assessments = assess_record(probe, event.index, proposer.workers)
+    else:
+        assessments = assess(probe, draft.position, proposer.workers)
+    impacts = [assessment.impact for assessment in assessments if assessment.impact]
     draft.save(Correction(stream=correction_stream(event.id)), event)
+    draft.append(OUTLINES, CorrectionOutlined.of(event))
     record_impacts(draft, event.id, impacts)
-    return Proposal(event.id, impacts, event.changes)
+    notes = notes_on(event.id, event.includes, assessments)
+    return Proposal(event.id, impacts, event.changes, notes)

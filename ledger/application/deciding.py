@@ -7,11 +7,10 @@ from decimal import Decimal
 from pydantic import ValidationError
 
 from ledger.aggregates.index import Index
-from ledger.aggregates.methodology import DecisionApproved, DecisionProposed
-from ledger.application.correcting import Proposal, record_impacts, still_open
-from ledger.application.defining import check_revision
-from ledger.application.impact import Reach, assess
-from ledger.application.workers import Workers
+from ledger.aggregates.methodology import DecisionProposed
+from ledger.application.correcting import Proposal, Proposer, notes_on, record_impacts, still_open
+from ledger.application.enacting import as_if_approved
+from ledger.application.impact import assess
 from ledger.calculation.feed import DAY
 from ledger.calculation.notice import short_notice
 from ledger.calculation.numbers import exact
@@ -19,47 +18,42 @@ from ledger.calculation.pricing import Pricing
 from ledger.errors import BadInput, CannotCalculate, suggestion
 from ledger.facts.decision import Decision
 from ledger.replay.history import current
+from ledger.replay.indices import load_index
 from ledger.replay.proposals import next_id
 from ledger.replay.replay import Replay
 from ledger.replay.run import Run
-from ledger.review.schedule import schedule
-from ledger.store.draft import Draft, trial
+from ledger.store.draft import Draft
 
 # Nobody can give notice of a disruption or of a bad input.
 _WITHOUT_NOTICE = ("disruption", "resumption", "price", "disregard", "revoke")
 
 
-def decide(
-    draft: Draft, name: str, terms: Mapping[str, object], author: str, workers: Workers
-) -> Proposal:
-    replay = Replay(draft)
+def decide(draft: Draft, name: str, terms: Mapping[str, object], proposer: Proposer) -> Proposal:
+    replay = Replay(as_if_approved(draft, proposer.includes))
     index = replay.index(name)
-    decision = _decision(draft, index, terms)
+    decision = _decision(draft, index, {**terms, "reason": proposer.reason})
     if problems := [*decision.faults(), *_unknowns(replay, index, decision)]:
         raise BadInput.listing(problems)
-    for earlier in (each.decision for each in index.proposals):
-        if earlier == decision.model_copy(update={"id": earlier.id}):
-            return still_open(draft, earlier.id)
+    for earlier in index.proposals:
+        same = earlier.decision == decision.model_copy(update={"id": earlier.decision.id})
+        if same and earlier.includes == proposer.includes:
+            return still_open(draft, earlier.decision.id)
     deviations = tuple(_deviations(replay, name, decision))
-    event = DecisionProposed(decision=decision, proposer=author, deviations=deviations)
-    proposed = draft.save(index, index.propose(event))
-    probe = trial(draft)
-    approval = DecisionApproved(id=decision.id, approver=author, effective=decision.effective)
-    reach = enact_decision(probe, proposed, approval)
-    impacts = [each.impact for each in assess(probe, draft.position, reach, workers)]
+    event = DecisionProposed(
+        decision=decision,
+        proposer=proposer.author,
+        deviations=deviations,
+        includes=proposer.includes,
+    )
+    draft.save(load_index(draft, name), index.propose(event))
+    probe = as_if_approved(draft, [*proposer.includes, decision.id])
+    assessments = assess(probe, draft.position, proposer.workers)
+    impacts = [assessment.impact for assessment in assessments]
     # Even an impact of nothing is recorded: it marks a decision that reaches into published days.
     record_impacts(draft, decision.id, impacts)
-    notes = [*(f"deviation: {each}" for each in deviations), *_doubts(replay, index, decision)]
+    notes = [*(f"deviation: {one}" for one in deviations), *_doubts(replay, index, decision)]
+    notes += notes_on(decision.id, proposer.includes, assessments)
     return Proposal(decision.id, impacts, notes=notes)
-
-
-def enact_decision(draft: Draft, index: Index, approval: DecisionApproved) -> Reach:
-    replay, revised = Replay(draft), index.apply(approval)
-    check_revision(replay, index, revised)
-    if problems := list(_conflicts(replay, index, revised, revised.decisions[-1])):
-        raise BadInput.listing(problems)
-    draft.save(index, approval)
-    return Reach(approval.effective, indices=(index.id,))
 
 
 def _decision(draft: Draft, index: Index, terms: Mapping[str, object]) -> Decision:
@@ -108,26 +102,6 @@ def _unknowns(replay: Replay, index: Index, decision: Decision) -> Iterator[str]
         if decision.source not in sources:
             hint = suggestion(decision.source, sources)
             yield f"no fixing has the source '{decision.source}'{hint}"
-
-
-def _conflicts(replay: Replay, index: Index, revised: Index, decision: Decision) -> Iterator[str]:
-    rules, day = index.rules(), decision.effective
-    book = rules.on(day)
-    if decision.kind in ("remove", "successor", "adjust", "rebalance") and day <= book.base_date:
-        yield f"{index.id} starts on {book.base_date}; the decision must take effect after that"
-    if decision.kind in ("terminate", "disruption") and day < book.base_date:
-        yield f"{index.id} only starts on {book.base_date}"
-    if decision.kind == "rebalance":
-        if not book.committee.extraordinary_rebalance:
-            yield f"the rule book of {index.id} allows no extraordinary rebalance"
-        elif not book.selects:
-            yield f"{index.id} has no reviews of its own; import a composition instead"
-        else:
-            schedule(revised.rules(), replay.market, day, day)
-    if decision.kind == "resumption" and rules.disrupted_since(day) is None:
-        yield f"no market disruption is declared for {index.id} on {day}"
-    if decision.kind == "revoke" and any(key[2] == decision.decision for key in index.reviews):
-        yield f"the review that decision {decision.decision} ordered is complete, and stands"
 
 
 @exact

@@ -6,12 +6,13 @@ from datetime import date
 from os import PathLike, fspath
 from pathlib import Path
 
-from ledger.aggregates.index import Index, index_stream
+from ledger.aggregates.index import Index
 from ledger.aggregates.methodology import UniverseShared
 from ledger.application.recording import record_calendars
 from ledger.calculation.calendars import WEEKDAYS
 from ledger.errors import BadInput, CannotCalculate, NotFound, suggestion
 from ledger.intake import read_text
+from ledger.replay.indices import load_index
 from ledger.replay.replay import Replay
 from ledger.rulebook import catalogue
 from ledger.rulebook.book import RuleBook
@@ -50,7 +51,7 @@ def define(
         check_book(replay, book)
     except BadInput as error:
         raise BadInput(f"{Path(source).name}: {error}") from None
-    index = draft.load(Index, index_stream(book.id))
+    index = load_index(draft, book.id)
     if (index.rulebook, index.settings) == (text, settings):
         return book.id
     index = draft.save(index, index.define(text, settings))
@@ -87,12 +88,14 @@ def check_revision(replay: Replay, index: Index, revised: Index) -> None:
 
 
 def _partner(replay: Replay, book: RuleBook) -> Index | None:
-    """The index, still alone, that takes the other side of a shared universe."""
+    """The index that takes the other side of a shared universe, and is alone or will be."""
     split = book.selection.split
     if split is None:
         return None
     for index in map(replay.index, replay.ids()):
-        other = None if index.partner else replay.rules(index.id).first.selection.split
+        rules = replay.rules(index.id)
+        alone = index.partner is None or replay.rules(index.partner).last_day is not None
+        other = rules.first.selection.split if alone and rules.last_day is None else None
         if other and other.universe == split.universe and other.side != split.side:
             return index
     return None

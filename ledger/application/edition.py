@@ -7,7 +7,8 @@ from itertools import groupby
 
 from ledger.aggregates.index import Index
 from ledger.aggregates.publication import Holdings, LevelsPublished, Rebalanced
-from ledger.calculation.calculator import VERSION, Calculator, Level
+from ledger.calculation import calculator as calculating
+from ledger.calculation.calculator import Calculator, Level
 from ledger.calculation.checks import Finding, findings, is_missing_closes
 from ledger.calculation.feed import DAY
 from ledger.calculation.numbers import exact
@@ -17,6 +18,8 @@ from ledger.replay.official import official_levels
 from ledger.replay.recalculation import Trail, differences, holdings, recalculated
 from ledger.replay.replay import Replay
 from ledger.replay.run import Run
+from ledger.replay.verification import Verifier
+from ledger.replay.versions import rank
 from ledger.review.record import Review
 from ledger.store.view import View
 
@@ -46,7 +49,7 @@ class Edition:
             first, last = after + DAY if after else days[0], days[-1]
             yield LevelsPublished(
                 inputs=inputs,
-                calculator=VERSION,
+                calculator=calculating.VERSION,
                 first_day=first,
                 last_day=last,
                 levels=tuple(level for level in self.levels if first <= level.day <= last),
@@ -59,7 +62,7 @@ class Edition:
         return [
             Rebalanced(
                 inputs=inputs,
-                calculator=VERSION,
+                calculator=calculating.VERSION,
                 first_day=day,
                 last_day=day,
                 cause=cause,
@@ -73,14 +76,14 @@ class Edition:
 def prepare(
     view: View, names: Sequence[str], through: date, strict: bool, carry_on: bool
 ) -> list[Edition]:
-    replay = Replay(view)
+    replay, judge = Replay(view), Verifier(view)
     editions = [Edition(replay.index(name)) for name in names]
     for edition in editions:
         book = replay.rules(edition.index.id).first
         last = edition.index.published_through
         if through >= (last or book.base_date):
             try:
-                _calculate(edition, replay, through, strict, carry_on)
+                _calculate(edition, replay, judge, through, strict, carry_on)
             except CannotCalculate as error:
                 reached = edition.days[-1] if edition.days else last
                 edition.stopped = str(error)
@@ -91,11 +94,11 @@ def prepare(
 
 
 def _calculate(
-    edition: Edition, replay: Replay, through: date, strict: bool, carry_on: bool
+    edition: Edition, replay: Replay, judge: Verifier, through: date, strict: bool, carry_on: bool
 ) -> None:
     index = edition.index
     last = index.published_through or date.min
-    run = Run(replay, index.id, last, through)
+    run = Run(replay, index.id, last, through, ahead=True)
     edition.trail = Trail.of(run)
     previous = run.calculator.state.day
     if previous == last and not run.from_base:
@@ -106,6 +109,8 @@ def _calculate(
         day = calculator.state.day
         if day > last:
             found = _checked(calculator, previous, carry_on) if day > previous else []
+            if index.published_through and not edition.days:
+                found += _other_calculators(judge, index, day)
             if strict and (doubts := [each for each in found if each.check != "quiet"]):
                 raise CannotCalculate(f"{day}: {'; '.join(each.message for each in doubts)}")
             if index.left_standing and not edition.days:
@@ -115,7 +120,7 @@ def _calculate(
             edition.findings += found
         # A review counts once its day is published, and not if the checks of that day stop it.
         edition.reviews = list(run.conducted)
-        edition.trail.follow(calculator)
+        edition.trail.follow(run)
         _settle(edition, calculator, last)
         previous = day
     edition.reviews = list(run.conducted)
@@ -131,6 +136,19 @@ def _checked(calculator: Calculator, previous: date, carry_on: bool) -> list[Fin
             f"{message}; import that day's closes, declare a disruption, or use --carry-on"
         )
     return [Finding(day=day, check="quiet", message=message), *findings(calculator, previous)]
+
+
+def _other_calculators(judge: Verifier, index: Index, day: date) -> list[Finding]:
+    """After an upgrade the record is judged once, and then until a difference is settled."""
+    if index.agrees_with == calculating.VERSION:
+        return []
+    judged = judge.replayed(index.id)
+    if judged.problems and rank(index.agrees_with or "") > rank(calculating.VERSION):
+        raise CannotCalculate(
+            f"calculator {index.agrees_with} has published it, and this is calculator "
+            f"{calculating.VERSION}, which differs; upgrade indexledger"
+        )
+    return [Finding(day=day, check="calculator", message=line) for line in judged.outdated]
 
 
 def _steps(replay: Replay, index: Index, last: date, day: date) -> Iterator[Finding]:

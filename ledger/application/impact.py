@@ -1,161 +1,187 @@
-"""What staged events do to the days that are already published."""
+"""What staged events do to the days that are already published.
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
-from datetime import date, timedelta
+An index is reached if the events touch something that its run has read (see `dependencies`). Each
+such index is recalculated and held against its official levels. A difference that was there before
+the events, such as a gap that was left to stand, is none of their doing and is left out.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
 from functools import partial
 
-from ledger.aggregates.methodology import ReviewCompleted
+from ledger.aggregates.market import stream_of
 from ledger.aggregates.publication import Difference, Impact, LevelsPublished
 from ledger.application.workers import Workers
 from ledger.calculation.numbers import exact
-from ledger.errors import CannotCalculate
 from ledger.facts.calendar import CalendarYears
-from ledger.facts.change import Change
-from ledger.replay.checkpoints import HOLIDAY_REACH
-from ledger.replay.history import current
-from ledger.replay.official import official_levels
-from ledger.replay.recalculation import (
-    Trail,
-    day_before,
-    differences,
-    recalculated,
-    reviews_revisited,
-)
+from ledger.replay.dependencies import EVERYTHING, MARKET_INPUTS, OWN_INPUTS, Changes
+from ledger.replay.indices import completed_reviews, published_through
+from ledger.replay.official import gaps_on_record, official_levels
+from ledger.replay.recalculation import Recalculation, differences, recalculate
 from ledger.replay.replay import Replay
-from ledger.replay.run import Run
-from ledger.review.record import Review
+from ledger.replay.revisiting import is_untraded, revisited
+from ledger.review.dates import Dates
+from ledger.store.draft import Draft
 from ledger.store.view import View
-
-_KIN_REACH = timedelta(days=92)
-"""For how long after a spin-off a parent that has not traded since is looked for."""
-
-
-@dataclass(frozen=True)
-class Reach:
-    """What a change can touch. Other indices and earlier days are not recalculated."""
-
-    since: date
-    securities: frozenset[str] | None = None
-    indices: tuple[str, ...] | None = None
-
-    @classmethod
-    def of(cls, changes: Iterable[Change], index: str | None = None) -> "Reach":
-        since, securities, anything = date.max, set[str](), False
-        for change in changes:
-            early = change.fact.kind == "holidays"
-            since = min(since, change.days[0] - HOLIDAY_REACH if early else change.days[0])
-            for fact in change.sides:
-                securities |= fact.about or set()
-                anything |= fact.about is None
-        return cls(since, None if anything else frozenset(securities), (index,) if index else None)
 
 
 @dataclass
 class Assessment:
     impact: Impact
-    trail: Trail = field(default_factory=lambda: Trail(set()))
-    reviews: list[Review] = field(default_factory=list)
-    """Those that the change has made due."""
-    calendars: list[CalendarYears] = field(default_factory=list)
+    after: Recalculation
     joined: tuple[str, ...] = ()
     """Securities that become members on a published day."""
+    blocks: bool = False
+    """The published days of a live index could no longer be calculated."""
+    unexplained: date | None = None
+    """The first day that moves, and whose official level the calculator did not give before."""
+    can_restate: bool = True
+    """The days could all be calculated before, so `restate` can settle what is unexplained."""
+    to_redo: list[Dates] = field(default_factory=list)
+    """The first untraded review that would differ, and the untraded ones that rest on it."""
+    calendars: list[CalendarYears] = field(default_factory=list)
 
     @property
     def alters_record(self) -> bool:
-        """A new member counts even at the same level, since its own late facts must be held."""
+        """A new member counts even at the same level, since the record names every member."""
         return bool(self.impact.differences or self.impact.failure or self.joined)
 
 
 def assess(
-    view: View, before: int | None, reach: Reach, workers: Workers, reviews: bool = True
+    draft: Draft, before: int, workers: Workers, *, reviews: bool = True, ahead: bool = False
 ) -> list[Assessment]:
-    """The effect of the events after position `before`; without it, every gap to the record."""
-    task = partial(_assess, before=before, since=reach.since, reviews=reviews)
-    return workers.run(task, view, reached(view, reach))
+    """The effect of the events after a position. `ahead` conducts every review that is due."""
+    since = reached(draft, before)
+    today = draft.overlay.pending.today
+    task = partial(_assess, before=before, since=since, today=today, reviews=reviews, ahead=ahead)
+    return workers.run(task, draft, list(since))
 
 
-def reached(view: View, reach: Reach) -> list[str]:
-    if not view.headers(LevelsPublished, start=reach.since, limit=1):
-        return []
-    replay = Replay(view)
-    if reach.securities is not None:
-        reach = replace(reach, securities=_with_kin(view, reach.securities, reach.since))
-    return [name for name in reach.indices or replay.ids() if _is_reached(replay, name, reach)]
+def assess_record(
+    draft: Draft, index: str | None, workers: Workers, *, ahead: bool = False
+) -> list[Assessment]:
+    """Every difference between the record and a recalculation that reads no cache."""
+    names = [index] if index else Replay(draft).ids()
+    since = {name: date.min for name in names if published_through(draft, name)}
+    today = draft.overlay.pending.today
+    task = partial(_assess, before=None, since=since, today=today, reviews=True, ahead=ahead)
+    return workers.run(task, draft.uncached(), list(since))
 
 
-def _with_kin(view: View, securities: frozenset[str], since: date) -> frozenset[str]:
-    """Across a rename or a spin-off, one security's close can price another."""
-    actions = current(view, "actions", max(since, date.min + _KIN_REACH) - _KIN_REACH)
-    pairs = [action.about for action in actions if action.type in ("rename", "spin_off")]
-    while joining := [pair for pair in pairs if pair & securities and pair - securities]:
-        securities = securities.union(*joining)
-    return securities
+def reached(view: View, before: int) -> dict[str, date]:
+    """The indices whose published days the events after a position touch, and from which day."""
+    earlier, changes, found = Replay(view.at(before)), Changes(view), {}
+    for name in _perhaps_reached(view, before):
+        through = published_through(view, name)
+        if through and changes.first_touched(name, before, through, EVERYTHING):
+            reads = earlier.reads(name, through)
+            if since := changes.first_touched(name, before, through, reads):
+                found[name] = since
+    return found
 
 
-def _is_reached(replay: Replay, name: str, reach: Reach) -> bool:
-    index = replay.index(name)
-    if index.published_through is None or index.published_through < reach.since:
-        return False
-    if reach.securities is None or not reach.securities.isdisjoint(index.held):
-        return True
-    # A security that was never held may still have been a candidate, or an acquirer.
-    policies = (version.book.actions for version in replay.rules(name).versions)
-    return any(policy.outside_acquirer != "ignore" for policy in policies) or bool(
-        index.reviews
-        and replay.view.headers(ReviewCompleted, stream=index.stream, start=reach.since, limit=1)
-    )
+def _perhaps_reached(view: View, before: int) -> list[str]:
+    """Most deliveries are about days that no index has published, and need no closer look."""
+    market = view.headers(*MARKET_INPUTS, after=before)
+    first = min((header.first_day or date.min for header in market), default=date.max)
+    if any(header.stream == stream_of("holidays") for header in market) or (
+        market and view.headers(LevelsPublished, start=first, limit=1)
+    ):
+        return Replay(view).ids()
+    own = view.headers(*OWN_INPUTS, after=before)
+    return list(dict.fromkeys(header.stream.partition(":")[2] for header in own))
 
 
 @exact
 def _assess(
-    view: View, names: Sequence[str], *, before: int | None, since: date, reviews: bool
+    view: View,
+    names: Sequence[str],
+    *,
+    before: int | None,
+    since: Mapping[str, date],
+    today: date,
+    reviews: bool,
+    ahead: bool,
 ) -> list[Assessment]:
     replay = Replay(view)
     earlier = None if before is None else Replay(view.at(before))
     assessments = []
     for name in names:
-        try:
-            assessment = _recalculate(replay, earlier, name, since)
-            if reviews and (lines := _changed_reviews(replay, earlier, name, since)):
-                assessment.impact = assessment.impact.model_copy(update={"reviews": lines})
-        except CannotCalculate as error:
-            assessment = Assessment(Impact(index=name, failure=str(error)))
+        assessment = _of_levels(replay, earlier, name, since[name], ahead)
+        if assessment.impact.failure and _must_calculate(replay, before, name, today):
+            assessment.blocks = True
+            assessment.impact = Impact(index=name, failure=assessment.impact.failure)
+        if reviews and replay.index(name).reviews:
+            _add_reviews(assessment, replay, earlier, since[name])
         assessment.calendars = list(replay.feed.borrowed.values())
         assessments.append(assessment)
     return assessments
 
 
-def _recalculate(replay: Replay, earlier: Replay | None, name: str, since: date) -> Assessment:
-    through = replay.index(name).published_through
+def _of_levels(
+    replay: Replay, earlier: Replay | None, name: str, since: date, ahead: bool
+) -> Assessment:
+    index = replay.index(name)
+    through = index.published_through
     assert through is not None
-    run = Run(replay, name, day_before(since), through)
-    trail, levels = Trail.of(run), []
-    for calculator in run.closes():
-        trail.follow(calculator)
-        levels += calculator.levels() if since <= calculator.state.day <= through else []
-    found = differences(official_levels(replay.view, name, since, through), levels)
+    after = recalculate(replay, name, since, through, ahead)
+    official = official_levels(replay.view, name, since, through)
+    moved: list[Difference] = differences(official, after.levels.values())
+    result = Assessment(Impact(index=name), after)
+    if moved and earlier:
+        old, gaps = (
+            recalculate(earlier, name, moved[0].day, through),
+            gaps_on_record(earlier.view, name),
+        )
+        moved = [one for one in moved if one.recalculated != old.levels.get(one.key)]
+        for key in (one.key for one in moved):
+            on_record = [official[key].as_level(key) if key in official else None]
+            on_record += [gaps[key].recalculated] if key in gaps else []
+            if old.levels.get(key) not in on_record:
+                result.unexplained, result.can_restate = key[0], not old.lacks(through)
+                break
+    lost = any(after.lacks(one.day) for one in moved) or (ahead and after.failure)
+    result.joined = tuple(sorted(after.trail.members.difference(index.held)))
+    result.impact = Impact(
+        index=name,
+        differences=tuple(moved),
+        due=tuple(review.dates.label for review in after.conducted),
+        failure=after.failure if lost else None,
+    )
+    return result
+
+
+def _must_calculate(replay: Replay, before: int | None, name: str, today: date) -> bool:
+    """A retired or back-tested index holds up no correction but one of its own inputs."""
+    rules, through = replay.rules(name), replay.index(name).published_through or date.min
+    if rules.is_live(through) and today <= (rules.last_day or date.max):
+        return True
+    return before is not None and bool(replay.changes.own(name, before, through))
+
+
+def _add_reviews(
+    assessment: Assessment, replay: Replay, earlier: Replay | None, since: date
+) -> None:
+    name = assessment.impact.index
+    reviews = [event.review for _, event in completed_reviews(replay.view, name, since)]
+    found = [(review, lines) for review, lines in revisited(replay, name, reviews) if lines]
     if found and earlier:
-        found = _not_standing(found, earlier, name, through)
-    impact = Impact(index=name, differences=tuple(found))
-    joined = tuple(sorted(trail.members.difference(run.index.held)))
-    return Assessment(impact, trail, run.conducted, joined=joined)
-
-
-def _not_standing(
-    found: list[Difference], earlier: Replay, name: str, through: date
-) -> list[Difference]:
-    """Without the gaps that were there before, because an earlier error was left to stand."""
-    levels = {
-        (each.day, each.variant): each[2:]
-        for each in recalculated(earlier, name, found[0].day, through)
-    }
-    return [each for each in found if levels.get(each[:2], (None, None, False)) != each[3:]]
-
-
-def _changed_reviews(
-    replay: Replay, earlier: Replay | None, name: str, since: date
-) -> tuple[str, ...]:
-    lines = reviews_revisited(replay, name, since) if replay.index(name).reviews else []
-    known = set(reviews_revisited(earlier, name, since)) if lines and earlier else set()
-    return tuple(line for line in lines if line not in known)
+        on_record = earlier.index(name).reviews
+        known = revisited(earlier, name, [one for one, _ in found if one.dates.key in on_record])
+        old = {(review.dates.key, line) for review, lines in known for line in lines}
+        found = [
+            (r, [line for line in lines if (r.dates.key, line) not in old]) for r, lines in found
+        ]
+    differing = [review for review, lines in found if lines]
+    if not differing:
+        return
+    untraded = [review for review in differing if is_untraded(replay, name, review)]
+    later = reviews[reviews.index(untraded[0]) :] if untraded else []
+    assessment.to_redo = [review.dates for review in later if is_untraded(replay, name, review)]
+    assessment.impact = assessment.impact.model_copy(
+        update={
+            "reviews": tuple(f"{r.dates.label}: {line}" for r, lines in found for line in lines),
+            "untraded": tuple(review.dates.label for review in untraded),
+        }
+    )

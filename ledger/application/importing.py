@@ -1,22 +1,25 @@
 """`import`: record what is new, and hold what contradicts the record or changes a level."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
+from ledger.aggregates.correction import CorrectionProposed
 from ledger.aggregates.market import RowsDisregarded, SecuritiesListed, stream_of
 from ledger.application.comparison import Comparison
-from ledger.application.correcting import Proposal, propose_changes
+from ledger.application.correcting import Proposal, Proposer, propose_changes
+from ledger.application.enacting import as_if_approved, included, proposed
 from ledger.application.lateness import record_harmless
 from ledger.application.matching import check_size, compare
 from ledger.application.plausibility import check_facts
 from ledger.application.recording import record_changes
 from ledger.application.workers import Workers
-from ledger.errors import BadInput, suggestion
+from ledger.errors import SHOWN_PROBLEMS, BadInput, suggestion
 from ledger.facts.change import KINDS, Change, Kind
 from ledger.facts.security import Security
 from ledger.intake import read
 from ledger.intake.delivery import Context, Delivery, Input, ReadOptions
+from ledger.replay.proposals import open_corrections
 from ledger.replay.replay import Replay
 from ledger.store.draft import Draft, trial
 from ledger.store.entry import SourceFile
@@ -48,19 +51,32 @@ class Imported:
     warnings: list[str] = field(default_factory=list)
 
 
+@dataclass
+class _Received:
+    delivery: Delivery
+    found: Comparison
+    index: str | None
+    includes: tuple[int, ...]
+    """The open proposals without which its rows make no sense."""
+
+
 def import_facts(draft: Draft, request: Request, author: str, workers: Workers) -> Imported:
-    delivery, found, index = _take_in(draft, request, correcting=False)
+    received = _take_in(draft, request, correcting=False)
+    delivery, found, index = received.delivery, received.found, received.index
     kind, rows = request.kind, len(found.new) + len(found.closes)
     if kind == "securities":
         _list_new(draft, found)
     request.progress("recording")
-    late, warnings = record_harmless(draft, kind, found, index, workers)
+    late, warnings = found.new, list[str]()
+    if not received.includes:
+        late, warnings = record_harmless(draft, kind, found, index, workers)
     changes = [*found.contradictions, *found.as_changes(late)]
     correction = None
     if changes:
         files = ", ".join(name for name, _ in delivery.digests)
         reason = f"held on import of {files}: contradicts the record or changes a published level"
-        correction = propose_changes(draft, kind, changes, index, reason, author, workers)
+        proposer = Proposer(author, reason, workers, received.includes)
+        correction = propose_changes(draft, kind, changes, index, proposer)
     if delivery.unknown:
         _disregard(draft, kind, delivery)
     return Imported(
@@ -76,16 +92,18 @@ def import_facts(draft: Draft, request: Request, author: str, workers: Workers) 
     )
 
 
-def correct_facts(
-    draft: Draft, request: Request, reason: str, author: str, workers: Workers
-) -> Proposal:
+def correct_facts(draft: Draft, request: Request, proposer: Proposer) -> Proposal:
     """`correct`: every row that is not on record as it stands becomes part of one proposal."""
-    delivery, found, index = _take_in(draft, request, correcting=True)
+    received = _take_in(draft, request, correcting=True, includes=proposer.includes)
+    delivery, found = received.delivery, received.found
     check_size(len(found.closes) + len(found.contradictions))
     changes = [*found.contradictions, *found.as_changes([*found.new, *found.closes.facts()])]
     if not changes:
         raise BadInput("every row agrees with the record, so there is nothing to correct")
-    proposal = propose_changes(draft, request.kind, changes, index, reason, author, workers)
+    if proposer.includes:
+        changes += (Change(new=security) for security in delivery.listed)
+    proposer = replace(proposer, includes=received.includes)
+    proposal = propose_changes(draft, request.kind, changes, received.index, proposer)
     if delivery.unknown:
         _disregard(draft, request.kind, delivery)
     proposal.notes += delivery.notes + found.notes + delivery.warnings
@@ -93,11 +111,13 @@ def correct_facts(
 
 
 def _take_in(
-    draft: Draft, request: Request, correcting: bool
-) -> tuple[Delivery, Comparison, str | None]:
-    kind, replay = request.kind, Replay(draft)
+    draft: Draft, request: Request, correcting: bool, includes: tuple[int, ...] = ()
+) -> _Received:
+    """Read the files, and hold them against the record as it will be with `includes` approved."""
+    kind, record = request.kind, as_if_approved(draft, includes) if includes else draft
     if kind not in KINDS:
         raise BadInput(f"'{kind}' is no kind of fact{suggestion(kind, KINDS)}: {', '.join(KINDS)}")
+    replay = Replay(record)
     index = _index_for(replay, request)
 
     def next_session(exchange: str, day: date) -> date:
@@ -105,24 +125,51 @@ def _take_in(
 
     context = Context(replay.market.securities, next_session, request.progress)
     delivery = read(kind, request.inputs, request.options, context)
+    _refuse_the_future(kind, delivery, draft.overlay.pending.today)
     draft.cite(*(SourceFile(name=name, sha256=digest) for name, digest in delivery.digests))
     if delivery.listed:
-        draft.append(stream_of("securities"), SecuritiesListed(facts=tuple(delivery.listed)))
+        record.append(stream_of("securities"), SecuritiesListed(facts=tuple(delivery.listed)))
     request.progress("comparing with the record")
-    found = compare(draft, kind, delivery, index, correcting)
+    found = compare(record, kind, delivery, index, correcting)
     if kind in ("actions", "composition", "securities"):
         changes = [*found.contradictions, *found.as_changes(found.new)]
-        delivery.warnings += _check(draft, kind, changes, index)
-    return delivery, found, index
+        try:
+            delivery.warnings += _check(trial(record), changes, index)
+        except BadInput:
+            # Its first members and an earlier base date need each other.
+            if includes or not (includes := _open_rulebook_correction(draft, index)):
+                raise
+            delivery.warnings += _check(as_if_approved(draft, includes), changes, index)
+    return _Received(delivery, found, index, includes)
 
 
-def _check(draft: Draft, kind: Kind, changes: Sequence[Change], index: str | None) -> list[str]:
+def _refuse_the_future(kind: Kind, delivery: Delivery, today: date) -> None:
+    """A mistyped year would otherwise become the last day with closes."""
+    early = [row.fact for row in delivery.rows if kind == "fx" and not row.withdrawn]
+    early = [fact for fact in early if fact.days[0] > today]
+    count = len(early)
+    if (table := delivery.closes) is not None:
+        table = table.take(table.day > today.toordinal())
+        early, count = [*table.take(slice(SHOWN_PROBLEMS)).facts()], len(table)
+    if early:
+        cause = f"lies in the future: nowhere is it later than {today}; check its date"
+        raise BadInput.listing([f"the {fact.subject} {cause}" for fact in early], count)
+
+
+def _check(probe: Draft, changes: Sequence[Change], index: str | None) -> list[str]:
     if not changes:
         return []
-    probe = trial(draft)
-    record_changes(probe, kind, changes, index, correction=0)
-    facts = [change.fact for change in changes if change.new or kind == "securities"]
+    record_changes(probe, changes, index, correction=0)
+    facts = [change.fact for change in changes if change.new or change.fact.kind == "securities"]
     return check_facts(probe, facts, index)
+
+
+def _open_rulebook_correction(draft: Draft, index: str | None) -> tuple[int, ...]:
+    for number in reversed(open_corrections(draft) if index else []):
+        event = proposed(draft, number).event
+        if isinstance(event, CorrectionProposed) and event.rulebook and event.index == index:
+            return included(draft, number)
+    return ()
 
 
 def _index_for(replay: Replay, request: Request) -> str | None:

@@ -1,14 +1,18 @@
-"""A late fact that would change a published level never slips in."""
+"""A late fact that would change a published level never slips in.
 
-from collections.abc import Sequence
+New facts are staged in a dry run. If no level moves, they are recorded. Otherwise the rows that
+matter are told from the rest by halving, and are held for a second person.
+"""
+
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 from ledger.application.comparison import Comparison
-from ledger.application.impact import Assessment, Reach, assess, reached
+from ledger.application.impact import Assessment, assess
 from ledger.application.matching import check_size
 from ledger.application.recording import record_closes, record_facts
 from ledger.application.workers import Workers
-from ledger.facts.change import AnyFact, Change, Kind
+from ledger.facts.change import AnyFact, Kind
 from ledger.replay.replay import Replay
 from ledger.store.draft import Draft, trial
 
@@ -20,37 +24,38 @@ def record_harmless(
     draft: Draft, kind: Kind, found: Comparison, index: str | None, workers: Workers
 ) -> tuple[list[AnyFact], list[str]]:
     """Stage the new facts that move no published level. Give the others, and any warnings."""
-    reach = _reach(found, index)
-    assessments: list[Assessment] = []
-    if reached(draft, reach):
-        whole = trial(draft)
-        _record(whole, kind, found, index)
-        assessments = assess(whole, draft.position, reach, workers)
-    moved = [each.impact.index for each in assessments if each.alters_record]
+    before, whole = draft.position, trial(draft)
+    _record(whole, kind, found, index)
+    assessments = assess(whole, before, workers)
+    moved = [one.impact.index for one in assessments if one.alters_record]
     if not moved:
-        _record(draft, kind, found, index)
-        return [], [
-            f"{each.impact.index} stands, but with these facts its {line}"
-            for each in assessments
-            for line in each.impact.reviews
-        ]
+        draft.adopt(whole)
+        return [], list(_warnings(assessments))
     suspects = _take_suspects(Replay(draft), found, moved)
     probe = trial(draft)
     _record(probe, kind, found, index)
-    if _moves(probe, draft.position, reach, workers):
+    if _moves(probe, before, workers):
         # A row about no member matters too, as a close of a company that joins by an action.
         check_size(len(suspects) + len(found.closes))
         suspects += [*found.new, *found.closes.facts()]
         found.new, found.closes = [], found.closes.take(slice(0))
     held = _sift(draft, kind, found, suspects, index, workers)
     _record(draft, kind, found, index)
-    return held, []
+    return held, list(_warnings(assess(draft, before, workers)))
 
 
-def _reach(found: Comparison, index: str | None) -> Reach:
-    if not len(closes := found.closes):
-        return Reach.of((Change(new=fact) for fact in found.new), index)
-    return Reach(date.fromordinal(closes.day.min()), frozenset(closes.names))
+def _warnings(assessments: Sequence[Assessment]) -> Iterator[str]:
+    for impact in (assessment.impact for assessment in assessments):
+        name = impact.index
+        for label in impact.untraded:
+            yield (
+                f"nobody has traded on the {label} of {name}, which would now differ; to conduct "
+                f"it again, propose `restate {name}` and approve that with --redo-reviews"
+            )
+        yield from (f"{name} stands, but with these facts its {line}" for line in impact.reviews)
+        yield from (
+            f"the {label} of {name} is now due; `publish` conducts it" for label in impact.due
+        )
 
 
 def _record(draft: Draft, kind: Kind, found: Comparison, index: str | None) -> None:
@@ -58,9 +63,8 @@ def _record(draft: Draft, kind: Kind, found: Comparison, index: str | None) -> N
     record_facts(draft, kind, found.new, index)
 
 
-def _moves(probe: Draft, before: int, reach: Reach, workers: Workers) -> bool:
-    assessments = assess(probe, before, reach, workers, reviews=False)
-    return any(each.alters_record for each in assessments)
+def _moves(probe: Draft, before: int, workers: Workers) -> bool:
+    return any(one.alters_record for one in assess(probe, before, workers, reviews=False))
 
 
 def _take_suspects(replay: Replay, found: Comparison, moved: Sequence[str]) -> list[AnyFact]:
@@ -75,7 +79,8 @@ def _take_suspects(replay: Replay, found: Comparison, moved: Sequence[str]) -> l
     facts, found.new = found.new, []
     for fact in facts:
         about_members = fact.about is None or not members.isdisjoint(fact.about)
-        is_late = Reach.of([Change(new=fact)]).since <= through
+        # A holiday can move a review that comes before it.
+        is_late = fact.kind == "holidays" or fact.days[0] <= through
         (suspects if about_members and is_late else found.new).append(fact)
     return suspects
 
@@ -103,7 +108,7 @@ def _sift(
             _record(probe, kind, found, index)
             before = probe.position
             record_facts(probe, kind, half, index)
-            if _moves(probe, before, Reach.of((Change(new=each) for each in half), index), workers):
+            if _moves(probe, before, workers):
                 parts.append(half)
             else:
                 found.new += half

@@ -15,7 +15,9 @@ from ledger.aggregates.charter import STREAM, LedgerCreated
 from ledger.aggregates.correction import Restate
 from ledger.aggregates.governance import RecordKind
 from ledger.application import correcting, deciding, defining, importing, publishing, settling
+from ledger.application.enacting import included
 from ledger.application.filing import Filing, file_record
+from ledger.application.undoing import undo
 from ledger.application.verifying import Verification, verify
 from ledger.application.workers import Workers
 from ledger.errors import BadInput, suggestion
@@ -128,13 +130,25 @@ class Ledger:
         *files: Input,
         reason: str,
         index: str | None = None,
+        with_proposal: int | None = None,
         dry_run: bool = False,
         **options: Any,
     ) -> correcting.Proposal:
-        """Propose that facts be changed, withdrawn or recorded late."""
+        """Propose that facts be changed, withdrawn or recorded late.
+
+        `with_proposal` names an open one that needs this, so that the two are approved together.
+        """
         request = importing.Request(kind, files, index, _read_options(options), self._progress)
         with self._commit(f"correct {kind}", reason, dry_run) as draft:
-            return importing.correct_facts(draft, request, reason, _author(self._by), self._workers)
+            proposer = self._proposer(draft, reason, with_proposal)
+            return importing.correct_facts(draft, request, proposer)
+
+    def undo(
+        self, commit: int, *, reason: str, with_proposal: int | None = None, dry_run: bool = False
+    ) -> correcting.Proposal:
+        """Propose to take back every fact that a commit brought or changed."""
+        with self._commit(f"undo {commit}", reason, dry_run) as draft:
+            return undo(draft, commit, self._proposer(draft, reason, with_proposal))
 
     def correct_rulebook(
         self,
@@ -143,22 +157,21 @@ class Ledger:
         *,
         reason: str,
         amendment: int | None = None,
+        with_proposal: int | None = None,
         dry_run: bool = False,
     ) -> correcting.Proposal:
         """Propose the text that an index's definition, or one amendment, should have had."""
         with self._commit("correct rulebook", reason, dry_run) as draft:
-            text, author = defining.rulebook_text(draft, rulebook), _author(self._by)
-            return correcting.correct_rulebook(
-                draft, index, text, amendment, reason, author, self._workers
-            )
+            text = defining.rulebook_text(draft, rulebook)
+            proposer = self._proposer(draft, reason, with_proposal)
+            return correcting.correct_rulebook(draft, index, text, amendment, proposer)
 
     def restate(
         self, index: str | None = None, *, reason: str, dry_run: bool = False
     ) -> correcting.Proposal:
-        """Propose to restate what a faulty calculator published, with no change of data."""
+        """Propose to bring the record in line with this calculator, with no change of data."""
         with self._commit("restate", reason, dry_run) as draft:
-            author = _author(self._by)
-            return correcting.propose_restatement(draft, index, reason, author, self._workers)
+            return correcting.propose_restatement(draft, index, self._proposer(draft, reason))
 
     def decide(
         self,
@@ -168,6 +181,7 @@ class Ledger:
         reason: str,
         effective: Day | None = None,
         announced: Day | None = None,
+        with_proposal: int | None = None,
         dry_run: bool = False,
         **terms: str | int | Decimal | date | Path | None,
     ) -> correcting.Proposal:
@@ -176,8 +190,8 @@ class Ledger:
             if isinstance(rulebook := terms.get("rulebook"), str | PathLike):
                 terms["rulebook"] = defining.rulebook_text(draft, rulebook)
             days = {"effective": as_day(effective), "announced": as_day(announced)}
-            decision = {**terms, **days, "kind": kind, "reason": reason}
-            return deciding.decide(draft, index, decision, _author(self._by), self._workers)
+            proposer = self._proposer(draft, reason, with_proposal)
+            return deciding.decide(draft, index, {**terms, **days, "kind": kind}, proposer)
 
     def approve(
         self,
@@ -185,11 +199,18 @@ class Ledger:
         *,
         restate: Restate | None = None,
         reason: str | None = None,
+        redo_reviews: bool = False,
         dry_run: bool = False,
     ) -> settling.Approval:
-        """Make a correction or decision count. `restate` departs from the rule books' policy."""
+        """Make a correction or decision count. `restate` departs from the rule books' policy.
+
+        `redo_reviews` conducts again those that would differ, if nobody has traded on them.
+        """
+        approver = settling.Approver(
+            _author(self._by), restate, reason, redo_reviews, self._workers
+        )
         with self._commit(f"approve {id}", reason, dry_run) as draft:
-            return settling.approve(draft, id, _author(self._by), restate, reason, self._workers)
+            return settling.approve(draft, id, approver)
 
     def reject(self, id: int, *, reason: str) -> None:
         with self._commit(f"reject {id}", reason) as draft:
@@ -217,7 +238,7 @@ class Ledger:
         public_key: Path | None = None,
         known_at: KnownAt | None = None,
     ) -> Verification:
-        """Check every hash and replay every publication."""
+        """Check every hash, every level and review on record, and the ledger's own rules."""
         return verify(self.at(known_at), checkpoint, public_key, self._workers)
 
     @staticmethod
@@ -249,6 +270,9 @@ class Ledger:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _proposer(self, view: View, reason: str, other: int | None = None) -> correcting.Proposer:
+        return correcting.Proposer(_author(self._by), reason, self._workers, included(view, other))
 
     @contextmanager
     def _commit(

@@ -1,15 +1,13 @@
 """`publish`: every index up to the last day that it can be calculated for, in one commit."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
 
-from ledger.aggregates.correction import CorrectionApproved, CorrectionProposed, CorrectionRejected
 from ledger.aggregates.index import Index
-from ledger.aggregates.methodology import ReviewCompleted
 from ledger.application.edition import Edition, prepare
-from ledger.application.recording import record_calendars
+from ledger.application.recording import record_calendars, record_reviews
 from ledger.application.workers import Workers
 from ledger.calculation.calculator import Level
 from ledger.calculation.checks import Finding
@@ -17,10 +15,11 @@ from ledger.calculation.feed import DAY
 from ledger.errors import BadInput, CannotCalculate, NotFound
 from ledger.replay.checkpoints import checkpoint_name, outdated
 from ledger.replay.closes import last_day_with_closes
+from ledger.replay.partners import partner_on, waits_for
+from ledger.replay.proposals import open_corrections
 from ledger.replay.replay import Replay
 from ledger.review.record import Review
 from ledger.store.draft import Draft
-from ledger.store.view import View
 
 
 @dataclass
@@ -42,6 +41,7 @@ class Published:
     indices: list[Publication]
     open_proposals: list[int]
     """Corrections, and these indices' decisions, that do not count until they are approved."""
+    notes: list[str] = field(default_factory=list)
 
 
 class Stopped(CannotCalculate):
@@ -64,26 +64,30 @@ def publish(
     replay = Replay(draft)
     if not all(isinstance(name, str) for name in names):
         raise BadInput('name each index by its id, as in publish("A", "B")')
-    named = bool(names)
+    named = set(names)
     names = _with_partners(replay, names) if named else replay.ids()
     if not names:
         raise NotFound("no index is defined yet; define one first")
-    through = through or last_day_with_closes(draft)
-    if through is None:
+    today = draft.overlay.pending.today
+    last_day = min(through, today) if through else last_day_with_closes(draft, today)
+    if last_day is None:
         raise CannotCalculate("the ledger holds no closes yet; import prices first")
-    task = partial(prepare, through=through, strict=strict, carry_on=carry_on)
-    prepared = workers.run(task, draft, names)
-    editions = {each.index.id: each for each in prepared if named or not _abandoned(each)}
-    for edition in list(editions.values()):
-        # Indices that share a universe are reviewed together or not at all.
-        partner, day = editions.get(edition.index.partner or ""), edition.stopped_on
-        if partner and day and partner.reviews_after(day - DAY):
-            [shorter] = task(draft, [partner.index.id], through=day - DAY)
-            shorter.stopped = f"it waits for {edition.index.id}, which shares its universe"
-            shorter.calendars += partner.calendars
-            editions[partner.index.id] = shorter
-    record_calendars(draft, (years for each in editions.values() for years in each.calendars))
-    indices = [_record_reviews(draft, edition) for edition in editions.values()]
+    task = partial(prepare, through=last_day, strict=strict, carry_on=carry_on)
+    editions = {edition.index.id: edition for edition in workers.run(task, draft, names)}
+    record_calendars(draft, (years for one in editions.values() for years in one.calendars))
+    for name, edition in list(editions.items()):
+        if edition.stopped_on is None:
+            continue
+        waiting = _waiting_partner(replay, edition)
+        if waiting in editions and editions[waiting].reviews_after(edition.stopped_on - DAY):
+            # Indices that share a universe are reviewed together or not at all.
+            [shorter] = task(draft, [waiting], through=edition.stopped_on - DAY)
+            shorter.stopped = f"it waits for {name}, which shares its universe"
+            record_calendars(draft, shorter.calendars)
+            editions[waiting] = shorter
+        elif name not in named and (_abandoned(edition) or (named and not waiting)):
+            del editions[name]
+    indices = [record_reviews(draft, one.index, one.reviews) for one in editions.values()]
     inputs = draft.position
     publications = [
         _record_levels(draft, index, edition, inputs)
@@ -93,13 +97,20 @@ def publish(
     for edition in editions.values():
         _keep_checkpoints(draft, edition)
     decisions = [proposal.decision.id for index in indices for proposal in index.proposals]
-    return Published(publications, sorted(_open_corrections(draft) + decisions))
+    notes = [f"nothing is published after today, {today}"] if through and through > today else []
+    return Published(publications, sorted(open_corrections(draft) + decisions), notes)
+
+
+def _waiting_partner(replay: Replay, stopped: Edition) -> str:
+    """The index that cannot be reviewed while this one stands still, if there is one."""
+    name, partner, day = stopped.index.id, stopped.index.partner, stopped.stopped_on
+    if partner and day and partner_on(replay, partner, day) == name:
+        return partner if waits_for(replay, partner, name, day) else ""
+    return ""
 
 
 def _abandoned(edition: Edition) -> bool:
     """It cannot start, and was terminated on its base date: it must not fail every later run."""
-    if not edition.stopped:
-        return False
     rules = edition.index.rules()
     return rules.last_day == rules.first.base_date
 
@@ -107,13 +118,6 @@ def _abandoned(edition: Edition) -> bool:
 def _with_partners(replay: Replay, names: Sequence[str]) -> list[str]:
     pairs = ((name, replay.index(name).partner) for name in names)
     return list(dict.fromkeys(name for pair in pairs for name in pair if name))
-
-
-def _record_reviews(draft: Draft, edition: Edition) -> Index:
-    index = edition.index
-    for review in edition.reviews:
-        index = draft.save(index, index.complete(ReviewCompleted(review=review)))
-    return index
 
 
 def _record_levels(draft: Draft, index: Index, edition: Edition, inputs: int) -> Publication:
@@ -137,9 +141,3 @@ def _keep_checkpoints(draft: Draft, edition: Edition) -> None:
         draft.forget(name, outdated(previous, edition.days[-1]))
     for day, state in edition.trail.checkpoints.items():
         draft.keep(name, day, state)
-
-
-def _open_corrections(view: View) -> list[int]:
-    settled = {header.stream for header in view.headers(CorrectionApproved, CorrectionRejected)}
-    streams = (header.stream for header in view.headers(CorrectionProposed))
-    return [int(stream.partition(":")[2]) for stream in streams if stream not in settled]

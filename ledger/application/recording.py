@@ -6,11 +6,15 @@ from itertools import groupby
 from typing import TypeVar
 
 from ledger.aggregates.closes import packed
+from ledger.aggregates.index import Index
 from ledger.aggregates.market import RECORDED, CalendarRecorded, corrected, stream_of
+from ledger.aggregates.methodology import ReviewCompleted
+from ledger.calculation import calculator
 from ledger.facts.calendar import CalendarYears
 from ledger.facts.change import AnyFact, Change, Kind
 from ledger.facts.close import Close, CloseTable
 from ledger.replay.feed import calendar_stream
+from ledger.review.record import Review
 from ledger.store.draft import Draft
 
 Dated = TypeVar("Dated", AnyFact, Change)
@@ -33,11 +37,26 @@ def record_closes(draft: Draft, closes: CloseTable) -> None:
 
 
 def record_changes(
-    draft: Draft, kind: Kind, changes: Sequence[Change], index: str | None, correction: int
+    draft: Draft, changes: Sequence[Change], index: str | None, correction: int
 ) -> None:
-    ordered = sorted(changes, key=lambda change: (change.days[0], str(change.fact.key)))
-    events = (corrected(kind)(correction=correction, changes=each) for each in _by_month(ordered))
-    draft.append(stream_of(kind, index), *events)
+    for kind, of_kind in by_kind(changes).items():
+        ordered = sorted(of_kind, key=lambda change: (change.days[0], str(change.fact.key)))
+        events = (corrected(kind)(correction=correction, changes=one) for one in _by_month(ordered))
+        draft.append(stream_of(kind, index), *events)
+
+
+def by_kind(changes: Iterable[Change]) -> dict[Kind, list[Change]]:
+    groups: dict[Kind, list[Change]] = {}
+    for change in changes:
+        groups.setdefault(change.fact.kind, []).append(change)
+    return groups
+
+
+def record_reviews(draft: Draft, index: Index, reviews: Iterable[Review]) -> Index:
+    for review in reviews:
+        event = ReviewCompleted(review=review, calculator=calculator.VERSION)
+        index = draft.save(index, index.complete(event))
+    return index
 
 
 def record_calendars(draft: Draft, borrowed: Iterable[CalendarYears]) -> None:

@@ -1,47 +1,41 @@
 """Which of the days that a correction moves are restated, and which stand."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 
 from ledger.aggregates.correction import Approved
-from ledger.aggregates.methodology import ReviewCompleted
 from ledger.aggregates.publication import Difference, LevelsRestated
 from ledger.application.impact import Assessment
-from ledger.application.recording import record_calendars
-from ledger.calculation.calculator import VERSION
+from ledger.application.recording import record_calendars, record_reviews
+from ledger.calculation import calculator
 from ledger.calculation.numbers import ZERO
-from ledger.errors import NotAllowed
 from ledger.replay.checkpoints import checkpoint_name
 from ledger.replay.replay import Replay
 from ledger.store.draft import Draft
 
 
 def restate(
-    draft: Draft, assessments: Sequence[Assessment], approval: Approved, supersedes: bool
+    draft: Draft,
+    assessments: Sequence[Assessment],
+    cause: Callable[[str], Approved],
+    supersedes: bool,
 ) -> dict[str, LevelsRestated]:
-    for impact in (each.impact for each in assessments):
-        if impact.failure:
-            raise NotAllowed(
-                f"with {approval.id} approved, the published days of {impact.index} could not be "
-                f"calculated: {impact.failure}"
-            )
-    record_calendars(draft, (years for each in assessments for years in each.calendars))
+    """`cause` gives the approval under which an index is restated."""
+    record_calendars(draft, (years for one in assessments for years in one.calendars))
     replay = Replay(draft)
-    for each in assessments:
-        index = replay.index(each.impact.index)
-        for review in each.reviews:
-            index = draft.save(index, index.complete(ReviewCompleted(review=review)))
+    for assessment in assessments:
+        record_reviews(draft, replay.index(assessment.impact.index), assessment.after.conducted)
     replay, events = Replay(draft), {}
-    for each in assessments:
-        index = replay.index(each.impact.index)
-        if each.impact or supersedes or each.joined:
-            events[index.id] = _restatement(replay, each, approval, supersedes)
+    for assessment in assessments:
+        index = replay.index(assessment.impact.index)
+        if assessment.impact or supersedes or assessment.joined:
+            events[index.id] = _restatement(replay, assessment, cause(index.id), supersedes)
             draft.save(index, events[index.id])
-    for each in assessments:
-        name = checkpoint_name(each.impact.index)
+    for assessment in assessments:
+        name = checkpoint_name(assessment.impact.index)
         if supersedes:
             draft.forget(name, [faulty.day for faulty in draft.checkpoints(name, date.max)])
-        for day, state in each.trail.checkpoints.items():
+        for day, state in assessment.after.trail.checkpoints.items():
             draft.keep(name, day, state)
     return events
 
@@ -53,20 +47,29 @@ def _restatement(
     index = replay.index(impact.index)
     assert index.published_through is not None
     since, grounds = _policy(replay, impact.index, impact.moved, approval)
+    if impact.failure:
+        grounds += f"; levels that can no longer be calculated stand: {impact.failure}"
+    if assessment.unexplained:
+        grounds += (
+            f"; from {assessment.unexplained} this includes what calculator {calculator.VERSION} "
+            "works out otherwise, since it could not calculate the index before the correction"
+        )
 
     def restated(difference: Difference) -> bool:
+        if assessment.after.lacks(difference.day):
+            return False
         # No policy keeps a level on a day that has none, or the reverse.
         return difference.day >= since or difference.points is None
 
     days = [difference.day for difference in impact.differences] or [index.published_through]
     return LevelsRestated(
         inputs=replay.view.position,
-        calculator=VERSION,
+        calculator=calculator.VERSION,
         first_day=min(days),
         last_day=max(days),
         proposal=approval.id,
         restated=tuple(filter(restated, impact.differences)),
-        standing=tuple(each for each in impact.differences if not restated(each)),
+        standing=tuple(one for one in impact.differences if not restated(one)),
         grounds=grounds,
         reviews=impact.reviews,
         supersedes=supersedes,

@@ -1,29 +1,47 @@
 """`approve` and `reject`. Approval makes a proposal count and restates, in one commit."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass
-from datetime import date
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
 
 from ledger.aggregates.charter import STREAM, LedgerCreated
-from ledger.aggregates.correction import Approved, Correction, CorrectionProposed, Restate
-from ledger.aggregates.index import Index, index_stream
-from ledger.aggregates.market import span
-from ledger.aggregates.methodology import DecisionProposed, RuleBookCorrected
+from ledger.aggregates.correction import (
+    Approved,
+    Correction,
+    CorrectionApproved,
+    CorrectionProposed,
+    Restate,
+)
+from ledger.aggregates.index import index_of
+from ledger.aggregates.methodology import ReviewAnnulled
 from ledger.aggregates.publication import Impact, LevelsRestated
-from ledger.application.comparison import agree, completed
-from ledger.application.correcting import enact
-from ledger.application.deciding import enact_decision
-from ledger.application.impact import assess
+from ledger.application.correcting import obstacles
+from ledger.application.enacting import (
+    Proposed,
+    enact,
+    enact_decision,
+    proposed,
+    status,
+    up_to_date,
+)
+from ledger.application.impact import Assessment, assess, assess_record
 from ledger.application.restating import restate
 from ledger.application.workers import Workers
 from ledger.errors import BadInput, NotAllowed
-from ledger.facts.change import AnyFact, Change
-from ledger.replay.closes import closes
-from ledger.replay.history import current
-from ledger.replay.proposals import impacts_as_proposed, proposal_header
+from ledger.replay.indices import load_index
+from ledger.replay.proposals import impacts_as_proposed
 from ledger.store.draft import Draft
-from ledger.store.entry import Header
-from ledger.store.view import View
+from ledger.store.entry import Recorded
+
+
+@dataclass(frozen=True)
+class Approver:
+    author: str
+    departure: Restate | None
+    """From the rule books' policy of restatement."""
+    reason: str | None
+    redo_reviews: bool
+    workers: Workers
 
 
 @dataclass
@@ -34,99 +52,111 @@ class Approval:
     moved_on: bool
     """The ledger had grown since the proposal."""
     impact_changed: bool
+    annulled: dict[str, list[str]] = field(default_factory=dict)
+    """By index, the labels of the reviews that `redo_reviews` set aside."""
 
 
-def approve(
-    draft: Draft,
-    number: int,
-    author: str,
-    departure: Restate | None,
-    reason: str | None,
-    workers: Workers,
-) -> Approval:
-    if departure not in (None, "all", "none"):
-        raise BadInput(f"restate 'all' or 'none', not '{departure}'")
-    if departure and not (reason and reason.strip()):
+def approve(draft: Draft, number: int, approver: Approver) -> Approval:
+    if approver.departure not in (None, "all", "none"):
+        raise BadInput(f"restate 'all' or 'none', not '{approver.departure}'")
+    if approver.departure and not (approver.reason or "").strip():
         raise BadInput("a departure from the restatement policy needs a reason")
-    header, before = proposal_header(draft, number), draft.position
-    charter = draft.events(LedgerCreated, stream=STREAM)[0].event
-    supersedes = False
-    event: Approved
-    if header.topic == DecisionProposed.TOPIC:
-        index = draft.load(Index, header.stream)
-        event = index.approve(number, charter, author, departure, reason)
-        reach = enact_decision(draft, index, event)
-    else:
-        correction = draft.load(Correction, header.stream)
-        event = correction.approve(charter, author, departure, reason)
-        assert correction.proposal is not None
-        _check_rulebook_unchanged(draft, correction.proposal, header)
-        proposal = _up_to_date(draft, correction.proposal)
-        draft.save(correction, event)
-        reach, supersedes = enact(draft, proposal), proposal.kind == "calculator"
-    view = draft.uncached() if supersedes else draft
-    assessments = assess(view, None if supersedes else before, reach, workers)
-    impacts = [each.impact for each in assessments if each.impact]
+    proposal, before = proposed(draft, number), draft.position
+    approvals = [_make_count(draft, one, approver) for one in _together(draft, number, proposal)]
+    cause = partial(_cause, draft, approvals)
+    event = proposal.event
+    supersedes = isinstance(event, CorrectionProposed) and event.kind == "calculator"
+    assess_now = partial(assess, draft, before, approver.workers)
+    if isinstance(event, CorrectionProposed) and supersedes:
+        assess_now = partial(assess_record, draft, event.index, approver.workers)
+    assessments = assess_now()
+    changed = _impacts(assessments) != impacts_as_proposed(draft, proposal.header)
+    annulled = _annul(draft, assessments, cause) if approver.redo_reviews else {}
+    if annulled:
+        assessments = assess_now(ahead=True)
+    for obstacle in obstacles(number, assessments):
+        raise NotAllowed(obstacle)
     return Approval(
-        impacts,
-        restate(draft, assessments, event, supersedes),
-        moved_on=draft.commit(header.commit).last < before,
-        impact_changed=impacts != impacts_as_proposed(draft, header),
+        _impacts(assessments),
+        restate(draft, assessments, cause, supersedes),
+        moved_on=draft.commit(proposal.header.commit).last < before,
+        impact_changed=changed,
+        annulled=annulled,
     )
 
 
 def reject(draft: Draft, number: int, author: str, reason: str) -> None:
     if not reason.strip():
         raise BadInput("a rejection needs a reason")
-    header = proposal_header(draft, number)
-    if header.topic == DecisionProposed.TOPIC:
-        index = draft.load(Index, header.stream)
-        draft.save(index, index.reject(number, author, reason))
-    else:
-        correction = draft.load(Correction, header.stream)
+    header, event = proposed(draft, number)
+    if isinstance(event, CorrectionProposed):
+        correction = draft.uncached().load(Correction, header.stream)
         draft.save(correction, correction.reject(author, reason))
-
-
-def _check_rulebook_unchanged(view: View, proposal: CorrectionProposed, header: Header) -> None:
-    if proposal.kind == "rulebook" and proposal.index:
-        stream = index_stream(proposal.index)
-        for _, later in view.events(RuleBookCorrected, stream=stream, after=header.position):
-            if later.amendment == proposal.amendment:
-                raise NotAllowed(
-                    f"the rule book has changed since correction {proposal.id} was proposed (by "
-                    f"correction {later.correction}); reject the correction and propose it again"
-                )
-
-
-def _up_to_date(view: View, proposal: CorrectionProposed) -> CorrectionProposed:
-    """The proposal against the record as it stands now, which must not have changed under it."""
-    if proposal.kind in ("rulebook", "calculator"):
-        return proposal
-    facts = [fact for change in proposal.changes for fact in change.sides]
-    start, end = span(fact.days for fact in facts)
-    if proposal.kind == "prices":
-        table = closes(view, start, end)
-        names = {name for fact in facts for name in fact.about or ()}
-        standing = table.take(table.of_securities(names)).facts()
     else:
-        start, end = (date.min, date.max) if proposal.kind == "actions" else (start, end)
-        standing = current(view, proposal.kind, start, end, proposal.index)
-    by_key: dict[Hashable, AnyFact] = {fact.key: fact for fact in standing}
-    changes = []
-    for change in proposal.changes:
-        now = by_key.get(change.fact.key)
-        if now == change.new:
-            continue
-        if not (agree(now, change.old or change.fact) if now else change.old is None):
+        index = load_index(draft, index_of(header.stream))
+        draft.save(index, index.reject(number, author, reason))
+
+
+def _together(draft: Draft, number: int, proposal: Proposed) -> list[Proposed]:
+    """The proposal after those that it includes, unless they were approved by themselves."""
+    together = []
+    for other in proposal.event.includes if status(draft, proposal) == "proposed" else ():
+        settled = status(draft, included := proposed(draft, other))
+        if settled == "rejected":
             raise NotAllowed(
-                f"the {change.fact.subject} has changed since correction {proposal.id} was "
-                f"proposed (it is now {now.content if now else 'withdrawn'}); "
-                "reject the correction and propose it again"
+                f"{number} includes {other}, which is rejected; reject {number} too, and propose "
+                "it again by itself"
             )
-        new = completed(now, change.new) if now and change.new else change.new
-        changes.append(Change(old=now, new=new))
-    if not changes:
-        raise NotAllowed(
-            f"the record already says what correction {proposal.id} proposes; reject it"
-        )
-    return proposal.model_copy(update={"changes": tuple(changes)})
+        if settled == "proposed":
+            together.append(included)
+    return [*together, proposal]
+
+
+def _make_count(draft: Draft, proposal: Proposed, approver: Approver) -> Approved:
+    header, event = proposal
+    charter = draft.events(LedgerCreated, stream=STREAM)[0].event
+    terms = charter, approver.author, approver.departure, approver.reason
+    if not isinstance(event, CorrectionProposed):
+        index = load_index(draft, index_of(header.stream))
+        enact_decision(draft, index, decided := index.approve(event.decision.id, *terms))
+        return decided
+    correction = draft.uncached().load(Correction, header.stream)
+    approval = correction.approve(*terms)
+    current = up_to_date(draft, Recorded(header, event))
+    draft.save(correction, approval)
+    enact(draft, current)
+    if event.undoes is not None:
+        _reject_held_rows(draft, event.undoes, event.id, approver.author)
+    return approval
+
+
+def _reject_held_rows(draft: Draft, commit: int, undo: int, author: str) -> None:
+    """The rows of a file that were held go with the rest of it."""
+    undone = draft.commit(commit)
+    for header, held in draft.at(undone.last).events(CorrectionProposed, after=undone.first - 1):
+        if status(draft, Recorded(header, held)) == "proposed":
+            reject(draft, held.id, author, f"its file was taken back by correction {undo}")
+
+
+def _cause(draft: Draft, approvals: Sequence[Approved], index: str) -> Approved:
+    """The last of them that is no decision of another index."""
+    own = {decision.id for decision in load_index(draft, index).decisions} if approvals[1:] else ()
+    concerning = (one for one in approvals if isinstance(one, CorrectionApproved) or one.id in own)
+    return [approvals[-1], *concerning][-1]
+
+
+def _annul(
+    draft: Draft, assessments: Sequence[Assessment], cause: Callable[[str], Approved]
+) -> dict[str, list[str]]:
+    annulled = {}
+    for assessment in assessments:
+        name, reviews = assessment.impact.index, assessment.to_redo
+        if reviews:
+            events = (ReviewAnnulled(dates=dates, proposal=cause(name).id) for dates in reviews)
+            draft.save(load_index(draft, name), *events)
+            annulled[name] = [dates.label for dates in reviews]
+    return annulled
+
+
+def _impacts(assessments: Sequence[Assessment]) -> list[Impact]:
+    return [assessment.impact for assessment in assessments if assessment.impact]

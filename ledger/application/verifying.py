@@ -6,6 +6,7 @@ from os import PathLike
 
 from ledger.application.workers import Workers
 from ledger.errors import BadInput
+from ledger.replay.log_rules import correction_breaches
 from ledger.replay.replay import Replay
 from ledger.replay.verification import Replayed, Verifier
 from ledger.store import integrity
@@ -18,7 +19,7 @@ class Verification:
     problems: list[str]
     notices: list[str] = field(default_factory=list)
     superseded: list[str] = field(default_factory=list)
-    """Publications that no longer replay, and were restated for a fault in the calculator."""
+    """What an earlier calculator made otherwise, and `restate` has settled."""
     levels: int = 0
     """How many were replayed."""
 
@@ -49,6 +50,7 @@ def verify(
     if result.problems:
         result.notices.append("the publications of a damaged log are not replayed")
         return result
+    result.problems += correction_breaches(view)
     for replayed in workers.run(_replay, view, Replay(view).ids()):
         result.levels += replayed.levels
         result.problems += replayed.problems
@@ -57,5 +59,5 @@ def verify(
 
 
 def _replay(view: View, names: Sequence[str]) -> list[Replayed]:
-    verifier = Verifier(view)
+    verifier = Verifier(view, whole_log=True)
     return [verifier.replayed(name) for name in names]

@@ -21,7 +21,7 @@ from ledger.errors import CannotCalculate
 from ledger.facts.record import Number
 from ledger.rulebook.book import RuleBook, Variant
 
-VERSION = "1"
+VERSION = "2"
 """Recorded with every publication. It changes whenever a release can change a digit."""
 
 Plans = Callable[[date], Plan | None]

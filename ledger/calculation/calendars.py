@@ -20,11 +20,15 @@ class Calendars:
         self._feed = feed
         self._years: dict[tuple[str, int], dict[date, Session]] = {}
         self._amended: dict[str, dict[date, Session]] = {}
+        self.furthest = date.min
+        """The latest day that anyone has asked about. No later holiday can have mattered."""
         for holiday in feed.holidays():
             session: Session = "short" if holiday.short else "open" if holiday.open else "closed"
             self._amended.setdefault(holiday.calendar, {})[holiday.day] = session
 
     def session(self, calendar: str, day: date) -> Session:
+        if day > self.furthest:
+            self.furthest = day
         unusual = self._years.get((calendar, day.year))
         if unusual is None:
             unusual = self._years[calendar, day.year] = self._unusual_days(calendar, day.year)
@@ -32,6 +36,13 @@ class Calendars:
 
     def is_open(self, calendars: Sequence[str], day: date) -> bool:
         return all(self.session(calendar, day) != "closed" for calendar in calendars)
+
+    def is_likely_open(self, calendars: Sequence[str], day: date) -> bool:
+        """Like `is_open`, but a year whose holidays are not known yet trades on weekdays."""
+        try:
+            return self.is_open(calendars, day)
+        except CannotCalculate:
+            return day.weekday() < 5
 
     def days(self, calendars: Sequence[str], start: date, end: date) -> list[date]:
         """The open days from `start` through `end`."""
@@ -54,7 +65,12 @@ class Calendars:
     def _unusual_days(self, calendar: str, year: int) -> dict[date, Session]:
         days: dict[date, Session] = {}
         if calendar != WEEKDAYS:
-            years = self._feed.calendar_year(calendar, year)
+            try:
+                years = self._feed.calendar_year(calendar, year)
+            except CannotCalculate:
+                # A holiday on any of its days would make the year known.
+                self.furthest = max(self.furthest, date(year, 12, 31))
+                raise
             days.update(dict.fromkeys(years.open, "open"))
             days.update(dict.fromkeys(years.short, "short"))
             days.update(dict.fromkeys(years.closed, "closed"))

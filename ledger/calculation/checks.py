@@ -15,6 +15,7 @@ from ledger.facts.action import CASH, SPLITS, Action
 from ledger.facts.record import Record, plain
 
 Check = Literal[
+    "calculator",
     "jump",
     "hundredfold",
     "split",

@@ -1,7 +1,7 @@
 """Proposing and settling corrections."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -37,23 +37,36 @@ def correct(
     decimal: o.DecimalMark = None,
     encoding: o.Encoding = None,
     skip_unknown: o.SkipUnknown = False,
+    with_proposal: o.With = None,
     dry_run: o.DryRun = False,
     workers: o.Workers = None,
     scheduler: o.Scheduler = None,
 ) -> None:
     """Propose a correction, and print its impact."""
     ledger = open_ledger(context, workers, scheduler)
+    terms: dict[str, Any] = {"reason": reason, "with_proposal": with_proposal, "dry_run": dry_run}
     if kind != "rulebook":
-        options = o.read_options(context)
-        proposal = ledger.correct(
-            kind, *files, reason=reason, index=index, dry_run=dry_run, **options
-        )
+        proposal = ledger.correct(kind, *files, index=index, **terms, **o.read_options(context))
     elif index is None or len(files) != 1:
         raise typer.BadParameter("a rule book is corrected by one file, with --index")
     else:
-        proposal = ledger.correct_rulebook(
-            index, files[0], reason=reason, amendment=amendment, dry_run=dry_run
-        )
+        proposal = ledger.correct_rulebook(index, files[0], amendment=amendment, **terms)
+    show_proposal(proposal, "correction", dry_run)
+
+
+@app.command()
+def undo(
+    context: typer.Context,
+    commit: Annotated[int, typer.Argument(metavar="COMMIT", help="Its number, as `log` shows it.")],
+    reason: o.Reason,
+    with_proposal: o.With = None,
+    dry_run: o.DryRun = False,
+    workers: o.Workers = None,
+    scheduler: o.Scheduler = None,
+) -> None:
+    """Propose to take back every fact of one commit, such as a wrong file."""
+    ledger = open_ledger(context, workers, scheduler)
+    proposal = ledger.undo(commit, reason=reason, with_proposal=with_proposal, dry_run=dry_run)
     show_proposal(proposal, "correction", dry_run)
 
 
@@ -66,7 +79,7 @@ def restate(
     workers: o.Workers = None,
     scheduler: o.Scheduler = None,
 ) -> None:
-    """Propose to restate what a faulty calculator published, with no change of data."""
+    """Propose to bring the record in line with this calculator, with no change of data."""
     ledger = open_ledger(context, workers, scheduler)
     show_proposal(ledger.restate(index, reason=reason, dry_run=dry_run), "correction", dry_run)
 
@@ -79,17 +92,26 @@ def approve(
         Literal["all", "none"] | None, typer.Option(help="Depart from the rule books' policy.")
     ] = None,
     reason: Annotated[str | None, typer.Option(help="Needed for a departure.")] = None,
+    redo_reviews: Annotated[
+        bool, typer.Option("--redo-reviews", help="Conduct again those not yet traded on.")
+    ] = False,
     dry_run: o.DryRun = False,
     workers: o.Workers = None,
     scheduler: o.Scheduler = None,
 ) -> None:
     """Make a correction or decision count, and restate the levels that it moves."""
     ledger = open_ledger(context, workers, scheduler)
-    approval = ledger.approve(id, restate=restate, reason=reason, dry_run=dry_run)
+    approval = ledger.approve(
+        id, restate=restate, reason=reason, redo_reviews=redo_reviews, dry_run=dry_run
+    )
     if approval.moved_on:
         outcome = "has changed" if approval.impact_changed else "is the same"
         tell(f"the ledger has moved on since the proposal; worked out again, the impact {outcome}")
-    _show_impacts(approval.impacts)
+    _show_impacts(approval.impacts, approved=True)
+    for index, labels in approval.annulled.items():
+        say(*first_few([f"{index}: the {label} is annulled" for label in labels]))
+    if redo_reviews and not approval.annulled:
+        say("no review is conducted again: none that would differ is still untraded")
     for index, event in approval.restatements.items():
         restated, standing = (
             {e.day for e in each if e.moves} for each in (event.restated, event.standing)
@@ -153,10 +175,10 @@ def show_proposal(proposal: "Proposal", noun: str, dry_run: bool) -> None:
         say(f"proposed {noun} {proposal.id}; it counts after `indexledger approve {proposal.id}`")
 
 
-def _show_impacts(impacts: Sequence["Impact"]) -> None:
+def _show_impacts(impacts: Sequence["Impact"], approved: bool = False) -> None:
     from projections.proposals import impact_table
 
-    table = impact_table(impacts, 0)
+    table = impact_table(impacts, 0, approved)
     if table.rows:
         write(table)
     elif not any(each.failure for each in impacts):

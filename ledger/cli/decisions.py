@@ -43,6 +43,7 @@ def decide(
     selection_day: Annotated[date | None, o.day_option(help="By default --announced.")] = None,
     rulebook: Annotated[Text, typer.Option(metavar="FILE", help="The whole new text.")] = None,
     decision: Annotated[int | None, typer.Option(metavar="ID", help="The one to revoke.")] = None,
+    with_proposal: o.With = None,
     dry_run: o.DryRun = False,
 ) -> None:
     """Propose a committee decision.
@@ -70,6 +71,7 @@ def decide(
         reason=reason,
         effective=effective,
         announced=announced,
+        with_proposal=with_proposal,
         dry_run=dry_run,
         **terms,
     )

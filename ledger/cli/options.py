@@ -53,6 +53,9 @@ KnownAt = Annotated[
 ]
 Format = Annotated[Style, typer.Option("--format", help="The form of the result.")]
 Reason = Annotated[str, typer.Option(help="Why; it goes on record.")]
+With = Annotated[
+    int | None, typer.Option("--with", metavar="ID", help="An open proposal to approve with this.")
+]
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Say the same, and record nothing.")]
 Workers = Annotated[int | None, typer.Option(min=1, help="Spread indices over local processes.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Or over a Dask cluster.")]

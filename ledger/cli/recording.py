@@ -119,6 +119,7 @@ def _report(published: "Published") -> None:
         tell(*first_few(notes, f"note: {each.index} "))
         found = [f"{finding.day}: {finding.message}" for finding in each.findings]
         tell(*first_few(found, f"warning: {each.index} "))
+    tell(*first_few(published.notes, "note: "))
     if published.open_proposals:
         ids = ", ".join(first_few([str(number) for number in published.open_proposals]))
         tell(f"warning: open corrections or decisions do not count until approved: {ids}")
@@ -143,7 +144,7 @@ def verify(
     workers: o.Workers = None,
     scheduler: o.Scheduler = None,
 ) -> None:
-    """Check every hash, and replay every publication."""
+    """Check every hash, every level and review on record, and the ledger's own rules."""
     if public_key and not checkpoint:
         raise typer.BadParameter("it goes with --checkpoint", param_hint="--public-key")
     ledger = open_ledger(context, workers, scheduler)

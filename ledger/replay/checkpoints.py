@@ -1,73 +1,33 @@
-"""Calculator states in the cache, so that a daily run costs the same after twenty years.
+"""Snapshots of a run in the cache, so that a daily run costs the same after twenty years.
 
-A checkpoint holds only while no input recorded after it is about its day or an earlier one.
+A snapshot carries what its run has read, and holds only while nothing recorded later touches that.
 """
 
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from functools import cache
+from typing import NamedTuple
 
 from pydantic import TypeAdapter, ValidationError
 
-from ledger.aggregates.closes import ClosesRecorded
-from ledger.aggregates.event import Event
-from ledger.aggregates.index import index_stream
-from ledger.aggregates.market import (
-    RECORDED,
-    CompositionCorrected,
-    CompositionRecorded,
-    FactsCorrected,
-    stream_of,
-)
-from ledger.aggregates.methodology import DecisionApproved, ReviewCompleted, RuleBookCorrected
-from ledger.calculation.calculator import VERSION
+from ledger.calculation import calculator
 from ledger.calculation.state import State
-from ledger.store.view import View
+from ledger.replay.dependencies import Reads
 
-HOLIDAY_REACH = timedelta(days=45)
-"""A holiday can pull a review's days forward, so it touches days before its own."""
-
-_MARKET: tuple[type[Event], ...] = (
-    ClosesRecorded,
-    FactsCorrected,
-    *(recorded for kind, recorded in RECORDED.items() if kind != "composition"),
-)
 _RECENT_MONTHS = 3
 
 
+class Snapshot(NamedTuple):
+    """A run at a close, before whatever follows that close."""
+
+    state: State
+    under_way_since: date
+    """The reviews weighted before this day are all implemented."""
+    reads: Reads
+
+
 def checkpoint_name(index: str) -> str:
-    return f"calculator-{VERSION}:{index}"
-
-
-class Inputs:
-    """Tells whether the inputs of an index's days have changed since a position."""
-
-    def __init__(self, view: View) -> None:
-        self._view = view
-        self._market: dict[tuple[int, date], bool] = {}
-
-    def changed(self, index: str, position: int, through: date) -> bool:
-        if position >= self._view.position:
-            return False
-        if (position, through) not in self._market:
-            self._market[position, through] = self._market_changed(position, through)
-        if self._market[position, through]:
-            return True
-        own = {
-            stream_of("composition", index): (CompositionRecorded, CompositionCorrected),
-            index_stream(index): (DecisionApproved, ReviewCompleted, RuleBookCorrected),
-        }
-        return any(
-            self._view.headers(*types, stream=stream, after=position, end=through, limit=1)
-            for stream, types in own.items()
-        )
-
-    def _market_changed(self, position: int, through: date) -> bool:
-        headers, holidays = self._view.headers, stream_of("holidays")
-        return bool(
-            headers(*_MARKET, after=position, end=through, limit=1)
-            or headers(stream=holidays, after=position, end=through + HOLIDAY_REACH, limit=1)
-        )
+    return f"calculator-{calculator.VERSION}:{index}"
 
 
 def worth_keeping(days: Sequence[date]) -> set[date]:
@@ -87,17 +47,27 @@ def outdated(previous: date, latest: date) -> Iterator[date]:
             yield from (date(year, month + 1, 1) - timedelta(back) for back in range(1, 8))
 
 
-def frozen(state: State) -> bytes:
-    return _adapter().dump_json(state)
+def serialised(snapshot: Snapshot) -> bytes:
+    """The reads have a line of their own, since they often are all that is wanted."""
+    reads, rest = _adapters()
+    state = snapshot.state, snapshot.under_way_since
+    return reads.dump_json(snapshot.reads) + b"\n" + rest.dump_json(state)
 
 
-def thawed(data: bytes) -> State | None:
+def reads_of(data: bytes) -> Reads | None:
     try:
-        return _adapter().validate_json(data)
+        return _adapters()[0].validate_json(data.partition(b"\n")[0])
+    except ValidationError:
+        return None
+
+
+def deserialised(data: bytes, reads: Reads) -> Snapshot | None:
+    try:
+        return Snapshot(*_adapters()[1].validate_json(data.partition(b"\n")[2]), reads)
     except ValidationError:
         return None
 
 
 @cache
-def _adapter() -> TypeAdapter[State]:
-    return TypeAdapter(State)
+def _adapters() -> tuple[TypeAdapter[Reads], TypeAdapter[tuple[State, date]]]:
+    return TypeAdapter(Reads), TypeAdapter(tuple[State, date])

@@ -43,11 +43,12 @@ def close_history(view: View, day: date) -> dict[str, list[Version]]:
     return versions
 
 
-def last_day_with_closes(view: View) -> date | None:
+def last_day_with_closes(view: View, today: date) -> date | None:
+    """The newest delivery usually has it, so the search starts there and then widens."""
     newest = view.headers(ClosesRecorded, newest_first=True, limit=1)
-    recent = newest[0].last_day if newest else None
+    recent = min(newest[0].last_day or today, today) if newest else None
     for start in filter(None, [recent, recent and recent - timedelta(14), date.min]):
-        if len(table := closes(view, start)):
+        if len(table := closes(view, start, today)):
             return date.fromordinal(int(table.day.max()))
     return None
 

@@ -30,6 +30,8 @@ class LogFeed:
         self._recorded: dict[str, list[CalendarYears]] = {}
         self.borrowed: dict[tuple[str, int], CalendarYears] = {}
         """Years that the log lacks and the library gave. Whoever publishes must record them."""
+        self.links: set[frozenset[str]] = set()
+        """The two securities of each rename, merger and spin-off that has been read."""
 
     def securities(self) -> Sequence[Security]:
         return current(self._view, "securities")
@@ -41,7 +43,9 @@ class LogFeed:
         return current(self._view, "fx", start, end)
 
     def actions(self, start: date, end: date) -> Sequence[Action]:
-        return current(self._view, "actions", start, end)
+        actions: list[Action] = current(self._view, "actions", start, end)
+        self.links.update(action.about for action in actions if action.other)
+        return actions
 
     def taxes(self) -> Sequence[TaxRate]:
         return current(self._view, "taxes")

@@ -5,7 +5,8 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ledger.aggregates.index import index_stream
-from ledger.aggregates.publication import LevelsPublished, LevelsRestated
+from ledger.aggregates.publication import Difference, LevelsPublished, LevelsRestated
+from ledger.calculation.calculator import Level
 from ledger.rulebook.book import Variant
 from ledger.store.view import View
 
@@ -20,6 +21,9 @@ class Official(NamedTuple):
     """Of the publication or restatement that gave this level."""
     restated_by: int | None = None
     """The id of the correction or decision."""
+
+    def as_level(self, key: Key) -> Level:
+        return Level(*key, self.level, self.divisor, self.disrupted)
 
 
 def official_levels(
@@ -46,3 +50,13 @@ def official_levels(
                     restated = Official(new, divisor, disrupted, header.position, event.proposal)
                     levels[day, variant] = restated
     return {key: level for key, level in levels.items() if start <= key[0] <= end}
+
+
+def gaps_on_record(view: View, index: str) -> dict[Key, Difference]:
+    """For each level that was left to stand, what it recalculated to at the time."""
+    gaps: dict[Key, Difference] = {}
+    for _, event in view.events(LevelsRestated, stream=index_stream(index)):
+        for restated in event.restated:
+            gaps.pop(restated.key, None)
+        gaps.update((gap.key, gap) for gap in event.standing)
+    return gaps

@@ -2,7 +2,7 @@
 
 from typing import SupportsIndex
 
-from ledger.aggregates.correction import CorrectionProposed
+from ledger.aggregates.correction import CorrectionApproved, CorrectionProposed, CorrectionRejected
 from ledger.aggregates.methodology import DecisionProposed
 from ledger.aggregates.publication import Impact, ImpactAssessed
 from ledger.errors import BadInput, NotFound
@@ -22,6 +22,12 @@ def proposal_header(view: View, number: int) -> Header:
         known = f"the ids run from 1 to {len(headers)}" if headers else "none has been proposed"
         raise NotFound(f"there is no correction or decision {number}; {known}")
     return headers[number - 1]
+
+
+def open_corrections(view: View) -> list[int]:
+    settled = {header.stream for header in view.headers(CorrectionApproved, CorrectionRejected)}
+    streams = (header.stream for header in view.headers(CorrectionProposed))
+    return [int(stream.partition(":")[2]) for stream in streams if stream not in settled]
 
 
 def impacts_as_proposed(view: View, header: Header) -> list[Impact]:

@@ -1,18 +1,16 @@
 """What the rules give from the facts at a position, and how that differs from what is on record."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 
-from ledger.aggregates.index import index_stream
-from ledger.aggregates.methodology import ReviewCompleted
 from ledger.aggregates.publication import Difference, Holdings
-from ledger.calculation.calculator import Calculator, Level
+from ledger.calculation.calculator import Level
 from ledger.calculation.feed import DAY
 from ledger.calculation.numbers import exact
 from ledger.calculation.state import State
 from ledger.errors import CannotCalculate
-from ledger.replay.checkpoints import frozen, worth_keeping
+from ledger.replay.checkpoints import serialised, worth_keeping
 from ledger.replay.official import Key, Official
 from ledger.replay.replay import Replay
 from ledger.replay.run import Run
@@ -46,14 +44,49 @@ class Trail:
     def of(cls, run: Run) -> "Trail":
         return cls(worth_keeping([run.calculator.state.day, *run.days]))
 
-    def follow(self, calculator: Calculator) -> None:
+    def follow(self, run: Run) -> None:
         """Call this at each close, before the calculator settles it."""
-        state = calculator.state
+        calculator, state = run.calculator, run.calculator.state
         if state.day in self.wanted:
-            self.checkpoints[state.day] = frozen(state)
+            self.checkpoints[state.day] = serialised(run.snapshot())
         self.members.update(state.members)
         if calculator.opening:
             self.members.update(calculator.opening.lead.slots)
+
+
+@dataclass
+class Recalculation:
+    """A run's levels as far as it got."""
+
+    levels: dict[Key, Level] = field(default_factory=dict)
+    reached: date = date.min
+    failure: str | None = None
+    """Why it got no further."""
+    trail: Trail = field(default_factory=lambda: Trail(set()))
+    conducted: list[Review] = field(default_factory=list)
+
+    def lacks(self, day: date) -> bool:
+        return self.failure is not None and day > self.reached
+
+
+@exact
+def recalculate(
+    replay: Replay, index: str, start: date, end: date, ahead: bool = False
+) -> Recalculation:
+    result = Recalculation()
+    try:
+        run = Run(replay, index, day_before(start), end, ahead=ahead)
+        result.trail, result.conducted = Trail.of(run), run.conducted
+        if not run.from_base:
+            result.reached = run.calculator.state.day
+        for calculator in run.closes():
+            result.trail.follow(run)
+            result.reached = calculator.state.day
+            if start <= result.reached <= end:
+                result.levels.update(((one.day, one.variant), one) for one in calculator.levels())
+    except CannotCalculate as error:
+        result.failure = str(error)
+    return result
 
 
 def holdings(state: State) -> Holdings:
@@ -78,23 +111,3 @@ def differences(official: Mapping[Key, Official], levels: Iterable[Level]) -> li
             found.append(Difference(day, variant, old and old.level, level, divisor, disrupted))
     found += [Difference(*key, old.level, None) for key, old in unmatched.items()]
     return sorted(found, key=lambda difference: difference.day)
-
-
-@exact
-def reviews_revisited(replay: Replay, index: str, since: date, end: date = date.max) -> list[str]:
-    """How the completed reviews from a day on would come out from the facts at this position."""
-    recorded = replay.view.events(ReviewCompleted, stream=index_stream(index), start=since)
-    completed = (event.review for _, event in recorded)
-    reviews = [review for review in completed if since <= review.dates.weighting_day <= end]
-    if not reviews:
-        return []
-    first = min(review.dates.selection_day for review in reviews)
-    run = Run(replay, index, first, max(review.dates.weighting_day for review in reviews))
-    return [f"{review.dates.label}: {line}" for review in reviews for line in _anew(run, review)]
-
-
-def _anew(run: Run, review: Review) -> Iterator[str]:
-    try:
-        yield from review.differences(run.review(review.dates))
-    except CannotCalculate as error:
-        yield f"it would have stopped: {error}"

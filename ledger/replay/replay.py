@@ -1,15 +1,16 @@
 """The log at one position, ready to be calculated."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 
-from ledger.aggregates.index import Index, index_of, index_stream
+from ledger.aggregates.index import Index, index_of
 from ledger.aggregates.methodology import IndexDefined
 from ledger.calculation.market import Market
-from ledger.calculation.state import State
 from ledger.errors import NotFound, suggestion
-from ledger.replay.checkpoints import Inputs, checkpoint_name, thawed
+from ledger.replay.checkpoints import Snapshot, checkpoint_name, deserialised, reads_of
+from ledger.replay.dependencies import EVERYTHING, Changes, Reads
 from ledger.replay.feed import LogFeed
+from ledger.replay.indices import load_index
 from ledger.rulebook.rules import Rules
 from ledger.store.entry import Checkpoint
 from ledger.store.view import View
@@ -24,7 +25,7 @@ class Replay:
         self.view = view.at(view.position)
         self.feed = LogFeed(self.view)
         self.market = Market(self.feed)
-        self.inputs = Inputs(self.view)
+        self.changes = Changes(self.view)
         self._checkpoints = checkpoints or self.view.checkpoints
         self._indices: dict[str, Index] = {}
         self._rules: dict[str, Rules] = {}
@@ -34,7 +35,7 @@ class Replay:
 
     def index(self, name: str) -> Index:
         if name not in self._indices:
-            index = self.view.load(Index, index_stream(name))
+            index = load_index(self.view, name)
             if not index.version:
                 raise NotFound(
                     f"no index is defined as '{name}' at position {self.view.position}"
@@ -48,9 +49,20 @@ class Replay:
             self._rules[name] = self.index(name).rules()
         return self._rules[name]
 
-    def state(self, name: str, day: date) -> State | None:
-        """The latest state at a close on or before a day that need not be worked out again."""
-        for checkpoint in self._checkpoints(checkpoint_name(name), day):
-            if not self.inputs.changed(name, checkpoint.position, checkpoint.day):
-                return thawed(checkpoint.state)
+    def snapshot(self, name: str, day: date) -> Snapshot | None:
+        """The latest close on or before a day that need not be worked out again."""
+        for checkpoint, reads in self._valid(name, day):
+            return deserialised(checkpoint.state, reads)
         return None
+
+    def reads(self, name: str, day: date) -> Reads:
+        """What a run to this day reads. Where that is not known, it may be anything."""
+        for checkpoint, reads in self._valid(name, day):
+            return reads if checkpoint.day == day else EVERYTHING
+        return EVERYTHING
+
+    def _valid(self, name: str, day: date) -> Iterator[tuple[Checkpoint, Reads]]:
+        for checkpoint in self._checkpoints(checkpoint_name(name), day):
+            reads, position = reads_of(checkpoint.state), checkpoint.position
+            if reads and not self.changes.first_touched(name, position, checkpoint.day, reads):
+                yield checkpoint, reads

@@ -9,6 +9,7 @@ from ledger.calculation.pricing import Pricing
 from ledger.errors import CannotCalculate
 from ledger.facts.composition import Composition
 from ledger.replay.history import current
+from ledger.replay.partners import partner_on
 from ledger.replay.replay import Replay
 from ledger.replay.run import Run
 from ledger.review.conduct import conduct
@@ -18,11 +19,11 @@ from ledger.review.schedule import trial
 
 def trial_review(replay: Replay, name: str, day: date, kind: str | None) -> Review:
     """Call it inside `numbers.exact`."""
-    rules, partner = replay.rules(name), replay.index(name).partner
+    rules, partner = replay.rules(name), partner_on(replay, name, day)
     dates = trial(rules, day, kind)
     standing, notes, run = _standing(replay, name, day)
     members = frozenset(_standing(replay, partner, day)[0].basket) if partner else None
-    earlier = run.earlier_reviews(dates) if run else []
+    earlier = run.earlier_reviews(dates) if run else ()
     pricing = Pricing(rules, replay.market)
     partner_rules = replay.rules(partner) if partner else None
     review = conduct(dates, pricing, standing, standing, earlier, members or None, partner_rules)

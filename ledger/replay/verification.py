@@ -1,30 +1,41 @@
-"""Replays every assertion of an index from the inputs that it names."""
+"""The judge, which `verify`, `audit` and `verify-pack` share. It reads no cache.
 
-from collections.abc import Iterator, Sequence
+For one index it proves three things:
+
+- Every publication, rebalance, restatement and review comes out again from the inputs at its own
+  position.
+- Every official level equals the recalculation from today's facts, or is a gap on record with that
+  very value. This run starts on the base date, so it owes nothing to the code that chose what to
+  restate.
+- The index's events keep the ledger's rules; see `log_rules`.
+
+A mismatch is a problem, unless an earlier calculator made it and `restate` has settled it since.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from functools import lru_cache
+from itertools import groupby
 
 from ledger.aggregates.index import index_stream
-from ledger.aggregates.publication import (
-    Assertion,
-    Holdings,
-    LevelsPublished,
-    LevelsRestated,
-    Rebalanced,
-)
-from ledger.calculation.calculator import Level
+from ledger.aggregates.methodology import ReviewCompleted
+from ledger.aggregates.publication import Assertion, Holdings, LevelsPublished
 from ledger.calculation.numbers import exact
 from ledger.errors import BadInput, CannotCalculate, NotFound
-from ledger.replay.checkpoints import Inputs, checkpoint_name
-from ledger.replay.official import Key, official_levels
-from ledger.replay.recalculation import Trail, day_before, holdings
+from ledger.replay.checkpoints import checkpoint_name, serialised, worth_keeping
+from ledger.replay.dependencies import EVERYTHING, Changes
+from ledger.replay.indices import published_through
+from ledger.replay.log_rules import index_breaches
+from ledger.replay.mismatches import Mismatch, of_assertion, of_official_levels, of_review
+from ledger.replay.recalculation import Recalculation, day_before, holdings
 from ledger.replay.replay import Replay
 from ledger.replay.run import Run
+from ledger.replay.versions import Versions, outdated
+from ledger.review.schedule import due
 from ledger.store.entry import Checkpoint, Recorded
 from ledger.store.view import View
-
-Batch = Sequence[Recorded[Assertion]]
 
 
 @dataclass
@@ -33,146 +44,170 @@ class Replayed:
     levels: int = 0
     """How many were compared."""
     problems: list[str] = field(default_factory=list)
+    outdated: list[str] = field(default_factory=list)
+    """Those of the problems that are a difference between calculators, which `restate` settles."""
     superseded: list[str] = field(default_factory=list)
-    """Mismatches that a later restatement for a fault in the calculator explains."""
+    """Differences between calculators that `restate` has settled."""
+
+
+@dataclass
+class _Batch:
+    """What consecutive commits say of an index, where one run at one position can check it all."""
+
+    position: int = 0
+    assertions: list[Recorded[Assertion]] = field(default_factory=list)
+    reviews: list[Recorded[ReviewCompleted]] = field(default_factory=list)
+    first_day: date = date.max
+    last_day: date = date.min
+
+    def add(self, other: "_Batch") -> None:
+        self.position, self.reviews = other.position, other.reviews
+        self.assertions += other.assertions
+        self.cover(other.first_day, other.last_day)
+
+    def cover(self, first: date, last: date) -> None:
+        self.first_day, self.last_day = min(self.first_day, first), max(self.last_day, last)
+
+
+@dataclass
+class _Result(Recalculation):
+    baskets: dict[date, Holdings] = field(default_factory=dict)
+    run: Run | None = None
 
 
 class Verifier:
-    """Trusts no cache: it keeps only the states that it has worked out itself."""
-
-    def __init__(self, view: View) -> None:
+    def __init__(self, view: View, whole_log: bool = False) -> None:
+        """Without `whole_log` it reads no body of another index, as in an audit pack."""
         self._view = view.uncached()
-        self._kept: dict[str, dict[date, Checkpoint]] = {}
+        self._whole_log = Versions(self._view) if whole_log else None
+        self._head = Replay(self._view)
+        self._kept: dict[str, dict[date, Checkpoint]] = defaultdict(dict)
         self._replay = lru_cache(maxsize=2)(self._replay_at)
 
     @exact
     def replayed(self, index: str, start: date = date.min, end: date = date.max) -> Replayed:
-        """Compare the assertions about a range of days, within that range."""
-        view, stream = self._view, index_stream(index)
-        restatements = view.events(LevelsRestated, stream=stream)
-        superseding = [each for each in restatements if each.event.supersedes][-1:]
-        superseded_before = superseding[0].header.position if superseding else 0
-        result = Replayed(index)
-        for batch in self._batches(
-            index, view.events(Assertion, stream=stream, start=start, end=end)
-        ):
-            for position, mismatch in self._mismatches(index, batch, (start, end), result):
-                found = result.superseded if position < superseded_before else result.problems
-                found.append(f"position {position}: {index} {mismatch}")
-        for each in superseding:
-            result.problems += self._left_out(index, each, start, end)
+        """Judge what the log says of a range of days."""
+        view, result = self._view, Replayed(index)
+        end = min(end, published_through(view, index) or date.min)
+        head = self._calculate(self._head, index, start, end) if start <= end else _Result()
+        mismatches: list[Mismatch] = []
+        for batch in self._batches(index, start, end):
+            days = max(start, batch.first_day), min(end, batch.last_day)
+            found = head
+            if batch.reviews or self._changed(index, batch, view.position):
+                found = self._calculate(self._replay(batch.position), index, *days, batch)
+            for recorded in batch.assertions:
+                compared, differing = of_assertion(recorded, found, found.baskets, *days)
+                result.levels += compared
+                mismatches += differing
+            for review in batch.reviews:
+                mismatches += of_review(review, found.run, found.failure)
+            result.problems += self._missing_reviews(index, batch)
         self._kept.clear()
+        self._report(result, mismatches, of_official_levels(view, index, head, start, end))
+        result.problems += index_breaches(view, index)
         return result
 
-    def _left_out(
-        self, index: str, restatement: Recorded[LevelsRestated], start: date, end: date
-    ) -> Iterator[str]:
-        """In superseding all before it, a restatement vouches for the days it does not list."""
-        position, event = restatement.header.position, restatement.event
-        inputs = min(event.inputs, position - 1)
-        official = official_levels(self._view.at(inputs), index, start, end)
-        for listed in (*event.restated, *event.standing):
-            official.pop((listed.day, listed.variant), None)
-        if not official:
-            return
-        try:
-            levels, _ = self._calculate(index, inputs, min(official)[0], max(official)[0])
-        except (BadInput, CannotCalculate, NotFound) as error:
-            yield f"position {position}: {index} cannot be calculated from its inputs: {error}"
-            return
-        for (day, variant), each in official.items():
-            claim = Level(day, variant, each.level, each.divisor, each.disrupted)
-            if claim != (found := levels.get((day, variant))):
-                yield f"position {position}: {index} {_mismatch(day, variant, claim, found)}"
+    def _report(self, result: Replayed, then: list[Mismatch], now: Iterator[Mismatch]) -> None:
+        versions = self._whole_log or Versions(self._view, index_stream(result.index))
+        unsettled = []
+        for mismatch in then:
+            if versions.supersedes(result.index, mismatch):
+                result.superseded.append(mismatch.line(result.index))
+            else:
+                unsettled.append(mismatch)
+        named = {(mismatch.position, mismatch.key) for mismatch in unsettled}
+        unsettled += [one for one in now if (one.position, one.key) not in named]
+        excusable = []
+        for mismatch in unsettled:
+            if versions.can_excuse(mismatch):
+                excusable.append(mismatch)
+            else:
+                result.problems.append(mismatch.line(result.index) + versions.remark(mismatch))
+        result.outdated = list(outdated(result.index, excusable))
+        result.problems = [*result.outdated, *dict.fromkeys(result.problems)]
 
-    def _batches(self, index: str, assertions: Batch) -> Iterator[Batch]:
-        """Runs of assertions that one calculation can check, as no input changed between them."""
-        batch: list[Recorded[Assertion]] = []
-        through = date.min
-        for each in assertions:
-            inputs = min(each.event.inputs, each.header.position - 1)
-            if batch and (
-                inputs < batch[-1].event.inputs
-                or Inputs(self._view.at(inputs)).changed(index, batch[-1].event.inputs, through)
-            ):
+    def _batches(self, index: str, start: date, end: date) -> Iterator[_Batch]:
+        """A review reads more than levels do, so it is always checked at its own position."""
+        batch = None
+        for commit in self._commits(index, start, end):
+            if batch and not batch.reviews and not self._changed(index, batch, commit.position):
+                batch.add(commit)
+                continue
+            if batch:
                 yield batch
-                batch, through = [], date.min
-            batch.append(each)
-            through = max(through, each.event.last_day)
+            batch = commit
         if batch:
             yield batch
 
-    def _mismatches(
-        self, index: str, batch: Batch, days: tuple[date, date], result: Replayed
-    ) -> Iterator[tuple[int, str]]:
-        start = max(days[0], min(each.event.first_day for each in batch))
-        end = min(days[1], max(each.event.last_day for each in batch))
-        inputs = min(batch[-1].event.inputs, batch[-1].header.position - 1)
-        try:
-            levels, baskets = self._calculate(index, inputs, start, end)
-        except (BadInput, CannotCalculate, NotFound) as error:
-            yield batch[0].header.position, f"cannot be calculated from its inputs: {error}"
-            return
-        for header, event in batch:
-            if isinstance(event, Rebalanced):
-                if baskets.get(event.last_day) != event.holdings:
-                    yield header.position, f"rebalanced on {event.last_day} to other holdings"
-                continue
-            claims = {key: claim for key, claim in _claims(event, levels) if start <= key[0] <= end}
-            result.levels += len(claims)
-            for (day, variant), claim in claims.items():
-                if claim != (found := levels.get((day, variant))):
-                    yield header.position, _mismatch(day, variant, claim, found)
+    def _commits(self, index: str, start: date, end: date) -> Iterator[_Batch]:
+        stream = index_stream(index)
+        events = self._view.events(Assertion, ReviewCompleted, stream=stream, start=start, end=end)
+        for number, recorded in groupby(events, lambda recorded: recorded.header.commit):
+            commit = _Batch(self._view.commit(number).first - 1)
+            for header, event in recorded:
+                if isinstance(event, Assertion):
+                    commit.assertions.append(Recorded(header, event))
+                    commit.cover(event.first_day, event.last_day)
+                    # Whatever it claims, its inputs are all that came before its commit.
+                    commit.position = max(commit.position, min(event.inputs, header.position - 1))
+                elif isinstance(event, ReviewCompleted):
+                    commit.position = max(commit.position, header.position)
+                    if start <= (day := event.review.dates.weighting_day):
+                        commit.reviews.append(Recorded(header, event))
+                        commit.cover(day, day)
+            if commit.assertions or commit.reviews:
+                yield commit
+
+    def _changed(self, index: str, batch: _Batch, position: int) -> bool:
+        changes = self._head.changes
+        if position < self._view.position:
+            changes = Changes(self._view.at(position))
+        return bool(changes.first_touched(index, batch.position, batch.last_day, EVERYTHING))
 
     def _calculate(
-        self, index: str, inputs: int, start: date, end: date
-    ) -> tuple[dict[Key, Level], dict[date, Holdings]]:
-        run = Run(self._replay(inputs), index, day_before(start), end)
-        trail, levels, baskets = Trail.of(run), {}, {}
-        for calculator in run.closes():
-            trail.follow(calculator)
-            levels.update({(level.day, level.variant): level for level in calculator.levels()})
-            try:
+        self, replay: Replay, index: str, start: date, end: date, batch: _Batch | None = None
+    ) -> _Result:
+        result, kept = _Result(), self._kept[checkpoint_name(index)]
+        revisiting = [event.review.dates for _, event in batch.reviews] if batch else []
+        try:
+            run = Run(replay, index, day_before(start), end, revisiting=revisiting)
+            wanted = worth_keeping([run.calculator.state.day, *run.days]) if batch else set()
+            if not run.from_base:
+                result.reached = run.calculator.state.day
+            result.run = run
+            for calculator in run.closes():
+                result.reached = day = calculator.state.day
+                if day in wanted:
+                    # It holds only while no input of its days changes, whichever security's.
+                    snapshot = run.snapshot()
+                    reads = snapshot.reads._replace(everything_through=date.max)
+                    state = serialised(snapshot._replace(reads=reads))
+                    kept[day] = Checkpoint(day, replay.view.position, state)
+                result.levels.update(((one.day, one.variant), one) for one in calculator.levels())
                 if calculator.settle():
-                    baskets[calculator.state.day] = holdings(calculator.state)
-            except CannotCalculate:
-                # A level is published even if the rebalance after its close stops the index.
-                if run.days and calculator.state.day < run.days[-1]:
-                    raise
-        self._kept.setdefault(checkpoint_name(index), {}).update(
-            {day: Checkpoint(day, inputs, state) for day, state in trail.checkpoints.items()}
-        )
-        return levels, baskets
+                    result.baskets[day] = holdings(calculator.state)
+        except (BadInput, CannotCalculate, NotFound) as error:
+            result.failure = str(error)
+        return result
+
+    def _missing_reviews(self, index: str, batch: _Batch) -> Iterator[str]:
+        """Publishing a day completes every review that is weighted by then."""
+        publications = [one for one in batch.assertions if isinstance(one.event, LevelsPublished)]
+        if not publications or Versions.is_earlier(publications[-1].event.calculator):
+            return
+        (header, event), replay = publications[-1], self._replay(batch.position)
+        try:
+            rules, completed = replay.rules(index), set(replay.index(index).reviews)
+            missing = due(rules, replay.market, event.last_day, completed)
+        except (BadInput, CannotCalculate, NotFound):
+            return  # Its levels cannot be calculated either, and that is reported.
+        for dates in missing:
+            yield f"position {header.position}: {index} was published without its {dates.label}"
 
     def _replay_at(self, position: int) -> Replay:
         return Replay(self._view.at(position), self._checkpoints)
 
     def _checkpoints(self, name: str, end: date) -> Iterator[Checkpoint]:
-        kept = self._kept.get(name, {})
+        kept = self._kept[name]
         return (kept[day] for day in sorted(kept, reverse=True) if day <= end)
-
-
-def _claims(event: Assertion, replayed: dict[Key, Level]) -> Iterator[tuple[Key, Level | None]]:
-    """What an event says of each day, and that a publication left none out."""
-    if isinstance(event, LevelsPublished):
-        days = event.last_day.toordinal() - event.first_day.toordinal() + 1
-        for ordinal in range(days):
-            day = date.fromordinal(event.first_day.toordinal() + ordinal)
-            yield from (((day, v), None) for v in ("PR", "NTR", "GTR") if (day, v) in replayed)
-        yield from (((level.day, level.variant), level) for level in event.levels)
-    elif isinstance(event, LevelsRestated):
-        for day, variant, _, new, divisor, disrupted in (*event.restated, *event.standing):
-            yield (
-                (day, variant),
-                None if new is None else Level(day, variant, new, divisor, disrupted),
-            )
-
-
-def _mismatch(day: date, variant: str, claim: Level | None, found: Level | None) -> str:
-    return f"{variant} of {day} is on record as {_shown(claim)}, but replays as {_shown(found)}"
-
-
-def _shown(level: Level | None) -> str:
-    if level is None:
-        return "no level"
-    return f"{level.level:f}" + (f" (divisor {level.divisor:f})" if level.divisor else "")

@@ -1,36 +1,55 @@
-"""When an index is reviewed."""
+"""When an index is reviewed.
 
-from collections.abc import Iterator
+A month has at most one ordinary review, by the rule book in force on its selection day. The
+committee can order others. Later months have later days, so the search walks from month to month
+until it is past the range, and needs no calendar beyond the first review that it leaves out.
+"""
+
+from collections.abc import Container, Iterator
 from datetime import date, timedelta
-from itertools import pairwise
+from itertools import count, pairwise
+from typing import Literal
 
 from ledger.calculation.market import Market
 from ledger.errors import CannotCalculate, NotFound, suggestion
 from ledger.facts.decision import Decision
 from ledger.review.dates import Dates, Occasion
 from ledger.rulebook.book import RuleBook
-from ledger.rulebook.days import DayFinder, add_months
+from ledger.rulebook.days import DayFinder, add_months, months_before
 from ledger.rulebook.reviews import STEPS, ReviewKind
-from ledger.rulebook.rules import Rules
+from ledger.rulebook.rules import Rules, Version
 
 _LATEST = date(9000, 1, 1)
-_LONGEST_ROLL = timedelta(45)
 
 
 def schedule(rules: Rules, market: Market, start: date, end: date) -> list[Dates]:
     """The reviews after the first whose adjustment day lies from `start` through `end`."""
-    start = max(start, rules.first.base_date + timedelta(1))
-    end = min(end, rules.last_day or _LATEST, _LATEST)
-    if end < start:
-        return []
-    ordered = [
-        _extraordinary(rules, market, decision)
-        for decision in rules.decided("rebalance")
-        if start - _LONGEST_ROLL <= decision.effective <= end
-    ]
-    reviews = [*_ordinary(rules, market, start, end), *ordered]
-    due = [dates for dates in reviews if start <= dates.adjustment_day <= end]
-    return sorted(due, key=lambda dates: (dates.adjustment_day, dates.selection_day))
+    reviews = _reviews(rules, market, start, end, "adjustment", completed=())
+    return sorted(reviews, key=lambda dates: (dates.adjustment_day, dates.selection_day))
+
+
+def due(rules: Rules, market: Market, through: date, completed: Container[object]) -> list[Dates]:
+    """The reviews after the first that are weighted by a day, less those with these keys."""
+    return sorted(_reviews(rules, market, date.min, through, "weighting", completed), key=order)
+
+
+def order(dates: Dates) -> tuple[bool, date, date, int]:
+    """The order in which reviews are conducted, whenever each of them was recorded."""
+    return dates.occasion != "base", dates.weighting_day, dates.adjustment_day, dates.decision or 0
+
+
+def as_scheduled(dates: Dates, rules: Rules, market: Market) -> Dates | None:
+    """A recorded review's days by today's rules and calendars; None if it would not be held."""
+    if dates.occasion == "base":
+        first = base_review(rules)
+        return first if rules.first.selects and first.key == dates.key else None
+    if dates.occasion == "committee":
+        decisions = {decision.id: decision for decision in rules.decided("rebalance")}
+        decision = decisions.get(dates.decision or 0)
+        found = _extraordinary(rules, market, decision) if decision else None
+    else:
+        found = _review_of(dates.scheduled, rules, market)
+    return found if found and found.adjustment_day > rules.first.base_date else None
 
 
 def base_review(rules: Rules) -> Dates:
@@ -71,33 +90,85 @@ def finder(book: RuleBook, market: Market) -> DayFinder:
     return DayFinder(market.calendars.is_open, book.calendar)
 
 
-def _ordinary(rules: Rules, market: Market, start: date, end: date) -> list[Dates]:
-    """A month has one review, by the rule book in force on its selection day."""
-    by_month: dict[date, Dates] = {}
-    periods = pairwise([*(version.since for version in rules.versions), date.max])
-    for version, (since, superseded) in zip(rules.versions, periods, strict=True):
-        book, earliest = version.book, max(since, rules.first.base_date)
-        for name, kind in book.reviews.items():
-            for month in _months(kind, max(start, since), end):
-                if month in by_month or add_months(month, -24) > superseded:
+def _reviews(
+    rules: Rules,
+    market: Market,
+    start: date,
+    end: date,
+    step: Literal["weighting", "adjustment"],
+    completed: Container[object],
+) -> Iterator[Dates]:
+    """Those with an adjustment from `start` on, and with this step by `end`."""
+    last_day = rules.last_day or _LATEST
+    start, end = max(start, rules.first.base_date + timedelta(1)), min(end, last_day, _LATEST)
+    months = set(_months(rules, market, start, end, step, completed))
+    ordinary = (_review_of(month, rules, market) for month in sorted(months))
+    ordered = (
+        _extraordinary(rules, market, decision)
+        for decision in rules.decided("rebalance")
+        if ("committee", decision.effective, decision.id) not in completed
+        and _selection_day(decision, rules) <= end
+    )
+    for dates in filter(None, (*ordinary, *ordered)):
+        day = dates.weighting_day if step == "weighting" else dates.adjustment_day
+        if start <= dates.adjustment_day <= last_day and day <= end:
+            yield dates
+
+
+def _months(
+    rules: Rules, market: Market, start: date, end: date, step: str, completed: Container[object]
+) -> Iterator[date]:
+    """The months for which some version of the rule book has a review in the range."""
+    for version, superseded in _periods(rules):
+        days = _likely_finder(version.book, market)
+        for kind in version.book.reviews.values() if version.since <= end else ():
+            first = max(start, version.since, kind.since or start)
+            for month in _months_from(kind, first, days):
+                if ("schedule", month, None) in completed:
                     continue
-                dates = _scheduled(name, kind, month, finder(book, market), earliest)
-                begun = dates.adjustment_day >= max(earliest, kind.since or earliest)
-                if begun and dates.selection_day < superseded:
-                    by_month[month] = dates
-    return list(by_month.values())
+                if kind.day(step, month, days) > end:
+                    break
+                if kind.day("selection", month, days) >= superseded:
+                    break
+                if kind.day("adjustment", month, days) >= first:
+                    yield month
 
 
-def _months(kind: ReviewKind, start: date, end: date) -> Iterator[date]:
-    """The months whose adjustment can fall in a range."""
-    rules = [getattr(kind, step) for step in kind.chain("adjustment")]
-    reach = timedelta(sum(31 * abs(rule.month) + 2 * abs(rule.offset) for rule in rules))
-    backwards = any(rule.roll < 0 or rule.preceding for rule in rules)
-    month = (start - reach - _LONGEST_ROLL).replace(day=1)
-    while month <= end + reach + (_LONGEST_ROLL if backwards else timedelta(0)):
-        if month.month in kind.months:
-            yield month
-        month = add_months(month, 1)
+def _months_from(kind: ReviewKind, day: date, days: DayFinder) -> Iterator[date]:
+    """A kind's months without end, from the earliest whose adjustment is not before a day."""
+    first = day.replace(day=1)
+    for month in months_before(first, kind.months):
+        if kind.day("adjustment", month, days) < day:
+            break
+        first = month
+    months = (add_months(first, number) for number in count())
+    return (month for month in months if month.month in kind.months)
+
+
+def _review_of(month: date, rules: Rules, market: Market) -> Dates | None:
+    for version, superseded in _periods(rules):
+        book, earliest = version.book, max(version.since, rules.first.base_date)
+        days = _likely_finder(book, market)
+        for name, kind in book.reviews.items():
+            if (
+                month.month in kind.months
+                and max(kind.day("selection", month, days), earliest) < superseded
+                and kind.day("adjustment", month, days) >= max(earliest, kind.since or earliest)
+            ):
+                return _scheduled(name, kind, month, finder(book, market), earliest)
+    return None
+
+
+def _periods(rules: Rules) -> Iterator[tuple[Version, date]]:
+    """Each version of the rule book, with the day on which the next takes over."""
+    for version, following in pairwise([*rules.versions, None]):
+        assert version is not None
+        yield version, following.since if following else date.max
+
+
+def _likely_finder(book: RuleBook, market: Market) -> DayFinder:
+    """Enough to tell that a review is out of range, though its year's holidays are unknown."""
+    return DayFinder(market.calendars.is_likely_open, book.calendar)
 
 
 def _scheduled(name: str, kind: ReviewKind, month: date, days: DayFinder, earliest: date) -> Dates:
@@ -120,8 +191,7 @@ def _scheduled(name: str, kind: ReviewKind, month: date, days: DayFinder, earlie
 
 
 def _extraordinary(rules: Rules, market: Market, decision: Decision) -> Dates:
-    day = min(decision.selection_day or decision.announced, decision.effective)
-    day = max(day, rules.first.base_date)
+    day = _selection_day(decision, rules)
     kind = _known_kind(rules.on(day), decision.review)
     dates = _off_schedule("committee", kind, day, decision.effective)
     return dates.model_copy(
@@ -131,6 +201,11 @@ def _extraordinary(rules: Rules, market: Market, decision: Decision) -> Dates:
             "adjustment_day": adjustment_day(dates, rules, market),
         }
     )
+
+
+def _selection_day(decision: Decision, rules: Rules) -> date:
+    day = min(decision.selection_day or decision.announced, decision.effective)
+    return max(day, rules.first.base_date)
 
 
 def _off_schedule(occasion: Occasion, kind: str, selection_day: date, day: date) -> Dates:

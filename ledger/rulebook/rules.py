@@ -57,6 +57,10 @@ class Rules:
     def on(self, day: date) -> RuleBook:
         return self.version(day).book
 
+    def is_live(self, day: date) -> bool:
+        """False on a day that is only back-tested, and after the last."""
+        return (self.versions[-1].book.live_date or date.min) <= day <= (self.last_day or date.max)
+
     def decided(self, *kinds: DecisionKind) -> list[Decision]:
         """The approved decisions of these kinds, in the order in which they take effect."""
         return [decision for decision in self.decisions if decision.kind in kinds]

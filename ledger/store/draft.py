@@ -47,6 +47,12 @@ class Draft(View):
             self._cache(snapshot_key(type(state), state.stream), state.version, snapshot)
         return state
 
+    def adopt(self, dry_run: "Draft") -> None:
+        """Stage the events of a dry run over this draft, without encoding them again."""
+        for header, body in dry_run.bodies(after=self.position):
+            self.overlay.stage(header._replace(commit=self.overlay.pending.number), body)
+        self.position = self.overlay.pending.last
+
     def keep(self, key: str, day: date, state: bytes) -> None:
         """Cache a checkpoint at the present position, in place of any for that key and day."""
         self._cache(checkpoint_key(key), day.toordinal(), state)

@@ -1,6 +1,6 @@
 """What the log holds: events under their headers, in commits."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import Generic, NamedTuple, TypeVar
 
 from ledger.aggregates.event import Event
@@ -49,6 +49,11 @@ class Commit(NamedTuple):
     """The Merkle root of positions 1 to `last`; empty while the commit is a draft."""
     withheld: bytes = b""
     """In an audit pack that leaves the record out, its digest."""
+
+    @property
+    def today(self) -> date:
+        """The latest date anywhere on earth at its time. No close, fixing or level lies beyond."""
+        return (self.time + timedelta(hours=14)).date()
 
 
 class Checkpoint(NamedTuple):

@@ -1,13 +1,14 @@
 """The six tables of one index and one published day."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import date, timedelta
+from datetime import date
 
-from ledger.aggregates.methodology import ReviewCompleted
 from ledger.calculation.calculator import Calculator
+from ledger.calculation.feed import DAY
 from ledger.calculation.numbers import exact
 from ledger.calculation.plan import Plan
 from ledger.errors import NotFound
+from ledger.replay.indices import completed_reviews
 from ledger.replay.official import official_levels
 from ledger.replay.replay import Replay
 from ledger.review.plans import plan_of
@@ -23,7 +24,6 @@ _LEVELS = (
     *("date", "variant", "name", "currency", "level", "divisor", "isin", "ric", "bloomberg"),
     *("back_tested", "disrupted", "restated_by"),
 )
-_LONGEST_WAIT = timedelta(days=60)
 
 
 class NoCalculationDay(NotFound):
@@ -37,7 +37,8 @@ def daily_tables(view: View, index: str, day: date) -> dict[str, Table]:
     close = _published_close(replay, index, day)
     levels, reviews = list(_levels(view, index, close)), list(_pending(replay, index, close))
     closing = list(baskets.closing(close))
-    following = close.days(day + _LONGEST_WAIT)[:1]
+    next_open = replay.market.calendars.shift(close.rules.on(day + DAY).calendar, day, 1)
+    following = close.days(next_open)[:1]
     opening = [
         row for each in following for row in baskets.opening(at_open(view, index, each), each)
     ]
@@ -97,11 +98,10 @@ def _levels(view: View, index: str, close: Calculator) -> Iterator[Row]:
 
 def _pending(replay: Replay, index: str, close: Calculator) -> Iterator[tuple[Review, Plan]]:
     """The reviews that are complete by this close, and were not all in before it."""
-    day, stream = close.state.day, replay.index(index).stream
-    recorded = replay.view.events(
-        ReviewCompleted, stream=stream, start=day - _LONGEST_WAIT, end=day
-    )
-    for _, event in recorded:
+    day = close.state.day
+    snapshot = replay.snapshot(index, day)
+    since = snapshot.under_way_since if snapshot else date.min
+    for _, event in completed_reviews(replay.view, index, since, day):
         review = event.review
         plan = plan_of(review, close.pricing) if review.dates.occasion != "base" else None
         if plan and review.dates.weighting_day <= day <= plan.days[-1]:

@@ -6,8 +6,8 @@ from datetime import date, datetime
 from ledger.aggregates.charter import STREAM, LedgerCreated
 from ledger.aggregates.correction import CorrectionProposed
 from ledger.aggregates.market import RowsDisregarded
-from ledger.replay.recalculation import reviews_revisited
 from ledger.replay.replay import Replay
+from ledger.replay.revisiting import reviews_revisited
 from ledger.replay.verification import Verifier
 from ledger.store.extract import holds
 from ledger.store.pages import last_commit

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from decimal import Decimal
 
-from ledger.aggregates.methodology import ReviewCompleted
 from ledger.aggregates.publication import Difference, LevelsRestated
 from ledger.calculation.feed import DAY
 from ledger.calculation.numbers import exact
@@ -76,12 +75,10 @@ def reviews(view: View, index: str) -> Table:
 @exact
 def candidates(view: View, index: str, number: int) -> Table:
     """Of an index's first completed review, its second, and so on."""
-    headers = view.headers(ReviewCompleted, stream=Replay(view).index(index).stream)
-    if not 1 <= number <= len(headers):
-        raise NotFound(f"{index} has no review {number}; {len(headers)} are completed")
-    event = view.event_at(headers[number - 1].position).event
-    assert isinstance(event, ReviewCompleted)
-    return reviewing.candidates(event.review, view.position)
+    completed = reviewing.completed(Replay(view), index)
+    if not 1 <= number <= len(completed):
+        raise NotFound(f"{index} has no review {number}; {len(completed)} are completed")
+    return reviewing.candidates(completed[number - 1].event.review, view.position)
 
 
 def gaps(view: View, index: str) -> Table:

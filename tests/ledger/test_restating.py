@@ -1,10 +1,7 @@
-"""Policy, gaps, reviews that stand, and faults in the calculator."""
-
-from decimal import Decimal
+"""Policy, gaps, and reviews that stand."""
 
 import pytest
 
-from ledger.calculation.calculator import Calculator
 from tests.ledger.pair import (
     DAYS,
     PRICES,
@@ -128,62 +125,3 @@ def test_a_late_value_that_would_have_changed_a_review_is_recorded_with_a_warnin
 def test_shares_from_a_reviews_weights_follow_a_corrected_close(reviewed):
     reviewed.correct("prices", PRICES + "2024-01-04,B,80")
     assert_restated(reviewed, [1000, 1020, 1040, 1430, 1560])
-
-
-def add_a_point(patch, day):
-    """A release whose calculator is a point too high on one day."""
-    level = Calculator.level
-    patch.setattr(
-        Calculator, "level", lambda self, v: level(self, v) + (str(self.state.day) == day)
-    )
-
-
-def test_a_fault_in_the_calculator_is_restated_and_then_superseded(desk, monkeypatch):
-    with monkeypatch.context() as patch:
-        add_a_point(patch, DAYS[1])
-        publish_pair(desk)
-    found = desk.attempt("verify")
-    assert (found.code, "on record as 1011.00" in found.out) == (1, True)
-    assert gaps(desk) == [(DAYS[1], "-1.00", "")]
-    facts = desk.rows("show", "prices")
-    desk.run("restate", "--reason", "a fault in the calculator")
-    assert desk.attempt("verify").code == 1
-    desk.approve_last()
-    assert_restated(desk, PUBLISHED)
-    assert "superseded by a restatement" in desk.run("verify").out
-    assert (series(desk, "--first-published")[1], desk.rows("show", "prices")) == (1011, facts)
-
-
-def test_a_restatement_supersedes_only_the_fault_that_it_restated(desk, monkeypatch):
-    with monkeypatch.context() as unnoticed:
-        add_a_point(unnoticed, DAYS[1])
-        with monkeypatch.context() as noticed:
-            add_a_point(noticed, DAYS[3])
-            publish_pair(desk)
-        desk.run("restate", "--reason", "a fault in the calculator")
-        desk.approve_last()
-        desk.run("verify")
-    found = desk.attempt("verify")
-    assert (found.code, "1 problem" in found.out) == (1, True)
-    desk.run("restate", "--reason", "another fault")
-    desk.approve_last()
-    assert_restated(desk, PUBLISHED)
-
-
-def test_no_state_of_a_faulty_calculator_outlives_its_restatement(desk, monkeypatch):
-    start = Calculator._start
-
-    def doubled(calculator):
-        start(calculator)
-        calculator.state.divisors["PR"] *= Decimal(2)
-
-    with monkeypatch.context() as patch:
-        patch.setattr(Calculator, "_start", doubled)
-        publish_pair(desk)
-        desk.load("prices", PRICES + "2024-07-01,A,108")
-        desk.run("publish", "--carry-on", "--through", "2024-02-05")
-        desk.run("publish", "--carry-on")
-    desk.run("restate", "AB", "--reason", "a fault in the divisor")
-    desk.approve_last()
-    for month in range(2, 8):
-        assert set(series(desk, "--recalculated", "--from", f"2024-0{month}-01")) == {1040}

@@ -1,0 +1,148 @@
+"""`undo`: one correction that takes back every fact which a commit brought or changed."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from ledger.aggregates.closes import ClosesRecorded, unpacked
+from ledger.aggregates.correction import CorrectionApproved, CorrectionProposed
+from ledger.aggregates.market import Corrected, FactsRecorded
+from ledger.application.comparison import agree
+from ledger.application.correcting import Proposal, Proposer, propose_changes
+from ledger.application.enacting import as_if_approved, facts_on_record
+from ledger.application.matching import MOST_CHANGES
+from ledger.application.recording import record_changes
+from ledger.errors import BadInput
+from ledger.facts.change import AnyFact, Change
+from ledger.replay.closes import closes
+from ledger.replay.history import current
+from ledger.replay.replay import Replay
+from ledger.store.draft import Draft, trial
+from ledger.store.entry import Commit
+from ledger.store.view import View
+
+_OTHER_REMEDIES = {
+    "define": "correct the rule book, or terminate the index",
+    "decide": "reject the decision, or revoke it",
+    "approve": "revoke the decision, or correct the rule book back",
+    "publish": "correct the facts behind the levels",
+    "correct": "reject the correction",
+    "import": "reject the correction that holds its rows",
+    "undo": "reject the correction",
+    "restate": "reject the correction",
+}
+
+
+def undo(draft: Draft, number: int, proposer: Proposer) -> Proposal:
+    if not isinstance(number, int):
+        raise BadInput(f"a commit is named by its number, which `log` shows, not by {number!r}")
+    commit = draft.commit(number)
+    made, index = _changes_made(draft, commit)
+    if not made:
+        remedy = _OTHER_REMEDIES.get(commit.command.partition(" ")[0])
+        raise BadInput(
+            f"commit {number} ({commit.command}) changed no fact, so there is nothing to undo"
+            + (f"; {remedy} instead" if remedy else "")
+        )
+    view = as_if_approved(draft, proposer.includes)
+    on_record = facts_on_record(view, made, index)
+    changes, notes = [], []
+    for change in made:
+        now = on_record.get((change.fact.kind, change.fact.key))
+        if now == change.old:
+            continue
+        if agree(now, change.new) if now and change.new else now == change.new:
+            changes.append(Change(old=now, new=change.old))
+        else:
+            notes.append(f"left as it is: the {change.fact.subject} has changed since")
+    changes, in_use = _without_listings_in_use(view, changes, index)
+    if in_use:
+        notes.append(
+            f"left listed, since other facts name them: {', '.join(in_use)}; "
+            "put their details right with `correct securities`"
+        )
+    if not changes:
+        raise BadInput("; ".join([f"nothing of commit {number} is left to undo", *notes[-1:]]))
+    kinds = [change.fact.kind for change in changes]
+    kind = next((kind for kind in kinds if kind != "securities"), kinds[0])
+    proposal = propose_changes(draft, kind, changes, index, proposer, undoes=number)
+    proposal.notes += notes
+    return proposal
+
+
+def _changes_made(view: View, commit: Commit) -> tuple[list[Change], str | None]:
+    """With the rows that it held, if they were approved; and the index of any composition."""
+    during, after = view.at(commit.last), commit.first - 1
+    facts: list[AnyFact] = []
+    cells, _ = unpacked([body for _, body in during.bodies(ClosesRecorded, after=after)])
+    cells = cells.take(cells.digits != 0)
+    if len(cells) > MOST_CHANGES:
+        raise BadInput(
+            f"commit {commit.number} brought {len(cells):,} closes, and one correction takes at "
+            f"most {MOST_CHANGES:,}; withdraw or replace them in parts, with `correct prices`"
+        )
+    facts += cells.facts()
+    recorded = during.events(FactsRecorded, after=after)
+    facts += (fact for _, event in recorded for fact in event.facts)
+    corrected = during.events(Corrected, after=after)
+    for header, held in during.events(CorrectionProposed, after=after):
+        for approval in view.headers(CorrectionApproved, stream=header.stream):
+            later = view.at(view.commit(approval.commit).last).events(
+                Corrected, after=approval.position
+            )
+            corrected += [one for one in later if one.event.correction == held.id]
+    streams = {header.stream for header, _ in (*recorded, *corrected)}
+    indices = sorted(one.partition(":")[2] for one in streams if one.startswith("composition:"))
+    if indices[1:]:
+        raise BadInput(
+            f"commit {commit.number} changed compositions of {', '.join(indices)}; "
+            "undo the commits that proposed them, one at a time"
+        )
+    index = indices[0] if indices else None
+    new = [Change(new=fact) for fact in facts]
+    before = facts_on_record(view.at(after), new, index)
+    changes = [Change(old=before.get((fact.kind, fact.key)), new=fact) for fact in facts]
+    changes += (change for _, event in corrected for change in event.changes)
+    return list(_net(changes)), index
+
+
+def _net(changes: Sequence[Change]) -> Iterator[Change]:
+    """From the first old value under each key to the last new one."""
+    first = {(change.fact.kind, change.fact.key): change for change in reversed(changes)}
+    last = {(change.fact.kind, change.fact.key): change for change in changes}
+    for key, change in last.items():
+        if first[key].old != change.new:
+            yield Change(old=first[key].old, new=change.new)
+
+
+def _without_listings_in_use(
+    view: View, changes: Sequence[Change], index: str | None
+) -> tuple[list[Change], list[str]]:
+    """A security stays listed for as long as anything else on record names it."""
+    withdrawn = [one for one in changes if one.fact.kind == "securities" and one.new is None]
+    if not withdrawn:
+        return list(changes), []
+    probe = trial(view)
+    record_changes(probe, changes, index, correction=0)
+    replay = Replay(probe)
+    named = set(_named(replay))
+    listed = replay.market.securities
+    in_use = {name for one in withdrawn for name in one.fact.about or () if name in named}
+    in_use = {
+        name for name in in_use if name not in listed or not listed.versions(name)[0].currency
+    }
+    kept = {id(one) for one in withdrawn if in_use.issuperset(one.fact.about or ())}
+    return [change for change in changes if id(change) not in kept], sorted(in_use)
+
+
+def _named(replay: Replay) -> Iterator[str]:
+    view = replay.view
+    table = closes(view, date.min, date.max)
+    yield from (table.names[code] for code in set(table.security.tolist()))
+    yield from replay.market.securities
+    for fact in (*current(view, "actions"), *current(view, "reference")):
+        yield from fact.about
+    for name in replay.ids():
+        for composition in current(view, "composition", index=name):
+            yield from composition.securities
+        for decision in replay.rules(name).decisions:
+            yield from filter(None, (decision.security, decision.successor))

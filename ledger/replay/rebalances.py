@@ -1,0 +1,55 @@
+"""The rebalances of one run by day: imported compositions, and those that reviews have fixed."""
+
+from collections import defaultdict
+from datetime import date
+
+from ledger.calculation.feed import DAY
+from ledger.calculation.plan import Plan
+from ledger.calculation.pricing import Pricing
+from ledger.facts.composition import Composition
+from ledger.review.dates import Dates
+from ledger.review.plans import plan_of
+from ledger.review.record import Review
+from ledger.review.schedule import order
+
+
+class Rebalances:
+    def __init__(self, pricing: Pricing, through: date) -> None:
+        self._pricing, self._through = pricing, through
+        self._imported: dict[date, Plan] = {}
+        self._reviewed: dict[date, list[tuple[Dates, Plan]]] = defaultdict(list)
+        self._weighting_days: list[date] = []
+        self.securities: set[str] = set()
+        """All that any of them names."""
+
+    def add_composition(self, composition: Composition) -> None:
+        counts = composition.shares is not None
+        self._imported[composition.day] = Plan(composition, (composition.day,), share_counts=counts)
+        self.securities.update(composition.securities)
+
+    def add_review(self, review: Review) -> None:
+        dates, base_date = review.dates, self._pricing.rules.first.base_date
+        self._weighting_days.append(dates.weighting_day)
+        self.securities.update(one.security for one in review.candidates if one.member)
+        if plan := plan_of(review, self._pricing, self._through):
+            self.securities.update(plan.target.securities)
+            for day in set(plan.days):
+                # After a correction of the base date, only its own first review starts the index.
+                if (day == base_date) == (dates.occasion == "base"):
+                    self._reviewed[day].append((dates, plan))
+                    self._reviewed[day].sort(key=lambda entry: order(entry[0]))
+
+    def on(self, day: date, before: date = date.max) -> Plan | None:
+        """The imported composition, or else the last of the reviews weighted before a day."""
+        if day in self._imported or day not in self._reviewed:
+            return self._imported.get(day)
+        plans = [plan for dates, plan in self._reviewed[day] if dates.weighting_day < before]
+        return plans[-1] if plans else None
+
+    def under_way_since(self, day: date) -> date:
+        """The first weighting day among the reviews with a step at this close or a later one."""
+        steps = (entries for step, entries in self._reviewed.items() if step >= day)
+        return min([day + DAY, *(dates.weighting_day for entries in steps for dates, _ in entries)])
+
+    def last_weighting_day(self, day: date) -> date:
+        return max((one for one in self._weighting_days if one <= day), default=date.min)

@@ -1,0 +1,62 @@
+"""How completed reviews would come out from the facts at a later position."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from ledger.calculation.numbers import exact
+from ledger.calculation.pricing import Pricing
+from ledger.errors import CannotCalculate
+from ledger.replay.indices import completed_reviews
+from ledger.replay.replay import Replay
+from ledger.replay.run import Run
+from ledger.review.dates import Dates
+from ledger.review.plans import adjustment_days
+from ledger.review.record import Review
+from ledger.review.schedule import as_scheduled
+
+
+def reviews_revisited(replay: Replay, index: str, since: date, end: date = date.max) -> list[str]:
+    """A line for each difference in the reviews weighted in a range, after the review's label."""
+    reviews = [event.review for _, event in completed_reviews(replay.view, index, since, end)]
+    return [
+        f"{review.dates.label}: {line}"
+        for review, lines in revisited(replay, index, reviews)
+        for line in lines
+    ]
+
+
+@exact
+def revisited(replay: Replay, index: str, reviews: list[Review]) -> list[tuple[Review, list[str]]]:
+    days, run = [review.dates for review in reviews], None
+    rules, found = replay.rules(index), []
+    for number, review in enumerate(reviews):
+        lines: list[str] = []
+        try:
+            lines += _other_days(review.dates, as_scheduled(review.dates, rules, replay.market))
+            if not lines:
+                last = max(dates.weighting_day for dates in days)
+                run = run or Run(replay, index, last, last, revisiting=days[number:])
+                lines += review.differences(run.review(review.dates))
+        except CannotCalculate as error:
+            lines, run = [f"it would have stopped: {error}"], None
+        found.append((review, lines))
+    return found
+
+
+@exact
+def is_untraded(replay: Replay, index: str, review: Review) -> bool:
+    """It has yet to be implemented, or that was done in the back-tested history."""
+    rules, through = replay.rules(index), replay.index(index).published_through or date.min
+    days = adjustment_days(review, Pricing(rules, replay.market), through)
+    return days[0] > through or days[-1] < (rules.versions[-1].book.live_date or date.min)
+
+
+def _other_days(recorded: Dates, scheduled: Dates | None) -> Iterator[str]:
+    if scheduled is None:
+        yield "it would not have been held"
+    elif scheduled.kind != recorded.kind:
+        yield f"it would have been a {scheduled.kind} review"
+    elif scheduled.selection_day != recorded.selection_day:
+        yield f"it would have selected on {scheduled.selection_day}, not {recorded.selection_day}"
+    elif scheduled.weighting_day != recorded.weighting_day:
+        yield f"it would have weighted on {scheduled.weighting_day}, not {recorded.weighting_day}"
