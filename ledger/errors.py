@@ -1,6 +1,7 @@
 """Refusals: each is a sentence with the cause and, where there is one, the remedy."""
 
 from collections.abc import Iterable, Sequence
+from datetime import date
 from difflib import get_close_matches
 
 SHOWN_PROBLEMS = 20
@@ -47,6 +48,15 @@ class StoreError(LedgerError):
 
 class Damaged(LedgerError):
     """A ledger, export or audit pack is not what its hashes say."""
+
+
+class LeftOut(Damaged):
+    """An audit pack lacks the body of an event that was asked for."""
+
+    def __init__(self, message: str, days: tuple[date, date] | None = None) -> None:
+        super().__init__(message)
+        self.days = days
+        """The first and last day that the event is about."""
 
 
 def suggestion(word: str, known: Iterable[str], cutoff: float = 0.6) -> str:

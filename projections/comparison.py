@@ -9,7 +9,13 @@ import numpy as np
 from ledger.aggregates.closes import ClosesRecorded, unpacked
 from ledger.aggregates.index import index_of, index_stream
 from ledger.aggregates.market import Corrected, FactsRecorded, span
-from ledger.aggregates.methodology import DecisionApproved, IndexDefined, RuleBookCorrected
+from ledger.aggregates.methodology import (
+    DecisionApproved,
+    IndexDefined,
+    ReviewAnnulled,
+    ReviewCompleted,
+    RuleBookCorrected,
+)
 from ledger.aggregates.publication import Difference, LevelsRestated
 from ledger.errors import BadInput
 from ledger.facts.change import AnyFact, Change
@@ -42,6 +48,7 @@ def diff(before: View, after: View) -> Table:
         raise BadInput(f"position {after.position} lies before {before.position}; swap the two")
     since = before.position
     facts = [*_corrected(before, after), *_recorded(after, since), *_decided(after, since)]
+    facts += _annulled(after, since)
     rows = [*sorted(facts, key=lambda row: row["position"] or 0), *_levels(before, after)]
     cells = [[row.get(column) for column in _COLUMNS] for row in rows]
     return Table(_COLUMNS, cells, after.position, [f"compared with position {since}"])
@@ -115,6 +122,17 @@ def _decided(view: View, since: int) -> Iterator[Row]:
             fact = f"decision {event.id}: {decision.kind} from {decision.effective}"
             row |= {"kind": "decision", "fact": fact, "new": decision.terms or "approved"}
         yield row
+
+
+def _annulled(view: View, since: int) -> Iterator[Row]:
+    for header, event in view.events(ReviewAnnulled, after=since):
+        row: Row = {"kind": "review", "index": index_of(header.stream), "fact": event.dates.label}
+        redone = any(
+            done.review.dates.key == event.dates.key
+            for _, done in view.events(ReviewCompleted, stream=header.stream, after=header.position)
+        )
+        row |= {"old": "completed", "new": "conducted again" if redone else "annulled"}
+        yield row | {"correction": event.proposal, "position": header.position}
 
 
 def _levels(before: View, after: View) -> Iterator[Row]:

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from ledger.aggregates.correction import CorrectionProposed
 from ledger.aggregates.publication import Difference, LevelsRestated
 from ledger.errors import NotAllowed, NotFound
+from ledger.facts.change import Change
 from ledger.replay.replay import Replay
 from ledger.store.view import View
-from projections import proposals
+from projections import approvals, proposals
 from projections.series import difference_cells
 from projections.table import Table, as_text
 
@@ -60,16 +61,29 @@ def _blocks(
         f"{case.settled.last}."
     )
     yield "## Reason"
-    yield _escaped(case.reason)
+    together = approvals.approved_together(replay.view, case.id)
+    causes = [cause for cause in together if cause.index in (None, *events)] or [case]
+    changes: list[Change] = []
+    for cause in causes:
+        yield ("" if causes == [case] else f"No. {cause.id}: ") + _escaped(cause.reason)
+        if isinstance(cause.proposal, CorrectionProposed):
+            changes += cause.proposal.changes
+            if cause.proposal.undoes:
+                yield f"This takes back the facts of commit {cause.proposal.undoes}."
+    annulled = approvals.annulled_reviews(replay.view, case.id).rows
+    annulled = [row for row in annulled if row[0] in events]
     held = {security for name in events for security in replay.index(name).held}
-    changes = case.proposal.changes if isinstance(case.proposal, CorrectionProposed) else ()
-    if relevant := [each for each in changes if held & (each.fact.about or held)]:
+    # A review that is conducted again has read the facts of every candidate.
+    if relevant := [change for change in changes if annulled or held & (change.fact.about or held)]:
         yield "## Corrected inputs"
         yield _markdown(proposals.change_table(relevant[:_SHOWN_CHANGES], 0), figures=0)
         if len(relevant) > _SHOWN_CHANGES:
             yield f"There are {len(relevant) - _SHOWN_CHANGES:,} more."
     for name, event in events.items():
         yield from _of_index(replay, name, event)
+        if labels := [label for index, label in annulled if index == name]:
+            yield "Nobody had traded on these reviews, which were annulled to be conducted again:"
+            yield "\n".join(f"- {_escaped(str(label))}" for label in labels)
 
 
 def _of_index(replay: Replay, name: str, event: LevelsRestated) -> Iterator[str]:
@@ -86,7 +100,10 @@ def _of_index(replay: Replay, name: str, event: LevelsRestated) -> Iterator[str]
         yield "These levels are restated:"
         yield _differences(restated, "old", "new")
     if standing := [each for each in event.standing if each.moves]:
-        yield "These levels stand as published. Later levels use the corrected inputs."
+        if any(gap.new is None for gap in standing):
+            yield "These levels stand as published, though not all can be calculated any more."
+        else:
+            yield "These levels stand as published. Later levels use the corrected inputs."
         yield _differences(standing, "published", "recalculated")
     if event.reviews:
         yield "These completed reviews would have come out differently, and stand:"

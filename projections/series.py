@@ -13,7 +13,7 @@ from ledger.calculation.checks import is_missing_closes
 from ledger.calculation.numbers import exact, rounded
 from ledger.errors import BadInput, CannotCalculate
 from ledger.replay.official import official_levels
-from ledger.replay.recalculation import day_before, differences, recalculated
+from ledger.replay.recalculation import day_before, differences, recalculate
 from ledger.replay.replay import Replay
 from ledger.replay.run import Run
 from ledger.rulebook.book import Variant
@@ -25,6 +25,7 @@ Reading = Literal["published", "first-published", "recalculated"]
 
 _LEVELS = ("date", "variant", "level", "divisor", "back_tested", "disrupted", "restated_by")
 _DIFFERENCE = ("date", "variant", "old", "new", "points", "basis_points")
+_UNEXPLAINED = None, "no correction explains this; run verify"
 
 
 def variants(replay: Replay, index: str, variant: str | None = None) -> tuple[Variant, ...]:
@@ -163,21 +164,23 @@ def gaps(view: View, index: str, start: date | None = None, end: date | None = N
     """Where the published level is not the recalculated one, and why it was left to stand."""
     replay, (start, end) = Replay(view), arguments.days(start, end)
     end = min(end, replay.index(index).published_through or date.min)
-    causes: dict[object, tuple[int | None, str]] = {
-        each[:2]: (event.proposal, event.grounds)
-        for _, event in view.events(LevelsRestated, stream=index_stream(index))
-        for each in event.standing
-    }
-    unexplained = None, "no correction explains this; run verify"
-    official = official_levels(view, index, start, end)
-    found = differences(official, recalculated(replay, index, start, end)) if official else []
-    rows = [
-        [*difference_cells(each), *causes.get(each[:2], unexplained)]
-        for each in found
-        if each.moves
-    ]
+    official, rows, notes = official_levels(view, index, start, end), [], []
+    if official:
+        causes: dict[object, tuple[int | None, str]] = {
+            (gap.key, gap.new): (event.proposal, event.grounds)
+            for _, event in view.events(LevelsRestated, stream=index_stream(index))
+            for gap in event.standing
+        }
+        found = recalculate(replay, index, start, end)
+        if found.failure and found.lacks(max(official)[0]):
+            notes.append(f"{index} can no longer be calculated: {found.failure}")
+        rows = [
+            [*difference_cells(gap), *causes.get((gap.key, gap.new), _UNEXPLAINED)]
+            for gap in differences(official, found.levels.values())
+            if gap.moves
+        ]
     columns = ("date", "variant", "published", "recalculated", *_DIFFERENCE[4:])
-    return Table((*columns, "correction", "grounds"), rows, view.position)
+    return Table((*columns, "correction", "grounds"), rows, view.position, notes)
 
 
 def findings(view: View, index: str, start: date | None = None, end: date | None = None) -> Table:

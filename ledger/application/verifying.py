@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from os import PathLike
 
 from ledger.application.workers import Workers
-from ledger.errors import BadInput
 from ledger.replay.log_rules import correction_breaches
 from ledger.replay.replay import Replay
 from ledger.replay.verification import Replayed, Verifier
@@ -34,19 +33,13 @@ def verify(
     key: str | PathLike[str] | None,
     workers: Workers,
 ) -> Verification:
-    if key is not None and checkpoint is None:
-        raise BadInput("a public key checks a checkpoint; give that too")
     result = Verification(view.position, integrity.check(view), integrity.notices(view))
-    if checkpoint is not None:
-        from ledger.store import signing
+    if checkpoint is not None or key is not None:
+        from ledger.store.signing import verify_checkpoint
 
-        signed = signing.read_checkpoint(checkpoint)
-        result.problems += signing.check_checkpoint(view, signed, key)
-        if key is None:
-            result.notices.append(
-                "the checkpoint was checked against the key that it names itself; "
-                "give the signer's public key to prove who signed it"
-            )
+        verdict = verify_checkpoint(view, checkpoint, key)
+        result.problems += verdict.problems
+        result.notices += verdict.notices
     if result.problems:
         result.notices.append("the publications of a damaged log are not replayed")
         return result

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from operator import attrgetter
 
-from ledger.errors import Damaged
+from ledger.errors import LeftOut
 from ledger.store.entry import Commit, Header
 from ledger.store.source import Cached, Query
 
@@ -66,9 +66,11 @@ class MemorySource:
 
     def _body(self, header: Header) -> bytes:
         if header.position not in self.held:
-            raise Damaged(
+            first, last = header.first_day, header.last_day
+            raise LeftOut(
                 f"The event at position {header.position} ({header.topic}) is needed, "
-                "but its body was left out. Ask for a pack that holds it."
+                "but its body was left out. Ask for a pack that holds it.",
+                (first, last) if first and last else None,
             )
         return self.held[header.position]
 

@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import Annotated, Final, Literal
+from typing import Annotated, Final, Literal, NamedTuple
 
 from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
 from cryptography.hazmat.primitives import serialization as pem
@@ -74,6 +74,30 @@ def read_checkpoint(path: AnyPath) -> SignedCheckpoint:
         raise BadInput(
             f"{path} is not a checkpoint of version 1. Give a file that `checkpoint` wrote."
         ) from None
+
+
+class CheckpointVerdict(NamedTuple):
+    problems: list[str]
+    notices: list[str]
+    """What the checkpoint leaves unproved."""
+
+
+def verify_checkpoint(view: View, path: AnyPath | None, key: AnyPath | None) -> CheckpointVerdict:
+    """The step that `verify` and `verify-pack` take when given a checkpoint or a public key."""
+    if path is None:
+        raise BadInput("a public key checks a checkpoint; give that too")
+    signed, notices = read_checkpoint(path), []
+    if key is None:
+        notices.append(
+            "the checkpoint was checked against the key that it names itself; "
+            "give the signer's public key to prove who signed it"
+        )
+    if signed.size < view.position:
+        notices.append(
+            f"the checkpoint covers the log up to position {signed.size}, "
+            f"and nothing of what follows up to {view.position}"
+        )
+    return CheckpointVerdict(check_checkpoint(view, signed, key), notices)
 
 
 def check_checkpoint(

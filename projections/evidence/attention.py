@@ -48,8 +48,10 @@ def deviations(dossier: Dossier) -> Iterator[str]:
             if isinstance(case.proposal, DecisionProposed) and case.kind == "disruption":
                 since = case.proposal.decision.effective
                 yield f"{_name(case)} declared a market disruption from {since}: {case.reason}"
+    for _, annulled in dossier.annulments:
+        yield f"The {annulled.dates.label} was annulled on the approval of {annulled.proposal}."
     for finding in dossier.findings.records():
-        if finding["check"] in ("notice", "quiet"):
+        if finding["check"] in ("notice", "quiet", "calculator"):
             yield f"{finding['date']} was published although {finding['message']}."
 
 

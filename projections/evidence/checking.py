@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from ledger.aggregates.outline import CorrectionOutlined
-from ledger.errors import BadInput, Damaged
+from ledger.errors import Damaged
 from ledger.store import integrity
 from ledger.store.extract import read_extract
 from ledger.store.files import AnyPath, reading
@@ -39,8 +39,6 @@ def verify_pack(
     file: AnyPath, *, checkpoint: AnyPath | None = None, public_key: AnyPath | None = None
 ) -> PackVerification:
     """Check an audit pack with no ledger at hand. One that cannot be read raises `Damaged`."""
-    if public_key is not None and checkpoint is None:
-        raise BadInput("a public key checks a checkpoint; give that too")
     with reading(file) as opened:
         archive = Archive(opened, os.fspath(file))
         manifest = archive.manifest
@@ -79,6 +77,11 @@ def _check_contents(result: PackVerification, archive: Archive, view: View, scop
     result.attention = list(attention(dossier))
     result.problems = [*dossier.problems, *files.problems]
     result.notices += files.notices
+    if dossier.replayed.outdated:
+        result.notices.append(
+            "this calculator cannot confirm levels that an earlier one worked out otherwise, nor "
+            f"gaps.csv; check the pack with indexledger {scope.release!a}, which made it"
+        )
     if archive.manifest.version == 1 and view.headers(CorrectionOutlined, limit=1):
         result.problems.append(f"{MANIFEST} was changed: no pack in format 1 has such a log")
 
@@ -86,25 +89,16 @@ def _check_contents(result: PackVerification, archive: Archive, view: View, scop
 def _check_signature(
     result: PackVerification, view: View, checkpoint: AnyPath | None, key: AnyPath | None
 ) -> None:
-    if checkpoint is None:
+    if checkpoint is None and key is None:
         result.notices.append(
             "without a signed checkpoint, nothing shows that this is the ledger's own log"
         )
         return
-    from ledger.store import signing
+    from ledger.store.signing import verify_checkpoint
 
-    signed = signing.read_checkpoint(checkpoint)
-    result.problems += signing.check_checkpoint(view, signed, key)
-    if key is None:
-        result.notices.append(
-            "the checkpoint was checked against the key that it names itself; "
-            "give the signer's public key to prove who signed it"
-        )
-    if signed.size < view.position:
-        result.notices.append(
-            f"the checkpoint covers the log up to position {signed.size}, "
-            f"and nothing of what follows up to {view.position}"
-        )
+    verdict = verify_checkpoint(view, checkpoint, key)
+    result.problems += verdict.problems
+    result.notices += verdict.notices
 
 
 def _changed_files(archive: Archive, pack: Pack) -> Iterator[str]:

@@ -6,9 +6,10 @@ from datetime import date
 
 from ledger.aggregates.correction import Approved, CorrectionProposed, Rejected
 from ledger.aggregates.governance import governance_stream
-from ledger.aggregates.index import Index, index_stream
+from ledger.aggregates.index import Index, index_of, index_stream
 from ledger.aggregates.market import SecuritiesListed, stream_of
-from ledger.aggregates.methodology import DecisionProposed, RuleBookCorrected
+from ledger.aggregates.methodology import DecisionProposed, ReviewAnnulled, RuleBookCorrected
+from ledger.aggregates.outline import CorrectionOutlined
 from ledger.aggregates.publication import ImpactAssessed, LevelsRestated
 from ledger.replay.proposals import proposal_header
 from ledger.store.entry import Commit, Header
@@ -33,8 +34,10 @@ class Disclosure:
             self._by_commit[header.commit].append(header)
         self.commits: dict[int, Commit] = {}
         """Those whose records the pack holds."""
+        self._foreign = dict(self._foreign_proposals())
+        proposing = set(self._foreign.values())
         for number in self._by_commit:
-            if number == 1 or self._is_own(number):
+            if number == 1 or (self._is_own(number) and number not in proposing):
                 self.commit(number)
 
     def commit(self, number: int) -> Commit:
@@ -63,17 +66,31 @@ class Disclosure:
 
     def cases(self, corrections: Iterable[int], end: date) -> list[Case]:
         """These corrections, and every proposal that the index's own events name."""
-        cases = map(self._case, sorted({*corrections, *self._named()}))
+        cases = map(self._case, sorted({*corrections, *self._named()} - self._foreign.keys()))
         return [case for case in cases if _first_day(case) <= end]
 
     def _named(self) -> Iterator[int]:
         for _, event in self._view.events(stream=self._index.stream):
             if isinstance(event, DecisionProposed):
                 yield event.decision.id
-            elif isinstance(event, ImpactAssessed | LevelsRestated):
+            elif isinstance(event, ImpactAssessed | LevelsRestated | ReviewAnnulled):
                 yield event.proposal
             elif isinstance(event, RuleBookCorrected):
                 yield event.correction
+
+    def _foreign_proposals(self) -> Iterator[tuple[int, int]]:
+        """The id and the commit of each that is about another index, a partner aside.
+
+        One that includes a correction of market data has an impact on this index too.
+        """
+        shown = {self._index.id, self._index.partner}
+        proposals = self._view.headers(CorrectionProposed, DecisionProposed)
+        for number, header in enumerate(proposals, 1):
+            if header.topic == DecisionProposed.TOPIC and index_of(header.stream) not in shown:
+                yield number, header.commit
+        for header, outline in self._view.events(CorrectionOutlined):
+            if outline.index and outline.index not in shown:
+                yield outline.id, header.commit
 
     def _case(self, number: int) -> Case:
         header = proposal_header(self._view, number)
@@ -89,7 +106,7 @@ class Disclosure:
         headers = self._by_commit[commit]
         market = [each.topic for each in headers if each.stream.startswith(_MARKET)]
         imported = any(topic != SecuritiesListed.TOPIC for topic in market)
-        return imported or len(market) == len(headers) or self._is_own(commit)
+        return imported or len(market) == len(headers) or commit in self.commits
 
     def _is_own(self, commit: int) -> bool:
         return any(header.stream in self._own for header in self._by_commit[commit])

@@ -6,6 +6,8 @@ from datetime import date, datetime
 from ledger.aggregates.charter import STREAM, LedgerCreated
 from ledger.aggregates.correction import CorrectionProposed
 from ledger.aggregates.market import RowsDisregarded
+from ledger.aggregates.methodology import ReviewAnnulled
+from ledger.replay.log_rules import correction_breaches
 from ledger.replay.replay import Replay
 from ledger.replay.revisiting import reviews_revisited
 from ledger.replay.verification import Verifier
@@ -59,8 +61,12 @@ class Dossier:
         self.corrections = [e for e in cases if isinstance(e.proposal, CorrectionProposed)]
         self.decisions = [e for e in cases if not isinstance(e.proposal, CorrectionProposed)]
         self.cases = cases
+        breaches = correction_breaches(view, [case.id for case in self.corrections])
+        self.problems = [*self.replayed.problems, *breaches]
+        """The judge's verdict on the index, and on the corrections that the pack holds."""
         self.charter = view.events(LedgerCreated, stream=STREAM)[0].event
         self.findings = series.findings(view, name, *days)
+        self.annulments = view.events(ReviewAnnulled, stream=self.index.stream, end=self.end)
         self.records = governance.records(view, name)
         self.documents = {
             (record.event.number, name): content
@@ -78,14 +84,3 @@ class Dossier:
     @property
     def time(self) -> datetime:
         return self.head.time
-
-    @property
-    def problems(self) -> list[str]:
-        """Levels on record that the inputs do not give, and that no restatement explains."""
-        unexplained = [
-            f"{self.index.id} {gap['variant']} of {gap['date']} is published as "
-            f"{gap['published']}, but recalculates as {gap['recalculated']}"
-            for gap in self.gaps.records()
-            if gap["correction"] is None
-        ]
-        return [*self.replayed.problems, *unexplained]

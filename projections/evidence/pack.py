@@ -28,7 +28,7 @@ class Pack:
     levels: int
     """How many were replayed."""
     problems: list[str]
-    """Levels that the inputs do not give. The report names them, and the pack fails its check."""
+    """What the judge found. The report names them, and the pack fails its check."""
     attention: list[str]
     """What is overdue or missing."""
 

@@ -9,6 +9,7 @@ from datetime import date
 from ledger.aggregates.correction import CorrectionProposed
 from ledger.aggregates.methodology import DecisionProposed
 from ledger.aggregates.outline import CorrectionOutlined
+from ledger.replay.dependencies import linked
 from ledger.replay.history import history
 from ledger.replay.replay import Replay
 from ledger.store.entry import Header
@@ -68,9 +69,7 @@ def input_securities(replay: Replay, name: str, end: date) -> set[str] | None:
             securities.update(fact.securities if fact and fact.kind == "composition" else ())
     actions = history(view, "actions", end=end).values()
     ties = {v.fact.about for versions in actions for v in versions if v.fact and v.fact.about}
-    while joining := [tie for tie in ties if tie & securities and tie - securities]:
-        securities.update(*joining)
-    return securities
+    return set(linked(securities, ties))
 
 
 def _concerns(outline: CorrectionOutlined, index: str, securities: set[str] | None) -> bool:

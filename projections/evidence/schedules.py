@@ -14,7 +14,7 @@ from ledger.aggregates.methodology import (
 from ledger.facts.decision import Decision
 from projections import reviewing, series
 from projections.evidence.dossier import Dossier
-from projections.proposals import PEOPLE, change_table
+from projections.proposals import PEOPLE, Case, change_table
 from projections.table import Cell, Table
 
 Rows = Iterator[Sequence[Cell]]
@@ -38,11 +38,14 @@ def schedules(dossier: Dossier, names: Container[str] | None = None) -> dict[str
         "reviews": lambda: _reviews(dossier),
         "records": lambda: dossier.records,
         "deliveries": listing(_DELIVERIES, _deliveries),
-        "corrections": listing(("id", "status", "kind", *PEOPLE, "reason"), _corrections),
+        "corrections": listing(_CORRECTIONS, _corrections),
         "changes": listing(("correction", "status", "fact", "old", "new"), _changes),
         "decisions": listing(_DECISIONS, _decisions),
         "disregarded": listing(("commit", "kind", "security", "rows", "reason"), _disregarded),
         "people": listing(("author", "command", "commits", "first", "last"), _people),
+        "annulments": listing(
+            ("selection_day", "adjustment_day", "proposal", "position"), _annulments
+        ),
         "rulebooks": listing(("position", "amendment", "correction", "text"), _rulebooks),
     }
     return {name: table() for name, table in tables.items() if names is None or name in names}
@@ -94,9 +97,24 @@ def _deliveries(dossier: Dossier) -> Rows:
         yield from ((*what, *span, *file) for file in files or [(None, None)])
 
 
+_CORRECTIONS = ("id", "status", "kind", *PEOPLE, "reason", "includes", "undoes_commit")
+
+
 def _corrections(dossier: Dossier) -> Rows:
     for case in dossier.corrections:
-        yield case.id, case.status, case.kind, *case.people, case.reason
+        assert isinstance(case.proposal, CorrectionProposed)
+        links = _included(case), case.proposal.undoes
+        yield case.id, case.status, case.kind, *case.people, case.reason, *links
+
+
+def _included(case: Case) -> str | None:
+    return ", ".join(map(str, case.proposal.includes)) or None
+
+
+def _annulments(dossier: Dossier) -> Rows:
+    for header, event in dossier.annulments:
+        dates = event.dates
+        yield dates.selection_day, dates.adjustment_day, event.proposal, header.position
 
 
 def _changes(dossier: Dossier) -> Rows:
@@ -106,7 +124,17 @@ def _changes(dossier: Dossier) -> Rows:
         yield from ((case.id, case.status, *row) for row in change_table(changes, 0).rows)
 
 
-_DECISIONS = ("id", "status", "kind", "announced", "effective", "terms", *PEOPLE, "reason")
+_DECISIONS = (
+    "id",
+    "status",
+    "kind",
+    "announced",
+    "effective",
+    "terms",
+    *PEOPLE,
+    "reason",
+    "includes",
+)
 
 
 def _decisions(dossier: Dossier) -> Rows:
@@ -114,7 +142,7 @@ def _decisions(dossier: Dossier) -> Rows:
         assert isinstance(case.proposal, DecisionProposed)
         decision = case.proposal.decision
         what = case.kind, decision.announced, decision.effective, decision.terms or None
-        yield case.id, case.status, *what, *case.people, case.reason
+        yield case.id, case.status, *what, *case.people, case.reason, _included(case)
 
 
 def _disregarded(dossier: Dossier) -> Rows:

@@ -12,6 +12,7 @@ from dataclasses import replace
 from hashlib import sha256
 from html import unescape
 from io import StringIO
+from operator import itemgetter
 
 from projections.evidence.archive import MAX_UNPACKED_BYTES, Archive
 from projections.evidence.dossier import Dossier
@@ -39,7 +40,13 @@ _FORMAT_1 = {
     "disregarded": "commit kind security rows reason",
     "people": "author command commits first last",
 }
-_REQUIRED = {1: _FORMAT_1, 2: _FORMAT_1 | {"rulebooks": "position amendment correction text"}}
+_FORMAT_2 = _FORMAT_1 | {
+    "corrections": f"{_FORMAT_1['corrections']} includes undoes_commit",
+    "decisions": f"{_FORMAT_1['decisions']} includes",
+    "annulments": "selection_day adjustment_day proposal position",
+    "rulebooks": "position amendment correction text",
+}
+_REQUIRED = {1: _FORMAT_1, 2: _FORMAT_2}
 """The tables and columns that every pack of a format has. It may have later ones too."""
 _WORDED = {
     "changes": ("fact", "old", "new"),
@@ -126,10 +133,13 @@ class StoredFiles:
 
 
 def _as_in_format_1(tables: Mapping[str, Table], dossier: Dossier) -> dict[str, Table]:
-    """Format 1 lists no level that was withdrawn, and no variant that was corrected away."""
-    levels, restatements = tables["levels"], tables["restatements"]
+    """It lists no withdrawn level or dropped variant, and its reviews as they were recorded."""
+    levels, restatements, reviews = tables["levels"], tables["restatements"], tables["reviews"]
     variants = dossier.rules.first.variants
     return {
+        "reviews": replace(
+            reviews, rows=sorted(reviews.rows, key=itemgetter(reviews.columns.index("position")))
+        ),
         "levels": replace(
             levels, rows=[row for row in levels.rows if row[1] in variants and row[2] is not None]
         ),

@@ -8,7 +8,7 @@ from starlette.responses import RedirectResponse, Response
 from ledger.aggregates.charter import same_person
 from ledger.aggregates.event import EVENT_TYPES
 from ledger.facts.change import Kind
-from projections import proposals, provenance
+from projections import approvals, proposals, provenance
 from projections.web import logbook, overview, readings, scales
 from projections.web import queries as q
 from projections.web.page import Leaf, Page, leaf_of
@@ -57,6 +57,8 @@ def proposal(request: Request, id: int, query: Annotated[q.MovesPage, Query()]) 
         "proposal",
         case=page.read(proposals.case, id),
         impact=page.read(proposals.impact, id),
+        together=page.read(approvals.approved_together, id),
+        annulled=page.read(approvals.annulled_reviews, id),
         same_person=same_person,
         grounds=page.read(readings.grounds, id),
         changes=leaf_of(page.read(readings.changes, id), query.page),

@@ -31,6 +31,16 @@ def start_later(desk):
     return DAYS[0], "PR", "1000.00", ""
 
 
+def start_earlier(desk):
+    desk.load("prices", "date,security,close\n2024-03-01,A,50\n2024-03-01,B,100")
+    book = desk.file(BOOK.replace(DAYS[0], "2024-03-01"), ".toml")
+    desk.run("correct", "rulebook", book, "--index", "AB", "--reason", "a day earlier")
+    desk.correct(
+        "composition", "date,security,weight\n2024-03-01,A,0.5\n2024-03-01,B,0.5", "--with", 1
+    )
+    return DAYS[0], "PR", "1000.00", "1500.00"
+
+
 def close_a_day(desk):
     desk.correct("holidays", f"calendar,date\nOWN,{DAYS[1]}")
     return DAYS[1], "PR", "1050.00", ""
@@ -51,7 +61,7 @@ def change_precision(desk):
 
 @pytest.mark.parametrize(
     "correct",
-    [drop_variant, start_later, close_a_day, change_currency, change_precision],
+    [drop_variant, start_later, start_earlier, close_a_day, change_currency, change_precision],
 )
 def test_every_reading_still_has_the_level_that_went_out(desk, correct):
     desk.load("holidays", "calendar,date\nOWN,2024-01-01")

@@ -147,6 +147,19 @@ def test_every_body_that_is_left_out_fails_by_its_position(files, refusal):
         assert f"position {leaf['position']} ({leaf['topic']}) is needed" in refusal(spoilt)
 
 
+def test_an_open_correction_cannot_be_left_out_of_a_pack(desk, refusal):
+    start(desk)
+    desk.run("publish", "--through", DAYS[1])
+    desk.load("prices", close(DAYS[2], "A", 121))
+    files = audit(desk)
+    for topic in ("correction.proposed", "correction.outlined"):
+        lines = log_of(files)
+        [line] = [line for line in lines if line.get("leaf", {}).get("topic") == topic]
+        del line["body"]
+        for spoilt in (with_log(files, lines), of_another_build(with_log(files, lines))):
+            assert f"({topic}) is needed" in refusal(spoilt)
+
+
 def test_a_needed_commit_cannot_be_withheld(files, refusal):
     lines = log_of(files)
     [line] = [each for each in lines if each.get("commit", {}).get("author") == "oversight"]

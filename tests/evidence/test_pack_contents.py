@@ -121,6 +121,7 @@ def test_what_is_overdue_is_listed_until_it_is_done(tmp_path):
 def test_a_level_that_its_inputs_do_not_give_fails_until_it_is_restated(desk, monkeypatch):
     start(desk)
     with monkeypatch.context() as fault:
+        fault.setattr("ledger.calculation.calculator.VERSION", "1")
         level = Calculator.level
         fault.setattr(Calculator, "level", lambda *each: level(*each) + Decimal("0.01"))
         desk.run("publish")
@@ -128,6 +129,8 @@ def test_a_level_that_its_inputs_do_not_give_fails_until_it_is_restated(desk, mo
     checked = check(path)
     assert (made.code, checked.code) == (1, 1)
     assert "is on record as 1050.01" in checked.out
+    [verdict, _] = desk.attempt("verify").out.splitlines()
+    assert (verdict in made.out, verdict in checked.out) == (True, True)
     desk.run("restate", "--reason", "a cent too much")
     desk.approve_last()
     assert "restated a fault in the calculator" in sections(audit(desk))["(e)"]
