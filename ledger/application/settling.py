@@ -8,7 +8,6 @@ from ledger.aggregates.charter import STREAM, LedgerCreated
 from ledger.aggregates.correction import (
     Approved,
     Correction,
-    CorrectionApproved,
     CorrectionProposed,
     Restate,
 )
@@ -139,10 +138,16 @@ def _reject_held_rows(draft: Draft, commit: int, undo: int, author: str) -> None
 
 
 def _cause(draft: Draft, approvals: Sequence[Approved], index: str) -> Approved:
-    """The last of them that is no decision of another index."""
-    own = {decision.id for decision in load_index(draft, index).decisions} if approvals[1:] else ()
-    concerning = (one for one in approvals if isinstance(one, CorrectionApproved) or one.id in own)
+    """The last of them that is not about another index, since this index's packs will show it."""
+    if not approvals[1:]:
+        return approvals[0]
+    concerning = (one for one in approvals if _index_of(proposed(draft, one.id)) in (None, index))
     return [approvals[-1], *concerning][-1]
+
+
+def _index_of(proposal: Proposed) -> str | None:
+    header, event = proposal
+    return event.index if isinstance(event, CorrectionProposed) else index_of(header.stream)
 
 
 def _annul(

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from typing import Generic, Protocol, TypeVar
 
+from ledger.errors import LeftOut
 from ledger.facts.action import Action
 from ledger.facts.calendar import CalendarYears, Holiday
 from ledger.facts.close import CloseTable
@@ -47,8 +48,7 @@ class Window(Generic[T]):
 
     def covering(self, start: date, end: date, horizon: date = date.min) -> T:
         if start < self.start or end > self.end:
-            self.start, self.end = min(start, self.start), max(end, self.end, horizon)
-            self._facts = self._load(self.start, self.end)
+            self._read(start, end, start, horizon)
         return self._facts
 
     def widen(self) -> bool:
@@ -56,5 +56,26 @@ class Window(Generic[T]):
         if self.start == date.min:
             return False
         span = max(self.end - self.start, 30 * DAY)
-        self.covering(self.start - 3 * span if span.days < 1000 else date.min, self.end)
+        earliest = self.start - 3 * span if span.days < 1000 else date.min
+        self._read(self.start - DAY, self.end, earliest, self.end)
         return True
+
+    def _read(self, start: date, end: date, earliest: date, latest: date) -> None:
+        """From `start` to `end`, and beyond as far as possible, to save reading again.
+
+        An audit pack ends where its maker stopped reading, so only the days asked for are demanded.
+        """
+        start, end = min(start, self.start), max(end, self.end)
+        earliest, latest = min(earliest, start), max(latest, end)
+        while True:
+            try:
+                self._facts = self._load(earliest, latest)
+                break
+            except LeftOut as absent:
+                if absent.days and end < absent.days[0] <= latest:
+                    latest = absent.days[0] - DAY
+                elif absent.days and earliest <= absent.days[1] < start:
+                    earliest = absent.days[1] + DAY
+                else:
+                    raise
+        self.start, self.end = earliest, latest

@@ -4,7 +4,7 @@ Commands check these rules before they write, and folding never refuses. So only
 nobody has written around the commands. Each breach is a line that begins with its position.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Container, Iterator
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache, partial
@@ -43,8 +43,10 @@ def index_breaches(view: View, index: str) -> Iterator[str]:
             yield f"position {header.position}: {index} {breach}"
 
 
-def correction_breaches(view: View, numbers: Iterable[int] | None = None) -> Iterator[str]:
-    """Of these corrections, as in an audit pack; by default of all, and of all corrected facts."""
+def correction_breaches(
+    view: View, numbers: Collection[int] | None = None, read: Container[int] = ()
+) -> Iterator[str]:
+    """Of all corrections; or, as in an audit pack, of some and of the facts that were `read`."""
     streams = [correction_stream(number) for number in numbers or ()]
     if numbers is None:
         steps = view.headers(CorrectionProposed, CorrectionApproved)
@@ -60,8 +62,11 @@ def correction_breaches(view: View, numbers: Iterable[int] | None = None) -> Ite
         if header.commit not in approving:
             yield f"position {header.position}: facts were changed without an approved correction"
             continue
-        made = view.event_at(header.position).event if numbers is None else None
-        if isinstance(made, Corrected) and not all(
+        is_shown = numbers is None or header.position in read
+        made = view.event_at(header.position).event if is_shown else None
+        if not isinstance(made, Corrected) or not (numbers is None or made.correction in numbers):
+            continue
+        if not all(
             _carries_out(change, proposed(made.correction, header.commit).get(_key(change)))
             for change in made.changes
         ):

@@ -89,7 +89,9 @@ class Verifier:
         """Judge what the log says of a range of days."""
         view, result = self._view, Replayed(index)
         end = min(end, published_through(view, index) or date.min)
-        head = self._calculate(self._head, index, start, end) if start <= end else _Result()
+        head, stream = _Result(), index_stream(index)
+        if start <= end and view.headers(Assertion, stream=stream, start=start, end=end, limit=1):
+            head = self._calculate(self._head, index, start, end)
         mismatches: list[Mismatch] = []
         for batch in self._batches(index, start, end):
             days = max(start, batch.first_day), min(end, batch.last_day)

@@ -61,7 +61,7 @@ class Dossier:
         self.corrections = [e for e in cases if isinstance(e.proposal, CorrectionProposed)]
         self.decisions = [e for e in cases if not isinstance(e.proposal, CorrectionProposed)]
         self.cases = cases
-        breaches = correction_breaches(view, [case.id for case in self.corrections])
+        breaches = correction_breaches(view, [case.id for case in self.corrections], set(inputs))
         self.problems = [*self.replayed.problems, *breaches]
         """The judge's verdict on the index, and on the corrections that the pack holds."""
         self.charter = view.events(LedgerCreated, stream=STREAM)[0].event

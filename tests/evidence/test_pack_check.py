@@ -8,7 +8,7 @@ import pytest
 
 from projections.evidence import archive
 from tests.evidence.packs import audit, check, log_of, relisted, with_log, zipped
-from tests.evidence.world import DAYS, close, start
+from tests.evidence.world import DAYS, close, rulebook, start
 from tests.support.desk import Desk
 
 
@@ -114,6 +114,31 @@ def test_a_pack_in_other_words_passes_and_is_told_what_was_not_compared(files, t
 )
 def test_an_edited_pack_in_format_1_fails(format_1, refusal, name, old, new):
     assert f"{name} was changed" in refusal(edited(format_1, name, old, new))
+
+
+def test_an_older_pack_need_not_hold_what_is_only_read_ahead(desk, refusal):
+    rules = '[selection]\nrank_by = "market_cap_usd"\ncount = 1\n[weighting]\nscheme = "equal"'
+    desk.define(rulebook(extra=rules))
+    desk.load("securities", "security,currency\nA,EUR")
+    desk.load("prices", f"date,A\n{DAYS[0]},100\n{DAYS[1]},110")
+    for day in ("2024-01-02", DAYS[1]):
+        desk.load("reference", f"date,security,market_cap_usd\n{day},A,2")
+    desk.run("publish")
+    files = of_another_build(audit(desk))
+
+    def without_reference(number):
+        lines = log_of(files)
+        leaves = [
+            line for line in lines if line.get("leaf", {}).get("topic") == "reference.recorded"
+        ]
+        del leaves[number]["body"]
+        return with_log(files, lines)
+
+    assert "(reference.recorded) is needed" in refusal(without_reference(0))
+    # The only review is on the first day. The later delivery is merely still listed.
+    problems = refusal(without_reference(1))
+    assert "is needed" not in problems
+    assert "deliveries.csv was changed" in problems
 
 
 def test_no_file_of_an_older_pack_can_be_extended_added_or_dropped(files, format_1, refusal):

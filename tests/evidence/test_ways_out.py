@@ -48,7 +48,7 @@ def test_proposals_approved_together_share_their_notice(desk):
         assert "Includes No. 1" in console.text("/proposals/2")
 
 
-@pytest.mark.parametrize("kind", ["decision"])
+@pytest.mark.parametrize("kind", ["decision", "rule book"])
 def test_another_index_stays_private_though_it_includes_a_shared_correction(desk, kind):
     start(desk)
     desk.define(rulebook("OTHER"))
