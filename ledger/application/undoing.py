@@ -5,11 +5,10 @@ from datetime import date
 
 from ledger.aggregates.closes import ClosesRecorded, unpacked
 from ledger.aggregates.correction import CorrectionApproved, CorrectionProposed
-from ledger.aggregates.market import Corrected, FactsRecorded
+from ledger.aggregates.market import Corrected, FactsRecorded, stream_of
 from ledger.application.comparison import agree
 from ledger.application.correcting import Proposal, Proposer, propose_changes
 from ledger.application.enacting import as_if_approved, facts_on_record
-from ledger.application.matching import MOST_CHANGES
 from ledger.application.recording import record_changes
 from ledger.errors import BadInput
 from ledger.facts.change import AnyFact, Change
@@ -20,6 +19,8 @@ from ledger.store.draft import Draft, trial
 from ledger.store.entry import Commit
 from ledger.store.view import View
 
+_MOST_CLOSES = 1_000_000
+"""The proposal lists each one, and must fit in one event."""
 _OTHER_REMEDIES = {
     "define": "correct the rule book, or terminate the index",
     "decide": "reject the decision, or revoke it",
@@ -75,10 +76,10 @@ def _changes_made(view: View, commit: Commit) -> tuple[list[Change], str | None]
     facts: list[AnyFact] = []
     cells, _ = unpacked([body for _, body in during.bodies(ClosesRecorded, after=after)])
     cells = cells.take(cells.digits != 0)
-    if len(cells) > MOST_CHANGES:
+    if len(cells) > _MOST_CLOSES:
         raise BadInput(
-            f"commit {commit.number} brought {len(cells):,} closes, and one correction takes at "
-            f"most {MOST_CHANGES:,}; withdraw or replace them in parts, with `correct prices`"
+            f"commit {commit.number} brought {len(cells):,} closes, and `undo` takes at "
+            f"most {_MOST_CLOSES:,}; withdraw or replace them in parts, with `correct prices`"
         )
     facts += cells.facts()
     recorded = during.events(FactsRecorded, after=after)
@@ -92,9 +93,10 @@ def _changes_made(view: View, commit: Commit) -> tuple[list[Change], str | None]
             corrected += [one for one in later if one.event.correction == held.id]
     streams = {header.stream for header, _ in (*recorded, *corrected)}
     indices = sorted(one.partition(":")[2] for one in streams if one.startswith("composition:"))
-    if indices[1:]:
+    if indices and streams - {stream_of("composition", indices[0]), stream_of("securities")}:
+        # A correction of a composition belongs to one index, and is shown to no other's auditor.
         raise BadInput(
-            f"commit {commit.number} changed compositions of {', '.join(indices)}; "
+            f"commit {commit.number} changed a composition of {indices[0]} and other facts too; "
             "undo the commits that proposed them, one at a time"
         )
     index = indices[0] if indices else None
