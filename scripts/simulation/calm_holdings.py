@@ -137,7 +137,14 @@ class Holder:
             if event.new_float and self.rules.follows_counts:
                 return [UNKNOWN]
             behind = own._replace(lag=own.lag * event.count)
-            return [behind, *self._recounted(behind, False)]
+            # The rules do not say when shares that were paid to outsiders come in.
+            stakes = [behind, *self._recounted(behind, False), *self._recounted(behind, True)]
+            if target.value != 0:  # The frozen member may stand for them until the next review.
+                stakes.append(own)
+            if self.rules.follows_counts:  # They may come in while an earlier change still waits.
+                growth = 1 + (event.count - 1) * own.lag
+                stakes.append(Stake(own.value * growth, behind.lag / growth, own.due))
+            return stakes
         # The index takes in the new shares, for all of the target's or for those that it knew.
         issued = event.count - 1
         lags = [event.count / (1 / own.lag + issued / lag) for lag in (1, target.lag)]
@@ -149,6 +156,8 @@ class Holder:
         for first in mergers.values():
             second = mergers.get(first.other)
             if second and any(stake.value == 0 for stake in before.get(first.other, [ABSENT])):
+                if self.rules.follows_counts:  # The outsider's own shares scale either choice.
+                    basket[second.other] = [UNKNOWN]
                 basket[second.other] = basket[second.other] + [
                     Stake(own.value + stake.value * first.part * second.part, ANY)
                     for own in basket[second.other]
