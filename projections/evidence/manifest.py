@@ -9,8 +9,6 @@ from typing import Annotated, Final, Literal
 
 from pydantic import AwareDatetime, Field, ValidationError
 
-import ledger
-import projections
 from ledger.errors import BadInput, Damaged
 from ledger.facts.record import Record
 
@@ -51,8 +49,8 @@ class Manifest(Record):
 def this_build() -> str:
     """It changes with any of the code, so nobody has to remember that a wording has moved on."""
     digest = sha256()
-    for package in (ledger, projections):
-        for path in sorted(Path(package.__path__[0]).rglob("*")):
+    for package in ("ledger", "projections"):
+        for path in sorted((Path(__file__).parents[2] / package).rglob("*")):
             if path.suffix in (".py", ".html") and path.is_file():
                 digest.update(path.read_bytes())
     return digest.hexdigest()
