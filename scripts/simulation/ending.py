@@ -1,0 +1,114 @@
+"""Once all is corrected, the levels are those of a ledger that had the right facts from the start.
+
+That ledger gets the true facts, the true rule books and the decisions in force, and publishes once.
+It conducts its own reviews, and the promise holds only given the same ones. So:
+
+- Where all indices are back-tested, every approval redoes the reviews. These must then be the same
+  in both ledgers, and so must every level.
+- Elsewhere a review that was traded on stands, though its inputs were wrong. Levels are compared up
+  to the day on which the first review that differs comes in.
+"""
+
+import json
+from datetime import date
+from typing import Any
+
+from scripts.simulation import facts, invariants, remedies, rulebooks
+from scripts.simulation.desk import Desk
+from scripts.simulation.market import DAY
+from scripts.simulation.terminal import Failure, Query, Terminal
+
+_INVARIANT = "right from the start"
+_TERMS = ("security", "member", "selected", "weight", "shares", "free_float", "cap_factor")
+
+
+def correct_everything(desk: Desk) -> None:
+    desk.today = desk.world.last
+    remedies.put_right(desk)
+    remedies.publish_to(desk, desk.world.last)
+    through = desk.published_through()
+    for index in desk.world.books:
+        if (open_days := _open_days(desk, index)) and through.get(index, date.min) < open_days[-1]:
+            message = f"{index} is published only through {through.get(index)}"
+            raise Failure("way out", message, desk.terminal.spelled(Query("indices")))
+
+
+def restate_everything(desk: Desk) -> None:
+    """Close the gaps, and redo the reviews that late facts have changed."""
+    if desk.world.leaves_gaps or desk.world.back_tested:
+        result = desk.propose(["restate", "--reason", "All is corrected"])
+        if result.proposal:
+            result = desk.approve(result.proposal, "all")
+        if not result.ok:
+            raise Failure("way out", result.said, result.command)
+
+
+def levels_are_those_of_a_right_ledger(desk: Desk) -> None:
+    ours, right = desk.terminal, _right_ledger(desk)
+    our_reviews, right_reviews = _reviews(ours, desk), _reviews(right, desk)
+    for index in desk.world.books:
+        mine, theirs = our_reviews[index], right_reviews[index]
+        differing = [
+            review for review in mine + theirs if review not in mine or review not in theirs
+        ]
+        end = min((review[0] for review in differing), default=desk.last_day(index))
+        if differing and desk.world.back_tested:
+            shown_by = (terminal.spelled(Query("reviews", index)) for terminal in (ours, right))
+            raise Failure(_INVARIANT, f"the reviews of {index} differ: {differing}", *shown_by)
+        query = Query("levels", index, end=end - DAY if differing else None)
+        found, expected = invariants.levels(ours, query), invariants.levels(right, query)
+        invariants.expect_same(
+            _INVARIANT, found, expected, ours.spelled(query), right.spelled(query)
+        )
+        desk.count(f"check: right ledger, {'up to a review' if differing else 'every level'}")
+
+
+def _open_days(desk: Desk, index: str) -> list[date]:
+    return [day for day in desk.world.open_days(index) if day <= desk.last_day(index)]
+
+
+def _right_ledger(desk: Desk) -> Terminal:
+    world, right = desk.world, Terminal(desk.terminal.session, "right", "init")
+    deliveries = facts.by_topic(
+        fact for fact in world.truth.values() if world.due(fact) <= world.last
+    )
+    for topic, delivery in deliveries.items():
+        if not topic.of_index:
+            right.must("import", *facts.write(right, delivery))
+    for book in world.books.values():
+        right.must("define", desk.book_file(book))
+    for topic, delivery in deliveries.items():
+        if topic.of_index:
+            right.must("import", *facts.write(right, delivery))
+    for decision in (desk.decisions[number] for number in desk.in_force):
+        # One that is refused, such as the end of a disruption since revoked, must have no effect.
+        if number := right.run(*decision.words()).proposal:
+            right.must("approve", number, by="oversight")
+    right.run("publish", "--through", world.last, "--carry-on")
+    return right
+
+
+def _reviews(terminal: Terminal, desk: Desk) -> dict[str, list[tuple[date, Any]]]:
+    """Each review's adjustment day, and all that the calculator takes from it.
+
+    Only the export has every digit of that.
+    """
+    lines = (terminal.session.folder / terminal.export()).read_text(encoding="utf-8").splitlines()
+    events = (json.loads(line) for line in lines if '"review.completed"' in line)
+    recorded = {str(event["leaf"]["position"]): event["body"]["review"] for event in events}
+    return {
+        index: [_terms(recorded[row["position"]]) for row in terminal.rows(Query("reviews", index))]
+        if rulebooks.selects(book)
+        else []
+        for index, book in desk.world.books.items()
+    }
+
+
+def _terms(review: dict[str, Any]) -> tuple[date, Any]:
+    dates = review["dates"]
+    traded = [one for one in review["candidates"] if one["selected"] or one["member"]]
+    return date.fromisoformat(dates["adjustment_day"]), (
+        [dates["selection_day"], dates["weighting_day"]],
+        [review.get(term) for term in ("method", "days", "postponed")],
+        [[candidate.get(term) for term in _TERMS] for candidate in traded],
+    )

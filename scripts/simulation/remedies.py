@@ -1,0 +1,87 @@
+"""The way out of any state, by ordinary commands. Where there is none, the seed fails."""
+
+from collections.abc import Callable
+from datetime import date
+from functools import partial
+
+from scripts.simulation.desk import Desk
+from scripts.simulation.facts import Topic
+from scripts.simulation.terminal import Failure, Result
+
+Fix = Callable[[int | None], Result]
+"""Proposes one change, with the open proposal that it is given."""
+
+
+def put_right(desk: Desk) -> None:
+    """Make the facts and rule books on record true up to today.
+
+    A fix may be refused until another is in, or need another in the same proposal. A decision that
+    rests on a wrong fact may be in the way, and is then revoked.
+    """
+    while desk.open:
+        desk.reject(max(desk.open))
+    together = "with" not in desk.without
+    if together and desk.random.random() < 0.3 and _all_together(desk, _fixes(desk)).ok:
+        return
+    while fixes := _fixes(desk):
+        results = [desk.carry_through(fix(None)) for fix in fixes]
+        if all(result.ok for result in results):
+            return
+        if any(result.ok for result in results):
+            continue
+        if together:
+            results.append(_all_together(desk, fixes))
+        if not results[-1].ok and not _revoke_one(desk, list(desk.world.books)):
+            said = "\n".join(result.said for result in results)
+            raise Failure("way out", said, *(result.command for result in results))
+
+
+def publish_to(desk: Desk, day: date) -> None:
+    """Publish every index through a day, whatever it takes."""
+    mended = False
+    while True:
+        result = desk.terminal.run("publish", "--through", day, "--carry-on")
+        stopped = [index for index in desk.world.books if f"{index} stopped: " in result.said]
+        if not stopped:
+            return
+        desk.count("publish stopped, and got past")
+        if not mended:
+            put_right(desk)
+            mended = True
+        elif not _revoke_one(desk, stopped):
+            raise Failure("way out", result.said, result.command)
+
+
+def _fixes(desk: Desk) -> list[Fix]:
+    def of_facts(topics: list[Topic]) -> list[Fix]:
+        return [partial(desk.correct, rows) for topic in topics if (rows := desk.errors(topic))]
+
+    topics = desk.world.topics
+    return [
+        *of_facts([topic for topic in topics if not topic.of_index]),
+        *(partial(desk.correct_book, desk.world.books[index]) for index in desk.wrong_books()),
+        *of_facts([topic for topic in topics if topic.of_index]),
+    ]
+
+
+def _all_together(desk: Desk, fixes: list[Fix]) -> Result:
+    result = Result("", ok=True)
+    for fix in fixes:
+        if not (result := fix(result.proposal)).ok:
+            break
+    if result.proposal:
+        result = desk.approve(result.proposal)
+    while desk.open:
+        desk.reject(max(desk.open))
+    return result
+
+
+def _revoke_one(desk: Desk, indices: list[str]) -> bool:
+    for number in reversed(desk.in_force):
+        if (
+            desk.decisions[number].of_index in indices
+            and desk.carry_through(desk.revoke(number)).ok
+        ):
+            desk.count("revoke a decision that is in the way")
+            return True
+    return False
