@@ -15,7 +15,7 @@ from ledger.replay.replay import Replay
 from ledger.replay.run import Run
 from ledger.rulebook.book import Variant
 from projections import arguments
-from projections.members import price_basis, shown
+from projections.members import price_basis, shown, shown_factors
 from projections.table import Cell
 
 COLUMNS = (
@@ -112,7 +112,7 @@ def _member(day: Passage, security: str, places: int) -> tuple[list[Cell], Decim
         rounded(value / divisor - opened, places) if opening else None,
         rounded(value / total, arguments.WEIGHT_PLACES) if total else None,
         *(map(shown, opening) if opening else (None, None)),
-        *(holding[1:] if book.formula == "divisor" else (None, None)),
+        *shown_factors(holding, book),
         quote.currency,
         quote.day,
         price_basis(day.close, security),

@@ -4,11 +4,12 @@ from datetime import date
 from decimal import Decimal
 
 from ledger.calculation.calculator import Calculator
-from ledger.calculation.numbers import exact, rounded
+from ledger.calculation.numbers import ONE, exact, rounded
+from ledger.calculation.plan import Holding
 from ledger.calculation.rebalancing import weights_of
 from ledger.facts.record import trimmed
 from ledger.replay.replay import Replay
-from ledger.rulebook.book import Variant
+from ledger.rulebook.book import RuleBook, Variant
 from ledger.store.view import View
 from projections import arguments
 from projections.table import Cell, Table
@@ -23,6 +24,12 @@ _SHOWN_PLACES = 16
 def shown(number: Decimal) -> Decimal:
     """An adjusted price or a cross rate, which the calculation does not round."""
     return trimmed(rounded(number, _SHOWN_PLACES))
+
+
+def shown_factors(holding: Holding, book: RuleBook) -> tuple[Decimal | None, Decimal | None]:
+    """Outside the `divisor` formula, few members have any."""
+    factors = holding.free_float, holding.cap_factor
+    return factors if book.formula == "divisor" or factors != (ONE, ONE) else (None, None)
 
 
 @exact
@@ -41,13 +48,21 @@ def member_rows(calculator: Calculator, variant: Variant) -> list[list[Cell]]:
     basket, book = state.basket(variant), calculator.rules.on(day)
     weights = weights_of(basket, state, pricing)
     rows: list[list[Cell]] = []
-    for security, (shares, free_float, cap_factor) in sorted(basket.items()):
+    for security, holding in sorted(basket.items()):
         quote = state.quote(pricing, security, day)
         rate = pricing.exchange.rate(quote.currency, book.currency, day)
-        factors = [free_float, cap_factor] if book.formula == "divisor" else [None, None]
+        factors = shown_factors(holding, book)
         price = quote.price if quote.basis == "close" else shown(quote.price)
         weight = rounded(weights[security], arguments.WEIGHT_PLACES)
-        row: list[Cell] = [security, shares, weight, *factors, price, quote.currency, shown(rate)]
+        row: list[Cell] = [
+            security,
+            holding.shares,
+            weight,
+            *factors,
+            price,
+            quote.currency,
+            shown(rate),
+        ]
         name = pricing.market.securities.on(security, day).name
         rows.append([*row, quote.day, price_basis(calculator, security), name])
     return rows

@@ -1,5 +1,6 @@
 """Checks on new facts that need the record: a file alone cannot tell."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import timedelta
@@ -8,7 +9,7 @@ from ledger.calculation.feed import DAY
 from ledger.calculation.numbers import exact
 from ledger.calculation.pricing import Pricing
 from ledger.errors import BadInput, CannotCalculate, ImpossibleAction
-from ledger.facts.action import Action
+from ledger.facts.action import ENDINGS, Action
 from ledger.facts.change import AnyFact
 from ledger.facts.composition import Composition
 from ledger.facts.security import Security
@@ -34,7 +35,8 @@ base_date = 0001-01-01
 def check_facts(view: View, facts: Sequence[AnyFact], index: str | None) -> list[str]:
     """Refuse what is impossible, and give warnings. `view` already holds the facts."""
     replay = Replay(view)
-    problems = _impossible(replay, [fact for fact in facts if isinstance(fact, Action)])
+    actions = [fact for fact in facts if isinstance(fact, Action)]
+    problems = _impossible(replay, actions)
     for fact in facts:
         if isinstance(fact, Composition) and index:
             problems += _misfits(replay, fact, index)
@@ -42,7 +44,48 @@ def check_facts(view: View, facts: Sequence[AnyFact], index: str | None) -> list
             problems.append(f"the earliest details of {fact.security} need a currency")
     if problems:
         raise BadInput.listing(problems)
-    return []
+    return [*_unused_terms(actions), *_misfiled(replay, actions)]
+
+
+def _unused_terms(actions: Sequence[Action]) -> Iterator[str]:
+    """One warning for all the rows of a type that have the same term in vain."""
+    alike = defaultdict(list)
+    for action in actions:
+        for term, remedy in action.unused_terms():
+            alike[action.type, term, remedy].append(action)
+    for (_, term, remedy), (first, *others) in alike.items():
+        name = "the ratio" if term == "new" else f"'{term}'"
+        more = f" and of {len(others)} more like it" if others else ""
+        yield f"{name} of the {first.subject}{more} does not count; {remedy}"
+
+
+def _misfiled(replay: Replay, actions: Sequence[Action]) -> Iterator[str]:
+    """Actions under an id that a recent rename has put out of use, or that two companies share."""
+    if not actions:
+        return
+    master = Pricing(Rules(_PLAIN_RULES, {}), replay.market).master
+    days = [action.ex_date for action in actions]
+    replay.market.action_book(min(days) - _RECENT, max(days))
+    for action in actions:
+        day = action.ex_date
+        for security in sorted(action.about):
+            taken_anew = security == action.other and action.type in ("rename", "spin_off")
+            ending = master.ending(security, day - DAY, day - _RECENT)
+            if (
+                ending
+                and ending.type == "rename"
+                and not (taken_anew or master.renames_into(security, day))
+            ):
+                yield (
+                    f"the {action.subject} names {security}, which became {ending.other} on "
+                    f"{ending.ex_date}, so it does not count for that company; write {ending.other}"
+                )
+        if action.type not in ENDINGS and master.endings(action.security, day, day):
+            for rename in master.renames_into(action.security, day):
+                yield (
+                    f"the {action.subject} counts for the company that gives up this id that day; "
+                    f"for the one that takes it up, write {rename.security}"
+                )
 
 
 def _lacks_currency(replay: Replay, security: str) -> bool:
@@ -52,7 +95,7 @@ def _lacks_currency(replay: Replay, security: str) -> bool:
 
 @exact
 def _impossible(replay: Replay, actions: Sequence[Action]) -> list[str]:
-    costly = (a for a in actions if a.amount or a.price or a.type == "spin_off")
+    costly = (a for a in actions if a.amount or a.price or a.other)
     paying = sorted({(a.ex_date, a.security) for a in costly})
     if not paying:
         return []

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from ledger.calculation import share_changes
 from ledger.calculation.feed import DAY
 from ledger.calculation.maintenance import Maintenance
 from ledger.calculation.numbers import ONE, ZERO
@@ -12,21 +13,14 @@ from ledger.facts.action import CASH, DISTRIBUTIONS, Action
 from ledger.facts.decision import Decision
 
 
-def steps_of(
-    work: Maintenance, security: str, ex_date: date, former: str | None = None
-) -> list[Step]:
-    """A member's steps on one ex-date. Reinvestment starts from its own last close before it.
-
-    One that was renamed that day starts from where the steps of its `former` id ended.
-    """
-    last = work.pricing.find(former or security, ex_date - DAY)
+def steps_of(work: Maintenance, security: str, ex_date: date, actions: list[Action]) -> list[Step]:
+    """A member's steps on one ex-date. Reinvestment starts from its own last close before it."""
+    last = work.pricing.find(security, ex_date - DAY)
     if last is None:
         return []
-    if former:
-        last = work.pricing.carry(former, last, ex_date - DAY, ex_date)
     for adjustment in work.adjustments:
         adjustment.slot(security).own = last.price
-    return list(work.pricing.steps(security, last, ex_date, known=work.state.day))
+    return list(work.pricing.steps(security, last, ex_date, work.state.day, actions))
 
 
 def apply_step(work: Maintenance, action: Action, step: Step) -> None:
@@ -40,22 +34,21 @@ def apply_step(work: Maintenance, action: Action, step: Step) -> None:
     else:
         for adjustment in work.adjustments:
             adjustment.convert(action.security, step)
+        work.state.scale_count(action.security, step.shares)
     work.note(action)
 
 
-def adjust_by_hand(work: Maintenance, decision: Decision, step: Step) -> None:
-    assert decision.security is not None
+def adjust_by_hand(work: Maintenance, security: str, step: Step) -> None:
+    assert isinstance(step.cause, Decision)
     for adjustment in work.adjustments:
-        if work.book.formula == "shares" and decision.shares_factor:
-            slot, holding = (
-                adjustment.slot(decision.security),
-                adjustment.holding(decision.security),
-            )
+        if work.book.formula == "shares" and step.cause.shares_factor:
+            slot, holding = adjustment.slot(security), adjustment.holding(security)
             slot.prices[adjustment.lead] = step.after(slot.prices[adjustment.lead])
-            adjustment.set(decision.security, holding._replace(shares=holding.shares * step.shares))
+            adjustment.set(security, holding._replace(shares=holding.shares * step.shares))
         else:
-            adjustment.convert(decision.security, step)
-    work.note(decision)
+            adjustment.convert(security, step)
+    work.state.scale_count(security, step.shares)
+    work.note(step.cause)
 
 
 def _distribute(work: Maintenance, action: Action, step: Step) -> None:
@@ -90,8 +83,13 @@ def _spin_off(work: Maintenance, action: Action, step: Step) -> None:
         for adjustment in work.adjustments:
             adjustment.pay(action.security, step, dict.fromkeys(work.book.variants, ONE))
         return
-    if work.book.actions.spin_offs != "stay" and not work.lead.holds(action.other):
-        work.state.spun_off[action.other] = action.ex_date
+    if action.other in work:
+        share_changes.keep_count(work, action.other)
+    else:
+        work.join(action.other)
+        if work.book.actions.spin_offs != "stay":
+            work.state.spun_off[action.other] = action.ex_date
+    work.received[action.other] += work.lead.slot(action.security).value(work.lead.lead)
     price, currency = -step.cash / action.ratio, work.lead.slot(action.security).currency
     if price:
         currency = work.pricing.quote(action.other, action.ex_date).currency

@@ -1,7 +1,7 @@
 """Changes to one basket between two closes, booked so that they do not move the level."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from itertools import chain
@@ -12,6 +12,7 @@ from ledger.calculation.pricing import Pricing, Quote
 from ledger.calculation.state import State
 from ledger.calculation.steps import Step
 from ledger.errors import CannotCalculate
+from ledger.facts.action import Action
 from ledger.rulebook.book import RuleBook, Variant
 
 
@@ -28,6 +29,8 @@ class Slot:
     """Its value at the last close."""
     own: Decimal = ZERO
     """Its own last close as adjusted so far, at which the `shares` formula reinvests."""
+    held: Holding | None = None
+    """Its holding at the last close."""
 
     def value(self, variant: Variant) -> Decimal:
         return self.holding.units * self.prices[variant] * self.rate if self.holding else ZERO
@@ -48,6 +51,8 @@ class Adjustment:
         self.changed: list[str] = []
         self.reshaped = False
         """More has changed than the shares of the members in `changed`."""
+        self.scale = ONE
+        """What all shares were multiplied by in the end, in the `shares` formula."""
         self._value, self._state, self._pricing, self._book = value, state, pricing, book
         self.booked: dict[Variant, dict[str, Decimal]] = {variant: {} for variant in variants}
         """The value gained on each member that left at a price of its own."""
@@ -67,15 +72,15 @@ class Adjustment:
     def slot(self, security: str) -> Slot:
         if security not in self.slots:
             slot = self._slot(self._state.quote(self._pricing, security, self._state.day))
-            slot.holding = self.basket[security]
+            slot.holding = slot.held = self.basket[security]
             slot.before = slot.value(self.lead)
             self.slots[security] = slot
         return self.slots[security]
 
     def admit(self, security: str, quote: Quote) -> Slot:
         """The slot of a member, or an empty one at this price for a security about to join."""
-        if security not in self.basket and security not in self.slots:
-            self.slots[security] = self._slot(quote)
+        if not self.holds(security):
+            self._occupy(security, self._slot(quote))
         return self.slot(security)
 
     def value(self, variant: Variant) -> Decimal:
@@ -144,16 +149,31 @@ class Adjustment:
         self._moved.update(self.variants)
         return units * (slot.prices[self.lead] if price is None else price) * slot.rate
 
-    def rename(self, old: str, new: str) -> None:
-        slot, holding = self.slot(old), self.holding(old)
-        if not self.holds(new):
-            before = self.slots[new].before if new in self.slots else ZERO
-            self.slots[new] = Slot(holding, dict(slot.prices), slot.currency, slot.rate, before)
-            slot.holding = None
-            return
-        self.remove(old)
-        if self._book.formula != "price-weighted":
-            self.give(self.slot(new), holding)
+    def rename(self, renames: Sequence[Action]) -> None:
+        """All at once, so that a member can take up the id that another gives up."""
+        moving = [replace(self.slot(rename.security)) for rename in renames]
+        for rename in renames:
+            self.slots[rename.security].holding = None
+        arrived = set()
+        for rename, slot in zip(renames, moving, strict=True):
+            new = rename.other
+            assert new is not None
+            assert slot.holding is not None
+            if rename.growth != 1:
+                slot.prices = {key: price / rename.growth for key, price in slot.prices.items()}
+                if self._book.formula == "price-weighted":
+                    self._moved.update(self.variants)
+                else:
+                    self._scale(slot, rename.growth)
+            if not self.holds(new):
+                self._occupy(new, slot)
+                arrived.add(new)
+            elif new in arrived and self._book.formula != "price-weighted":
+                self._pool(self.slots[new], slot)
+            else:
+                self._moved.update(self.variants)
+                if self._book.formula != "price-weighted":
+                    self.give(self.slot(new), slot.holding)
 
     def add_points(self, variant: Variant, points: Decimal) -> None:
         self.points[variant] += points
@@ -169,7 +189,7 @@ class Adjustment:
             self.basket[security] = Holding(
                 rounded(self.basket[security].shares * scale, places.shares)
             )
-        self.reshaped = scale != 1
+        self.scale, self.reshaped = scale, scale != 1
         for security, slot in self.slots.items():
             old = self.basket.get(security)
             if slot.holding is old and scale == 1:
@@ -207,6 +227,20 @@ class Adjustment:
     def _slot(self, quote: Quote) -> Slot:
         rate = self._pricing.exchange.rate(quote.currency, self._book.currency, self._state.day)
         return Slot(None, dict.fromkeys(self.variants, quote.price), quote.currency, rate)
+
+    def _occupy(self, security: str, slot: Slot) -> None:
+        """What was held under an id at the last close stays booked under that id."""
+        last = self.slots.get(security)
+        slot.before, slot.held = (last.before, last.held) if last else (ZERO, None)
+        self.slots[security] = slot
+
+    def _pool(self, slot: Slot, other: Slot) -> None:
+        """Two members continue under one new id, at the price that keeps their value."""
+        assert slot.holding is not None
+        assert other.holding is not None
+        if units := (slot.holding.units + other.holding.units) * slot.rate:
+            slot.prices = {key: (slot.value(key) + other.value(key)) / units for key in slot.prices}
+        self.give(slot, other.holding)
 
     def _reinvest(self, slot: Slot, own: Decimal) -> None:
         """x' = x * p / p', which leaves the slot's value as it was."""

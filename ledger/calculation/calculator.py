@@ -92,9 +92,11 @@ class Calculator:
         self.settled, state = True, self.state
         if state.day == self.rules.first.base_date:
             return self._plans(state.day)
+        if state.passed_over:
+            state.passed_over = {}
         if plan := self._plans(state.day):
             self._rebalance(plan)
-        if state.spun_off:
+        if state.spun_off or state.unselected:
             work = Maintenance(state, self.values, self.pricing, self._advisor, state.day)
             release_spin_offs(work)
             work.finish()
@@ -188,7 +190,8 @@ class Calculator:
     def _follow(self, work: Maintenance) -> None:
         """Keep the valuers in step: member by member where only a few share counts changed."""
         for adjustment in work.adjustments:
-            if adjustment.reshaped or any(each.effect == "frozen" for each in work.applied):
+            frozen = any(effect == "frozen" for _, effect in work.applied)
+            if adjustment.reshaped or frozen or work.old_ids:
                 self._valuers.pop(adjustment.lead, None)
             elif valuer := self._valuers.get(adjustment.lead):
                 for security in adjustment.changed:

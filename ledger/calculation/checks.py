@@ -11,6 +11,7 @@ from ledger.calculation.feed import DAY
 from ledger.calculation.notice import short_notice
 from ledger.calculation.numbers import ZERO
 from ledger.calculation.pricing import Pricing
+from ledger.calculation.weight_check import unexplained_moves
 from ledger.facts.action import CASH, SPLITS, Action
 from ledger.facts.record import Record, plain
 
@@ -24,6 +25,9 @@ Check = Literal[
     "amount",
     "notice",
     "successor",
+    "acquirer",
+    "ceased",
+    "weight",
     "quiet",
     "step",
 ]
@@ -52,7 +56,11 @@ def is_missing_closes(calculator: Calculator) -> bool:
 def findings(calculator: Calculator, previous: date) -> list[Finding]:
     """What looks wrong at the current close."""
     day = calculator.state.day
-    found = [*_of_the_open(calculator), *_of_the_fixings(calculator, previous)]
+    found = [
+        *_of_the_composition(calculator, previous),
+        *_of_the_open(calculator, previous),
+        *_of_the_fixings(calculator, previous),
+    ]
     for security in _suspects(calculator, previous):
         found += _of_a_price(calculator.pricing, security, previous, day)
     return [
@@ -71,11 +79,12 @@ def _suspects(calculator: Calculator, previous: date) -> list[str]:
     limit = float(calculator.rules.on(day).checks.jump)
     calm = (np.abs(now - before) <= limit * before) & (now > 0)
     names = {grid.names[row] for row in np.flatnonzero(~calm)}
+    names.update(calculator.opening.old_ids if calculator.opening else ())
     for cause, _ in calculator.opening.applied if calculator.opening else ():
         if cause.security and cause.security in calculator.state.members:
             small = isinstance(cause, Action) and _is_small_payment(calculator, cause)
             names.update(() if small else [cause.security])
-    return sorted(names)
+    return sorted(names & calculator.state.members.keys())
 
 
 def _is_small_payment(calculator: Calculator, action: Action) -> bool:
@@ -93,14 +102,18 @@ def _of_a_price(pricing: Pricing, security: str, previous: date, day: date) -> F
         yield "untraded", security, f"{security} counts as 0 until it trades"
     if _turns_stale(quote.day, previous, day, limits.stale_days):
         yield "stale", security, f"{security} has had no close since {quote.day}"
-    last = pricing.find(security, previous)
+    old = pricing.id_before(security, previous, day)
+    last = pricing.find(old, previous)
     if quote.day <= previous or last is None or not last.price:
         return
-    expected = pricing.carry(security, last, previous, day)
+    expected = pricing.at_open(security, previous, day)
     now = pricing.convert(quote, day, last.currency)
     move, raw = float(now / expected.price), float(now / last.price)
     closes = f"from {float(last.price):g} to {plain(quote.price)}"
-    splits = [a for a in pricing.market.actions_of(security, previous, day) if a.type in SPLITS]
+    actions = (
+        a for name in (old, security) for a in pricing.market.actions_of(name, previous, day)
+    )
+    splits = [action for action in actions if action.type in SPLITS]
     ratio = float(last.price / expected.price)
     if 50 < move < 200 or 50 < 1 / max(move, 1e-30) < 200:
         yield (
@@ -124,7 +137,7 @@ def _of_a_price(pricing: Pricing, security: str, previous: date, day: date) -> F
 
 def _of_the_fixings(calculator: Calculator, previous: date) -> Found:
     day, book = calculator.state.day, calculator.rules.on(calculator.state.day)
-    for currency in calculator.valuer(book.variants[0]).grid.currencies:
+    for currency in calculator.valuer(book.variants[0]).grid.currencies_on(day):
         route = calculator.pricing.exchange.route(currency, book.currency, day)
         if route and _turns_stale(route.oldest, previous, day, book.checks.stale_fixing_days):
             pair = f"{currency}/{book.currency}"
@@ -137,10 +150,18 @@ def _turns_stale(since: date, previous: date, day: date, limit: int) -> bool:
     return max(before, 0) < now
 
 
-def _of_the_open(calculator: Calculator) -> Found:
+def _of_the_composition(calculator: Calculator, previous: date) -> Found:
+    for security, why in calculator.state.passed_over.items():
+        yield "ceased", security, f"the composition of {previous} names {security} {why}"
+
+
+def _of_the_open(calculator: Calculator, previous: date) -> Found:
     work = calculator.opening
     if work is None:
         return
+    yield from work.remarks
+    for security, message in unexplained_moves(work, previous):
+        yield "weight", security, message
     for cause, effect in work.applied:
         if not isinstance(cause, Action):
             continue

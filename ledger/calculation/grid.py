@@ -17,11 +17,12 @@ class Grid:
     def __init__(
         self, securities: Iterable[str], listed: Securities, panel: Panel, places: int | None
     ) -> None:
+        self._listed = listed
         self.panel = panel
         self._closes, scales, self.largest = panel.grid(places)
         by_currency = defaultdict(list)
         for security in securities:
-            by_currency[listed.currency(security, date.max)].append(security)
+            by_currency[listed.currency(security, date.min)].append(security)
         self.names: list[str] = []
         self.currencies: dict[str, slice] = {}
         for currency, names in by_currency.items():
@@ -32,6 +33,12 @@ class Grid:
         columns = [-1 if name in redenominated else column(name, -1) for name in self.names]
         self._columns = np.array(columns, dtype=np.intp)
         self.places = [scales[column] for column in columns]
+
+    def currencies_on(self, day: date) -> list[str]:
+        """Those that the members are quoted in on a day."""
+        if self._listed.redenominated.isdisjoint(self.names):
+            return list(self.currencies)
+        return list(dict.fromkeys(self._listed.currency(name, day) for name in self.names))
 
     def closes(self, day: date) -> Column:
         """The closes of this very day, each scaled by its `places`."""

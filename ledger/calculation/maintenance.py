@@ -1,5 +1,6 @@
 """What every change between two closes works on, and the record that it leaves."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
@@ -20,6 +21,14 @@ Effect = Literal[
 class Applied(NamedTuple):
     cause: Action | Decision
     effect: Effect
+
+
+class Remark(NamedTuple):
+    """Something that could not be done as its terms ask, for the checks to report."""
+
+    check: Literal["acquirer", "successor"]
+    security: str
+    message: str
 
 
 class Advisor(Protocol):
@@ -51,23 +60,46 @@ class Maintenance:
         self.applied: list[Applied] = []
         self.proceeds: dict[str, list[Decimal]] = {}
         """What each leaver brought in each basket, for a successor to inherit."""
+        self.remarks: list[Remark] = []
+        self.joined: set[str] = set()
+        self.old_ids: dict[str, str] = {}
+        """Of the members that were renamed, by their new ids."""
+        self.received: dict[str, Decimal] = defaultdict(Decimal)
+        """What the members that handed shares of a company to the index were worth."""
+        self.recounted: dict[str, date] = {}
+        """The members whose new count came in, and the ex-date of the change."""
+        self.estimates: dict[str, dict[Variant, Decimal]] = {}
+        """The value of one unit of each dividend that is to be trued up."""
 
     def note(self, cause: Action | Decision, effect: Effect = "applied") -> None:
         self.applied.append(Applied(cause, effect))
 
+    def __contains__(self, security: object) -> bool:
+        """Whether it is a member at this point of the open."""
+        return isinstance(security, str) and self.lead.holds(security)
+
+    def members(self) -> set[str]:
+        slots = self.lead.slots
+        return self.lead.basket.keys() - slots.keys() | {name for name in slots if name in self}
+
     def remove(self, security: str, price: Decimal | None = None) -> None:
         self.proceeds[security] = [each.remove(security, price) for each in self.adjustments]
+        self.state.forget(security)
 
-    def opening_quote(self, security: str, through: date) -> Quote:
-        """An outsider's last price, adjusted for its own actions up to the day that it joins."""
-        quote = self.pricing.quote(security, self.state.day)
-        return self.pricing.carry(security, quote, self.state.day, through)
+    def join(self, security: str) -> None:
+        """Note a new member. Its holding comes from another's, and is no count of its shares."""
+        self.joined.add(security)
+        self.state.left.pop(security, None)
+        if self.state.share_counts:
+            self.state.counts[security] = None
+
+    def opening_quote(self, security: str) -> Quote:
+        """An outsider's last price, adjusted for its own actions up to this open."""
+        return self.pricing.at_open(security, self.state.day, self.day)
 
     def finish(self) -> None:
         for adjustment in self.adjustments:
             adjustment.finish(self.day)
-        if self.proceeds:
-            self.state.forget_leavers()
 
     def _served(self, variant: Variant) -> Sequence[Variant]:
         return [variant] if self.book.formula == "shares" else self.book.variants

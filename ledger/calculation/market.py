@@ -12,7 +12,7 @@ from ledger.calculation.feed import Feed, Window
 from ledger.calculation.panel import Panel
 from ledger.calculation.rates import Fixings
 from ledger.facts.action import Action
-from ledger.facts.reference import UNSET, ReferenceValue
+from ledger.facts.reference import ReferenceValue
 from ledger.facts.security import Securities
 from ledger.facts.tax import TaxRate
 
@@ -21,9 +21,15 @@ class ActionBook:
     """Actions in the order in which they apply."""
 
     def __init__(self, actions: Iterable[Action]) -> None:
+        actions = (
+            action.model_copy(update={"type": "spin_off"})
+            if action.other and action.gives_other_shares
+            else action
+            for action in actions
+        )
         self._all = sorted(actions, key=lambda action: (*action.order, action.id))
         self._days = [action.ex_date for action in self._all]
-        self.confirmed = [action for action in self._all if action.confirmed_on]
+        self._confirmed = sorted((a for a in self._all if a.confirmed_on), key=_confirmed_on)
         self._of: dict[str, tuple[list[date], list[Action]]] = defaultdict(lambda: ([], []))
         self.into: dict[str, list[Action]] = defaultdict(list)
         for action in self._all:
@@ -35,6 +41,13 @@ class ActionBook:
 
     def between(self, after: date, through: date) -> list[Action]:
         return self._all[bisect_right(self._days, after) : bisect_right(self._days, through)]
+
+    def confirmed(self, after: date, through: date) -> list[Action]:
+        """Those whose amount became final in these days."""
+        first, last = (
+            bisect_right(self._confirmed, d, key=_confirmed_on) for d in (after, through)
+        )
+        return self._confirmed[first:last]
 
     def of(self, security: str, after: date, through: date) -> list[Action]:
         days, actions = self._of[security]
@@ -75,13 +88,22 @@ class Market:
     def actions_of(self, security: str, after: date, through: date) -> list[Action]:
         return self.action_book(after, through).of(security, after, through)
 
+    def ex_dates(self, after: date, through: date) -> list[date]:
+        actions = self.action_book(after, through).between(after, through)
+        return list(dict.fromkeys(action.ex_date for action in actions))
+
     def reference(self, security: str, field: str, day: date) -> ReferenceValue | None:
-        """The value that held on a day."""
-        values = self._reference.covering(date.min, day, self.horizon)
-        for value in reversed(values.get((security, field), ())):
+        """The latest value under an id by a day. It may be `unset`."""
+        values = self._reference.covering(date.min, day, self.horizon).get(security, {})
+        for value in reversed(values.get(field, ())):
             if value.day <= day:
-                return None if value.value == UNSET else value
+                return value
         return None
+
+    def is_described(self, security: str, day: date) -> bool:
+        """Whether an id has any reference value by a day."""
+        fields = self._reference.covering(date.min, day, self.horizon).get(security, {})
+        return any(values[0].day <= day for values in fields.values())
 
     def tax_rate(self, country: str, payment: str, day: date) -> TaxRate | None:
         for rate in self._taxes.get(country, ()):
@@ -98,8 +120,12 @@ class Market:
         return rates
 
 
-def _by_field(values: Sequence[ReferenceValue]) -> dict[tuple[str, str], list[ReferenceValue]]:
-    fields = defaultdict(list)
+def _confirmed_on(action: Action) -> date:
+    return action.confirmed_on or date.max
+
+
+def _by_field(values: Sequence[ReferenceValue]) -> dict[str, dict[str, list[ReferenceValue]]]:
+    fields: dict[str, dict[str, list[ReferenceValue]]] = defaultdict(lambda: defaultdict(list))
     for value in sorted(values, key=lambda value: value.day):
-        fields[value.security, value.field].append(value)
+        fields[value.security][value.field].append(value)
     return fields

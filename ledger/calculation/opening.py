@@ -1,5 +1,6 @@
 """The open: everything that has gone ex, or taken effect, since the last calculation day."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
@@ -7,8 +8,9 @@ from decimal import Decimal
 from ledger.calculation import share_changes, true_up
 from ledger.calculation.actions import adjust_by_hand, apply_step, steps_of
 from ledger.calculation.committee import change_members
-from ledger.calculation.extraordinary import apply_event
+from ledger.calculation.extraordinary import apply_event, rename_members
 from ledger.calculation.maintenance import Advisor, Maintenance
+from ledger.calculation.master.ex_date import ExDate
 from ledger.calculation.pricing import Pricing
 from ledger.calculation.state import State
 from ledger.calculation.steps import Step
@@ -16,7 +18,7 @@ from ledger.facts.action import REMOVALS, Action
 from ledger.facts.decision import Decision
 from ledger.rulebook.book import Variant
 
-_EVENTS = REMOVALS | {"takeover_bid", "insolvency", "rename"}
+_EVENTS = REMOVALS | {"takeover_bid", "insolvency"}
 
 
 def open_day(
@@ -27,65 +29,77 @@ def open_day(
     actions = pricing.market.action_book(last, day).between(last, day)
     decisions = [each for each in pricing.rules.decisions if last < each.effective <= day]
     confirmed = true_up.confirmed(state, pricing, day) if state.estimates else []
-    due = any(change.due <= day for change in state.deferred)
-    if not (decisions or confirmed or due or any(each.security in members for each in actions)):
+    due = any((change.due or date.max) <= day for change in state.waiting.values())
+    concerned = any(
+        action.security in members or (state.reviewed_counts and action.other in members)
+        for action in actions
+    )
+    if not (decisions or confirmed or due or concerned):
         return None
     work = Maintenance(state, values, pricing, advisor, day)
     by_hand = [decision for decision in decisions if decision.kind == "adjust"]
     for ex_date in sorted(
-        {each.ex_date for each in actions} | {each.effective for each in by_hand}
+        {action.ex_date for action in actions} | {decision.effective for decision in by_hand}
     ):
-        _go_ex(
-            work,
-            ex_date,
-            [action for action in actions if action.ex_date == ex_date],
-            [decision for decision in by_hand if decision.effective == ex_date],
-        )
+        _go_ex(work, ex_date, [decision for decision in by_hand if decision.effective == ex_date])
     share_changes.bring_in_deferred(work)
-    change_members(work, [each for each in decisions if each.kind in ("remove", "successor")])
+    if decisions:
+        change_members(work)
     true_up.true_up(work, confirmed)
     work.finish()
-    true_up.into_points(state, last)
+    true_up.into_points(work)
     return work
 
 
-def _go_ex(work: Maintenance, day: date, actions: list[Action], by_hand: list[Decision]) -> None:
+def _go_ex(work: Maintenance, day: date, by_hand: list[Decision]) -> None:
     """Whoever joins on the way takes part in the rest of the day's actions."""
+    ex_date = work.pricing.master.ex_date(
+        day, work.members() if work.lead.slots else work.lead.basket
+    )
+    actions = [true_up.as_known(work, action) for action in ex_date.actions]
+    actions_of = defaultdict(list)
+    for action in actions:
+        actions_of[action.security].append(action)
     steps: dict[str, dict[str | int, Step]] = {}
 
     def active(security: str) -> bool:
         return work.lead.holds(security) and security not in work.state.frozen
 
-    def step(security: str, cause: Action | Decision, former: str | None = None) -> Step | None:
+    def step(security: str, cause: Action | Decision) -> Step | None:
         if security not in steps:
-            steps[security] = {s.cause.id: s for s in steps_of(work, security, day, former)}
+            found = steps_of(work, security, day, actions_of[security])
+            steps[security] = {step.cause.id: step for step in found}
         return steps[security].get(cause.id)
 
-    members = {action.security for action in actions if active(action.security)}
+    members = set(filter(active, actions_of))
+    share_changes.look_up_counts(work, ex_date, day)
     for action in actions:
-        if not active(action.security):
-            if action.security in members:
-                work.note(action, "skipped")
-            continue
-        _apply(work, action, step(action.security, action))
-        if action.type == "rename" and action.other not in steps:
-            # A split that comes with a new name is often filed under that name.
-            for each in (a for a in actions if a.security == action.other and a.type != "rename"):
-                if active(each.security):
-                    _apply(work, each, step(each.security, each, action.security))
+        if active(action.security):
+            _apply(work, ex_date, action, step(action.security, action))
+        elif action.security in members:
+            work.note(action, "skipped")
+        elif action.pays_in_stock and action.other and active(action.other):
+            share_changes.take_over_outsider(work, ex_date, action)
     for decision in by_hand:
-        name = decision.security
-        if name and active(name) and (by_decision := step(name, decision)):
-            adjust_by_hand(work, decision, by_decision)
+        named = (name for name in (decision.security, *ex_date.renames) if name and active(name))
+        for security in named:
+            if by_decision := step(security, decision):
+                adjust_by_hand(work, security, by_decision)
+                break
         else:
             work.note(decision, "skipped")
+    if renames := [rename for old, rename in ex_date.renames.items() if active(old)]:
+        rename_members(work, renames)
+    for action in ex_date.new_counts:
+        if active(action.security):
+            share_changes.change_shares(work, action)
 
 
-def _apply(work: Maintenance, action: Action, step: Step | None) -> None:
+def _apply(work: Maintenance, ex_date: ExDate, action: Action, step: Step | None) -> None:
     if action.type in _EVENTS:
-        apply_event(work, action)
-    elif action.type == "share_change" or share_changes.waits(work, action):
-        share_changes.change_shares(work, action)
+        apply_event(work, ex_date, action)
+    elif share_changes.changes_count(work, action, step):
+        share_changes.change_shares(work, action, step)
     elif step:
         true_up.estimate(work, action)
         apply_step(work, action, step)

@@ -1,6 +1,7 @@
 """Closes as a grid of integers: a row per day and a column per security."""
 
 from bisect import bisect_right
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -40,6 +41,10 @@ class Panel:
         """The day's row, or the empty one."""
         row = self.row(day)
         return row if self.days[row] == day.toordinal() else 0
+
+    def without_close(self, securities: Iterable[str], day: date) -> list[str]:
+        closes, column = self.digits[self.own_row(day)].tolist(), self.column.get
+        return [security for security in securities if not closes[column(security, -1)]]
 
     @cached_property
     def latest(self) -> Column:

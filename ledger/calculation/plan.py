@@ -46,11 +46,14 @@ class Plan:
     """It happens after these closes; weights move to their targets in equal steps."""
     method: Method = "set"
     fixed_on: date | None = None
-    """When the target was fixed. It follows later splits and renames, and drops who has gone."""
+    """When a review fixed the target, which follows whatever happens to its members since."""
     ordinary: bool = True
     share_counts: bool = False
     """The shares are those outstanding, so a `share_change` applies to them."""
     label: str = "imported composition"
+    selected_on: date | None = None
+    incumbents: frozenset[str] = frozenset()
+    """Whom the review took for the members of its selection day."""
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
+from math import prod
 from typing import NamedTuple
 
 from ledger.calculation.exchange import Exchange
@@ -10,10 +11,12 @@ from ledger.calculation.feed import DAY
 from ledger.calculation.grid import Grid
 from ledger.calculation.judgement import JudgedFeed
 from ledger.calculation.market import Market
+from ledger.calculation.master.master import SecurityMaster
 from ledger.calculation.numbers import ONE, ZERO, rounded
 from ledger.calculation.steps import Step, step_by_hand, step_of
 from ledger.errors import CannotCalculate, ImpossibleAction
-from ledger.facts.action import DISTRIBUTIONS, Action
+from ledger.facts.action import DISTRIBUTIONS, REMOVALS, Action
+from ledger.facts.decision import Decision
 from ledger.facts.record import plain, trimmed
 from ledger.rulebook.rules import Rules
 
@@ -34,6 +37,7 @@ class Pricing:
             market.horizon = shared.horizon
         self.rules, self.market = rules, market
         self.exchange = Exchange(rules, market)
+        self.master = SecurityMaster(market, self.count_factor)
         self._by_hand = rules.decided("adjust")
         self._grid: tuple[object, Grid] | None = None
 
@@ -56,11 +60,38 @@ class Pricing:
         quote = None
         if found := self.market.last_close(security, day):
             close = rounded(found[1], self.rules.on(day).precision.price)
-            quote = Quote(close, self.market.securities.currency(security, found[0]), found[0])
+            quote = Quote(close, self.master.currency(security, found[0]), found[0])
             if quote.day == day:
                 return quote
-        quote, since = self._inherited(security, quote, day)
+        quote, since = self._starting_point(security, quote, day)
         return quote and self.carry(security, quote, since, day)
+
+    def opening(self, security: str, ex_date: date) -> Quote | None:
+        """The price of the evening before, taken through a day's actions but for a rename."""
+        quote = self.find(security, ex_date - DAY)
+        return quote and self.carry(security, quote, ex_date - DAY, ex_date)
+
+    def at_open(self, security: str, last: date, day: date) -> Quote:
+        """The `last` price of the company that has this id on a day, adjusted up to that day."""
+        rename = self._renamed_since(security, last, day)
+        if rename is None:
+            return self.carry(security, self.quote(security, last), last, day)
+        eve = rename.ex_date - DAY
+        old = self.carry(rename.security, self.at_open(rename.security, last, eve), eve, eve + DAY)
+        return self.carry(security, old._replace(price=old.price / rename.growth), eve + DAY, day)
+
+    def id_before(self, security: str, last: date, day: date) -> str:
+        """The id under which `at_open` finds that price."""
+        rename = self._renamed_since(security, last, day)
+        return self.id_before(rename.security, last, rename.ex_date - DAY) if rename else security
+
+    def _renamed_since(self, security: str, last: date, day: date) -> Action | None:
+        for ex_date in reversed(self.market.ex_dates(last, day)):
+            for rename in self.master.renames_into(security, ex_date):
+                own = self.find(security, last)
+                if own is None or self.master.endings(security, own.day, ex_date):
+                    return rename
+        return None
 
     def value(self, security: str, day: date, currency: str | None = None) -> Decimal:
         """The price in a currency, by default the index's."""
@@ -86,10 +117,17 @@ class Pricing:
         )
         return sorted(days)
 
-    def steps(self, security: str, last: Quote, ex_date: date, known: date) -> Iterator[Step]:
+    def steps(
+        self,
+        security: str,
+        last: Quote,
+        ex_date: date,
+        known: date,
+        actions: Sequence[Action] | None = None,
+    ) -> Iterator[Step]:
         """The steps of one ex-date, from the quote before it. No close after `known` is read."""
         price = less_distributions = last.price
-        for action in self.market.actions_of(security, ex_date - DAY, ex_date):
+        for action in self.master.actions_on(security, ex_date) if actions is None else actions:
             amount = self.amount(action, action.amount or ZERO, last.currency)
             offer = self._offer(action, last.currency, known)
             if step := step_of(action, amount, offer, less_distributions):
@@ -102,18 +140,53 @@ class Pricing:
                 if action.type in DISTRIBUTIONS:
                     less_distributions = price
                 yield step
-        for decision in self._by_hand:
-            if decision.security == security and decision.effective == ex_date:
-                yield step_by_hand(decision)
+        yield from map(step_by_hand, self.adjustments(security, ex_date))
 
-    def share_factor(self, security: str, after: date, through: date) -> Decimal:
-        """How many shares one share has become through splits and like actions."""
-        factor = ONE
-        for ex_date in self.ex_dates(security, after, through):
-            last = self.find(security, ex_date - DAY)
-            for step in self.steps(security, last, ex_date, through) if last else ():
-                factor *= step.shares
-        return factor
+    def adjustments(self, security: str, ex_date: date) -> list[Decision]:
+        """The committee's, for the company that had this id the evening before."""
+        due = [decision for decision in self._by_hand if decision.effective == ex_date]
+        if not due:
+            return []
+        renames = self.master.ex_date(ex_date, [security]).renames
+        names: set[str | None] = {security}
+        if security in renames and renames[security].other not in renames:
+            names.add(renames[security].other)
+        return [decision for decision in due if decision.security in names]
+
+    def share_factor(self, security: str, ex_date: date) -> Decimal:
+        """How many shares a holder has after an ex-date for each one before, but for a rename."""
+        return self._factor(security, ex_date, ("rights", "buyback"))
+
+    def count_factor(self, security: str, ex_date: date) -> Decimal:
+        """The same for the shares in issue, which a buyback at any price reduces."""
+        return self._factor(security, ex_date, ("rights",))
+
+    def _factor(self, security: str, ex_date: date, offers: tuple[str, ...]) -> Decimal:
+        actions = self.master.actions_on(security, ex_date)
+        if any(action.type in offers for action in actions):
+            # Only the price says whether an offer was taken up. Without a close, it was.
+            if last := self.find(security, ex_date - DAY):
+                taken = [step.cause for step in self.steps(security, last, ex_date, ex_date)]
+            else:
+                taken = [action for action in actions if action.price is not None]
+            actions = [action for action in actions if action.type not in offers or action in taken]
+        factors = [action.growth for action in actions]
+        factors += [by_hand.shares_factor or ONE for by_hand in self.adjustments(security, ex_date)]
+        return prod(factors, start=ONE)
+
+    def leaving_price(self, action: Action) -> Decimal | None:
+        """What a share is paid out at, in the action's currency, if its terms say."""
+        if action.price is not None or action.type not in REMOVALS or not action.amount:
+            return action.price
+        if not (action.other and action.ratio):
+            return action.amount
+        stock = self.opening_value(action.other, action.ex_date, self.paid_in(action))
+        return action.amount + action.ratio * stock if stock else None
+
+    def opening_value(self, security: str, ex_date: date, currency: str | None = None) -> Decimal:
+        """The opening price in a currency, by default the index's; 0 if there is none."""
+        quote = self.opening(security, ex_date) if security in self.market.securities else None
+        return self.convert(quote, self._day_before(ex_date), currency) if quote else ZERO
 
     def amount(self, action: Action, amount: Decimal, currency: str) -> Decimal:
         """One of an action's amounts in a currency, at the last calculation day's fixings."""
@@ -128,7 +201,7 @@ class Pricing:
         return self.rules.first.base_date if day < self.rules.first.base_date < ex_date else day
 
     def paid_in(self, action: Action) -> str:
-        return action.currency or self.market.securities.currency(action.security, action.ex_date)
+        return action.currency or self.master.currency(action.security, action.ex_date)
 
     def _offer(self, action: Action, currency: str, known: date) -> Decimal | None:
         """The price of the shares that an action offers, buys or gives."""
@@ -140,7 +213,8 @@ class Pricing:
             return None
         if self.rules.first.formula == "price-weighted" and action.amount:
             return None
-        if own := self.find(action.other, action.ex_date - DAY):
+        own = self.find(action.other, action.ex_date - DAY)
+        if own and not self.master.ending(action.other, action.ex_date - DAY, own.day):
             return self.convert(own, self._day_before(action.ex_date), currency)
         return self._first_close(action.other, action.ex_date, known, currency)
 
@@ -150,21 +224,39 @@ class Pricing:
                 return self.value(security, day, currency)
         return ZERO
 
-    def _inherited(self, security: str, own: Quote | None, day: date) -> tuple[Quote | None, date]:
-        """Where a security has no close since its rename or spin-off, the price it came with."""
+    def _starting_point(
+        self, security: str, own: Quote | None, day: date
+    ) -> tuple[Quote | None, date]:
+        """The price to carry and its day: the id's own, or one that it has been given since."""
         since = own.day if own else date.min
-        origins: Sequence[Action] = self.market.action_book(since, day).into.get(security, ())
-        for action in reversed(origins):
-            if not since < action.ex_date <= day:
+        for action in reversed(self.market.action_book(since, day).into.get(security, ())):
+            ex_date = action.ex_date
+            if not since < ex_date <= day:
                 continue
-            if action.type == "rename" and (
-                old := self.find(action.security, action.ex_date - DAY)
-            ):
-                old = self.carry(action.security, old, action.ex_date - DAY, action.ex_date)
-                return old, action.ex_date - DAY
-            if action.type == "spin_off" and own is None:
-                return self._indicative(security, action), action.ex_date
+            if own and self.master.endings(security, own.day, ex_date):
+                own = own if action.type == "merger" else None
+            if action.type == "rename" and (quote := self._renamed(security, own, ex_date)):
+                return quote, ex_date
+            if action.type == "spin_off" and (own is None or action.price):
+                return self._indicative(security, action), ex_date - DAY if own else ex_date
         return own, since
+
+    def _renamed(self, security: str, own: Quote | None, ex_date: date) -> Quote | None:
+        """The price that a company brings to its new id, unless that has one of its own."""
+        for rename in self.master.renames_into(security, ex_date):
+            old, ratio = rename.security, rename.growth
+            last = self.find(old, ex_date - DAY)
+            if last is None or (own and own.day >= last.day and (own != last or ratio != 1)):
+                continue
+            close = self.market.last_close(old, ex_date)
+            still_its_own = ratio == 1 and not self.master.reused_on(old, ex_date, ex_date)
+            if close and close[0] == ex_date and still_its_own:
+                return self.quote(old, ex_date)
+            quote = self.carry(old, last, ex_date - DAY, ex_date)
+            if ratio != 1 and quote.price:
+                quote = quote._replace(price=quote.price / ratio, basis="adjusted")
+            return quote
+        return None
 
     def _indicative(self, child: str, action: Action) -> Quote:
         """Fixed in the child's own currency, like a close."""

@@ -1,10 +1,11 @@
 """All that the calculator carries from one day to the next."""
 
+from collections.abc import Mapping
 from copy import copy
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from ledger.calculation.numbers import ZERO
 from ledger.calculation.plan import Basket
@@ -12,20 +13,25 @@ from ledger.calculation.pricing import Pricing, Quote
 from ledger.facts.action import Action
 from ledger.rulebook.book import Variant
 
-
-class Estimate(NamedTuple):
-    """A dividend that awaits confirmation, and the index points that one unit of it made."""
-
-    action: Action
-    points: dict[Variant, Decimal]
+T = TypeVar("T")
 
 
-class Deferred(NamedTuple):
-    """A new share count that waits for the first day of a month."""
+class Count(NamedTuple):
+    """A company's share count as the index last took it in."""
+
+    shares: Decimal
+    free_float: Decimal | None = None
+    """The company's, where the holding has another."""
+
+
+class Waiting(NamedTuple):
+    """A newer count than the index has taken in."""
 
     action: Action
     shares: Decimal
-    due: date
+    free_float: Decimal | None
+    due: date | None
+    """The first day of a month; without one it waits for a review."""
 
 
 @dataclass
@@ -35,13 +41,25 @@ class State:
     """One per variant in the `shares` formula; otherwise the first variant's serves all."""
     divisors: dict[Variant, Decimal] = field(default_factory=dict)
     share_counts: bool = False
+    """Whether the holdings follow the companies' share counts."""
+    reviewed_counts: bool = False
+    """Whether a review took those counts from the security master."""
+    counts: dict[str, Count | None] = field(default_factory=dict)
+    """Where a holding is not its company's count. None for a joiner's, until it is needed."""
+    waiting: dict[str, Waiting] = field(default_factory=dict)
     frozen: dict[str, Quote] = field(default_factory=dict)
     insolvent: set[str] = field(default_factory=set)
     """Members that count as zero on a day without a close."""
     spun_off: dict[str, date] = field(default_factory=dict)
     """Members that may have to leave after their first days of trading, and their ex-dates."""
-    deferred: list[Deferred] = field(default_factory=list)
-    estimates: list[Estimate] = field(default_factory=list)
+    unselected: set[str] = field(default_factory=set)
+    """Spin-offs that a rebalance could not sell, and that leave at their first close."""
+    left: dict[str, date] = field(default_factory=dict)
+    """Ids that have left since the last rebalance, or that it still named, and the day."""
+    passed_over: dict[str, str] = field(default_factory=dict)
+    """Whom the imported composition of the last close named in vain, and why."""
+    estimates: dict[str, dict[Variant, Decimal]] = field(default_factory=dict)
+    """By the id of a dividend that awaits confirmation, the index points of one unit of it."""
     spread_from: dict[Variant, dict[str, Decimal]] = field(default_factory=dict)
     """The weights on the first day of a rebalance that takes several."""
 
@@ -61,11 +79,28 @@ class State:
             return quote._replace(price=ZERO, basis="insolvent")
         return quote
 
-    def forget_leavers(self) -> None:
-        members = self.members
-        self.frozen = {name: quote for name, quote in self.frozen.items() if name in members}
-        self.insolvent &= members.keys()
-        self.spun_off = {name: day for name, day in self.spun_off.items() if name in members}
+    def scale_count(self, security: str, factor: Decimal) -> None:
+        """Take what is remembered of a company's count through a split or the like."""
+        if count := self.counts.get(security):
+            self.counts[security] = count._replace(shares=count.shares * factor)
+        if waiting := self.waiting.get(security):
+            self.waiting[security] = waiting._replace(shares=waiting.shares * factor)
+
+    def rename(self, new_ids: Mapping[str, str]) -> None:
+        def renamed(values: dict[str, T]) -> dict[str, T]:
+            return {new_ids.get(name, name): value for name, value in values.items()}
+
+        self.counts, self.waiting = renamed(self.counts), renamed(self.waiting)
+        self.spun_off = renamed(self.spun_off)
+        self.insolvent = {new_ids.get(name, name) for name in self.insolvent}
+        self.unselected = {new_ids.get(name, name) for name in self.unselected}
+
+    def forget(self, security: str) -> None:
+        """Drop what is known of a member that leaves, so that the next with its id starts anew."""
+        for values in (self.counts, self.waiting, self.frozen, self.spun_off):
+            values.pop(security, None)
+        self.insolvent.discard(security)
+        self.unselected.discard(security)
 
     def fork(self) -> "State":
         parts = {name: copy(value) for name, value in vars(self).items()}

@@ -1,86 +1,191 @@
-"""A plan's members on the day of the rebalance, after what has happened since they were fixed."""
+"""A plan's members on the day of the rebalance.
 
-from collections.abc import Iterator, Mapping
+A review chooses companies, and they go on living. The record of the review stands, so whatever has
+happened to them since, or was learned too late for it, is worked in here. An imported composition
+is of its own day, and only the names in it that are out of date are followed.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 from itertools import repeat
 
+from ledger.calculation import committee
+from ledger.calculation.feed import DAY
+from ledger.calculation.following import Following, Lot, Measure
 from ledger.calculation.numbers import ONE
 from ledger.calculation.plan import Basket, Holding, Plan
 from ledger.calculation.pricing import Pricing
-from ledger.facts.action import REMOVALS
+from ledger.calculation.state import Count, State
+from ledger.facts.action import ENDINGS, Action
+from ledger.facts.decision import Decision
+
+Cause = Action | Decision
 
 
-def target_weights(plan: Plan, pricing: Pricing, day: date) -> dict[str, Decimal]:
-    """Not yet scaled to one. A target without any gives each member the same."""
-    weights = dict(zip(plan.target.securities, plan.target.weights or repeat(ONE), strict=False))
-    if plan.fixed_on:
-        weights = follow_weights(weights, pricing, plan.fixed_on, day)
-    return weights if all(weights.values()) else {name: w for name, w in weights.items() if w}
+class Target:
+    """At the close of `state.day`, before the rebalance."""
 
+    def __init__(self, plan: Plan, state: State, pricing: Pricing) -> None:
+        self._plan, self._pricing, self._master = plan, pricing, pricing.master
+        self._day, self._members, self._left = state.day, state.members, state.left
+        self._frozen = state.frozen
+        self.outdated = self._unknown_to_review() if plan.fixed_on else self._gone_from_list()
+        """The names that were out of date when the target was made, and what had ended each."""
+        for security, decision in self._removed():
+            ending = self.outdated.get(security)
+            if not isinstance(ending, Action) or decision.effective < ending.ex_date:
+                self.outdated[security] = decision
 
-def target_basket(plan: Plan, pricing: Pricing, day: date) -> Basket:
-    target = plan.target
-    assert target.shares is not None
-    factors = target.free_floats or repeat(ONE), target.cap_factors or repeat(ONE)
-    basket = dict(zip(target.securities, map(Holding, target.shares, *factors), strict=True))
-    if plan.fixed_on is None:
-        return basket
-    followed: Basket = {}
-    for security, holding in basket.items():
-        for name, factor in _follow(security, pricing, plan.fixed_on, day):
-            shares = holding.shares * factor
-            if name in followed:
-                kept = followed[name]
-                units = kept.units + holding.units * factor
-                holding, shares = kept, units / (kept.free_float * kept.cap_factor)
-            followed[name] = holding._replace(shares=shares)
-    return followed
+    def weights(self) -> dict[str, Decimal]:
+        """Not yet scaled to one. A target without any gives each member the same."""
+        target = self._plan.target
+        if self._plan.fixed_on or self.outdated:
+            weights = {name: lot.holding.units for name, lot in self._lots.items()}
+        else:
+            weights = dict(zip(target.securities, target.weights or repeat(ONE), strict=False))
+        return weights if all(weights.values()) else {name: w for name, w in weights.items() if w}
 
+    def basket(self) -> Basket:
+        if self._plan.fixed_on or self.outdated:
+            return {name: lot.holding for name, lot in self._lots.items()}
+        return self._as_given()
 
-def follow_weights(
-    weights: Mapping[str, Decimal], pricing: Pricing, since: date, day: date
-) -> dict[str, Decimal]:
-    followed: dict[str, Decimal] = {}
-    for security, weight in weights.items():
-        for name, _ in _follow(security, pricing, since, day):
-            followed[name] = followed.get(name, 0) + weight
-    return followed
+    def counts(self) -> dict[str, Count | None]:
+        """The companies' counts, for the members of `basket` whose shares are something else."""
+        lots = self._lots if self._plan.fixed_on or self.outdated else {}
+        return {
+            name: Count(count) if count else None
+            for name, (holding, count) in lots.items()
+            if count != holding.shares
+        }
 
+    def later_successors(self) -> set[str]:
+        """The members whom the committee has brought in since the review chose."""
+        return self._newcomers(
+            self._master.id_on(decision.successor, decision.effective, self._day)
+            for decision in committee.member_changes(self._pricing, date.min, self._day)
+            if decision.successor
+        )
 
-def late_successors(plan: Plan, pricing: Pricing, day: date) -> Iterator[str]:
-    """Those whom the committee has brought in since the plan was fixed, unless they have gone."""
-    for decision in pricing.rules.decided("successor"):
-        if decision.successor and (plan.fixed_on or day) < decision.effective <= day:
-            yield from follow_weights({decision.successor: ONE}, pricing, decision.effective, day)
+    def sized_successors(self) -> set[str]:
+        """Those of them who keep a weight of their own, which the review does not give them."""
+        if self._plan.fixed_on is None or self._plan.method != "set":
+            return set()
+        sized = committee.sized_successors(self._pricing, self._day)
+        return self._newcomers(sized) - self._lots.keys()
+
+    def since(self, start: date, weights: Mapping[str, Decimal]) -> dict[str, Decimal]:
+        """The index's own weights of an earlier close, under today's ids."""
+        following = Following(self._pricing, "weights", self._members)
+        for security, weight in weights.items():
+            following.add(security, Lot(Holding(weight)), start)
+        return {name: lot.holding.units for name, lot in following.through(self._day).items()}
+
+    def _as_given(self) -> Basket:
+        target = self._plan.target
+        columns = target.shares or target.weights, target.free_floats, target.cap_factors
+        holdings = map(Holding, *(column or repeat(ONE) for column in columns))
+        return dict(zip(target.securities, holdings, strict=False))
+
+    @cached_property
+    def _lots(self) -> dict[str, Lot]:
+        plan, measure = self._plan, self._measure
+        heirs: set[str] = set()
+        if self._pricing.rules.on(self._day).actions.outside_acquirer == "replace-if-eligible":
+            heirs = self._newcomers(self._members)
+        following = Following(self._pricing, measure, heirs, reviewed=plan.fixed_on is not None)
+        for security, holding in self._as_given().items():
+            since = plan.fixed_on or self._day
+            if isinstance(cause := self.outdated.get(security), Decision):
+                security, since = cause.security or security, cause.effective - DAY
+                security = self._old_id(security, cause.effective)
+            elif cause and self._is_selected_twice(cause):
+                continue
+            elif cause:
+                since = cause.ex_date - DAY
+            count = None
+            if measure == "counts":
+                known = plan.fixed_on and self._master.company(security, since).share_count(since)
+                count = known or holding.shares
+            following.add(security, Lot(holding, count), since)
+        return following.through(self._day)
+
+    @property
+    def _measure(self) -> Measure:
+        formula = self._pricing.rules.first.formula
+        if formula == "price-weighted":
+            return "members"
+        if self._plan.target.shares is None:
+            return "weights"
+        return "counts" if self._plan.share_counts else "shares"
+
+    def _unknown_to_review(self) -> dict[str, Cause]:
+        """Endings from before the weighting day that were recorded after the review."""
+        assert self._plan.fixed_on is not None
+        named, found = self._plan.target.securities, dict[str, Action]()
+        for security in named:
+            if ending := self._master.company(security, self._plan.fixed_on).ending:
+                found[security] = ending
+        # A review that missed a rename took the new id for the company that gave it up.
+        for rename in (renames := list(found.values())):
+            day, new = rename.ex_date, rename.other
+            if rename.type == "rename" and new and new in named and new not in found:
+                for ending in self._master.endings(new, day, day)[:1]:
+                    found[new] = ending
+                    renames.append(ending)
+        return dict(found)
+
+    def _gone_from_list(self) -> dict[str, Cause]:
+        """Only an ending since a name's last close or last day as a member is looked for."""
+        market, day, named = self._pricing.market, self._day, self._plan.target.securities
+        today = market.action_book(day, day).between(day - DAY, day)
+        suspects = {action.security: day for action in today if action.type in ENDINGS}
+        suspects |= {name: quote.day for name, quote in self._frozen.items()} | self._left
+        for security in market.panel(day, day).without_close(named, day):
+            close = market.last_close(security, day)
+            suspects[security] = min(suspects.get(security, day), close[0] if close else date.min)
+        endings = {
+            security: self._master.ending(security, day, suspects[security])
+            for security in sorted(suspects.keys() & named)
+        }
+        return {security: ending for security, ending in endings.items() if ending}
+
+    def _removed(self) -> Iterator[tuple[str, Decision]]:
+        """Whom the committee had removed by the time of the target, and is not to come back."""
+        plan = self._plan
+        day = plan.fixed_on or self._day
+        for security, decision in committee.removals(self._pricing, day).items():
+            back = self._master.id_on(security, day, self._day) in self._members
+            if back or security not in plan.target.securities:
+                continue
+            overlooked = plan.fixed_on is None or security in plan.incumbents
+            if (
+                (overlooked and decision.security in self._left)
+                or decision.effective >= (plan.selected_on or day)
+                or committee.is_written_off(self._pricing, decision, security, self._day)
+            ):
+                yield security, decision
+
+    def _old_id(self, security: str, day: date) -> str:
+        renames = self._master.renames_into(security, day)
+        return renames[0].security if renames else security
+
+    def _is_selected_twice(self, ending: Action) -> bool:
+        """A review that missed a rename may have taken the two ids for two companies."""
+        if self._plan.fixed_on is None or ending.type != "rename" or ending.other in self.outdated:
+            return False
+        return ending.other in self._plan.target.securities and not self._master.absorbs(ending)
+
+    def _newcomers(self, securities: Iterable[str]) -> set[str]:
+        """Those of some companies that are members now, and were none to the review."""
+        found = {name for name in securities if name in self._members and name not in self._frozen}
+        if found and (since := self._plan.selected_on):
+            found -= {self._master.id_on(name, since, self._day) for name in self._plan.incumbents}
+        return found
 
 
 def scaled_to_one(weights: Mapping[str, Decimal]) -> dict[str, Decimal]:
     total = sum(weights.values())
     return {security: weight / total for security, weight in weights.items() if weight}
-
-
-def _follow(
-    security: str, pricing: Pricing, since: date, day: date
-) -> Iterator[tuple[str, Decimal]]:
-    """What one share has become: nothing if it has gone, else a security and a count."""
-    policy = pricing.rules.on(day).actions
-    gone = REMOVALS | {"insolvency"}
-    if policy.frozen_until == "next-ordinary-adjustment":
-        gone |= {"takeover_bid"}
-    for decision in pricing.rules.decided("remove", "successor"):
-        if decision.security == security and since < decision.effective <= day:
-            heir = decision.successor
-            for name, _ in _follow(heir, pricing, decision.effective, day) if heir else ():
-                price = pricing.value(security, day) * pricing.share_factor(security, since, day)
-                yield name, price / pricing.value(name, day)
-            return
-    for action in pricing.market.actions_of(security, since, day):
-        if action.type in gone:
-            return
-        if action.type == "rename" and action.other:
-            before = pricing.share_factor(security, since, action.ex_date)
-            for name, factor in _follow(action.other, pricing, action.ex_date, day):
-                yield name, before * factor
-            return
-    yield security, pricing.share_factor(security, since, day)

@@ -31,8 +31,12 @@ ACTION_TYPES: tuple[ActionType, ...] = get_args(ActionType)
 
 CASH = frozenset({"dividend", "interest_on_capital", "special_dividend"})
 DISTRIBUTIONS = CASH | {"treasury_stock_dividend"}
+IN_KIND = DISTRIBUTIONS | {"stock_dividend"}
+"""These may be paid in the shares of `other`."""
 SPLITS = frozenset({"split", "capital_reduction", "stock_dividend"})
 REMOVALS = frozenset({"merger", "delisting", "nationalisation"})
+ENDINGS = REMOVALS | {"rename"}
+"""After one of these, the id stands for its company no longer."""
 
 _RANK = {name: rank for rank, name in enumerate(ACTION_TYPES)}
 _NEED_A_RATIO = SPLITS | {"treasury_stock_dividend", "rights", "buyback"}
@@ -41,6 +45,37 @@ _TERMS = (
     *("amount", "currency", "new", "old", "price", "other", "tax_rate", "untaxed_fraction"),
     *("special", "confirmed_on", "confirmed_amount", "free_float", "cause"),
 )
+_TAX = ("tax_rate", "untaxed_fraction")
+_USED: dict[str, tuple[str, ...]] = {
+    **dict.fromkeys(CASH, ("amount", "special", "confirmed_amount", *_TAX)),
+    "treasury_stock_dividend": ("new", "special", *_TAX),
+    "rights": ("new", "price", "amount"),
+    "buyback": ("new", "price", "cause"),
+    "spin_off": ("other", "new", "price", "special", *_TAX),
+    "split": ("new",),
+    "capital_reduction": ("new",),
+    "stock_dividend": ("new", *_TAX),
+    "share_change": ("amount", "free_float", "cause"),
+    "merger": ("other", "new", "amount", "price", "free_float"),
+    "delisting": ("amount", "price"),
+    "nationalisation": ("amount", "price"),
+    "takeover_bid": ("price",),
+    "insolvency": ("price",),
+    "rename": ("other", "new"),
+}
+"""The terms that count for each type. `old` goes with `new`, and `confirmed_on` with its amount."""
+_ELSEWHERE = {
+    "amount": "write a payment as a dividend in a row of its own",
+    "new": "write a change of shares as a split, stock_dividend, spin_off or merger of its own",
+    "price": "write shares that are sold as rights, and shares that are bought as a buyback",
+    "other": "write another company's shares as a spin_off or merger, or a new id as a rename",
+    "tax_rate": "only a dividend, or shares that are handed out, can bear tax; leave it out",
+    "untaxed_fraction": "it is a part of a dividend, or of shares that have a 'tax_rate'",
+    "special": "only a dividend is regular or special; leave it out",
+    "confirmed_amount": "only a cash dividend is confirmed later; correct this row's terms",
+    "free_float": "write a new free float in a share_change, or as reference data",
+    "cause": "only a share_change or a buyback has one; leave it out",
+}
 
 
 class Action(Fact):
@@ -98,6 +133,25 @@ class Action(Fact):
         return self.new / self.old if self.new and self.old else Decimal(0)
 
     @property
+    def growth(self) -> Decimal:
+        """How many shares one share becomes, if the action is taken up."""
+        if self.type in ("rights", "stock_dividend"):
+            return 1 + self.ratio
+        if self.type == "buyback":
+            return 1 - self.ratio
+        converts = self.type in ("split", "capital_reduction", "rename")
+        return self.ratio if converts and self.ratio else Decimal(1)
+
+    @property
+    def pays_in_stock(self) -> bool:
+        return self.type == "merger" and bool(self.other and self.ratio)
+
+    @property
+    def gives_other_shares(self) -> bool:
+        """A dividend in another company's shares, which counts as a spin-off."""
+        return self.type in IN_KIND and bool(self.other and self.ratio) and not self.amount
+
+    @property
     def is_special(self) -> bool:
         return self.type == "special_dividend" or bool(self.special)
 
@@ -126,6 +180,40 @@ class Action(Fact):
             yield "confirmed_on", "'confirmed_on' and 'confirmed_amount' go together"
         if self.confirmed_on and self.confirmed_on < self.ex_date:
             yield "confirmed_on", "lies before the ex-date; amend 'amount' instead"
+
+    def unused_terms(self) -> Iterator[tuple[str, str]]:
+        """The terms that count for nothing, as (column, what to write)."""
+        used = self._used_terms()
+        for name in _TERMS:
+            if getattr(self, name) and name not in used and name in _ELSEWHERE:
+                yield name, self._remedy(name)
+        if self.type == "special_dividend" and self.special is False:
+            yield "special", "write a regular one as a dividend"
+        if self.type == "rights" and self.price is None:
+            yield "new", "give the subscription 'price', which is 0 for free shares"
+
+    def _used_terms(self) -> set[str]:
+        used = {*_USED["spin_off" if self.gives_other_shares else self.type]}
+        if self.type == "spin_off":
+            used = used if self.other else {"amount"}
+        if self.type in REMOVALS and self.price is not None:
+            used -= {"amount"}
+        if self.type == "merger" and not self.pays_in_stock:
+            used -= {"free_float"}
+        if (self.type not in DISTRIBUTIONS or self.gives_other_shares) and not self.tax_rate:
+            used -= {"untaxed_fraction"}
+        return used
+
+    def _remedy(self, term: str) -> str:
+        if term == "amount" and self.type in REMOVALS:
+            return "'price' is all that a share is paid out at, so keep one of the two"
+        if term == "amount" and self.type in ("takeover_bid", "insolvency"):
+            return "write what a share is to count at under 'price'"
+        if term == "amount" and self.type == "spin_off":
+            return "write the value of one new share under 'price', and any cash as a dividend"
+        if term == "price" and self.type in CASH:
+            return "write the payment for each share under 'amount'"
+        return _ELSEWHERE[term]
 
     def _ratio_faults(self) -> Iterator[tuple[str, str]]:
         needed = self.type in _NEED_A_RATIO or (self.type == "spin_off" and self.other)

@@ -87,6 +87,11 @@ class Decision(Record):
         return self.until or self.effective
 
     @property
+    def inherits(self) -> bool:
+        """Whether a successor takes over a leaver's weight, and has none of its own."""
+        return self.successor is not None and not (self.weight or self.by_size)
+
+    @property
     def terms(self) -> str:
         """The terms in words, apart from a rule book's text."""
         terms = ((name, getattr(self, name)) for name in TERMS if name != "rulebook")

@@ -76,7 +76,7 @@ def _decide(sitting: Sitting, current: Weights) -> tuple[Weights, Method]:
         entrants = replace_members(sitting, kind.replace)
     else:
         keep_members(sitting, fixed=scope == "refresh")
-    catch_up(sitting)
+    entrants, current = catch_up(sitting, entrants, current)
     if not sitting.selected:
         raise _nothing_selected(sitting)
     if scope == "refresh":

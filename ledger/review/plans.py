@@ -30,6 +30,8 @@ def plan_of(review: Review, pricing: Pricing, through: date = date.max) -> Plan 
         ordinary=dates.occasion != "committee",
         share_counts=review.method in ("cap-factors", "hold"),
         label=dates.label,
+        selected_on=dates.selection_day,
+        incumbents=frozenset(each.security for each in review.candidates if each.member),
     )
 
 

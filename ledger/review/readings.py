@@ -26,7 +26,7 @@ FROM_HISTORY: dict[str, Callable[[History, date], Decimal]] = {
     "dividend_cut": dividends.dividend_cut,
     "quarters_since_distribution_held": dividends.quarters_since_held,
 }
-_ROLLED = {"shares_outstanding": History.rolled_shares, "free_float": History.rolled_free_float}
+_FROM_MASTER = {"shares_outstanding": History.share_count, "free_float": History.free_float}
 _PLAIN = FieldRule.model_construct()
 # Puts a measure that lies on a limit back on it, after a quotient that had to end somewhere.
 _PLACES = 30
@@ -111,15 +111,15 @@ class Readings:
     def _supplied(self, security: str, field: str, day: date) -> Value | None:
         history = self.history(security)
         found = history.reference(field, day)
-        if found is None:
-            return None
-        self._supplied_for.add(security)
-        kind = self.book.field_type(field) or "number"
-        value = parsed(found.value, kind)
-        if value is None:
-            raise Lacks(field, f"a {kind} in place of '{found.value}'")
-        if field in _ROLLED and isinstance(value, Decimal):
-            return rounded(_ROLLED[field](history, value, found.day, day), _PLACES)
+        value = None
+        if found is not None:
+            self._supplied_for.add(security)
+            kind = self.book.field_type(field) or "number"
+            value = parsed(found.value, kind)
+            if value is None:
+                raise Lacks(field, f"a {kind} in place of '{found.value}'")
+        if field in _FROM_MASTER and (number := _FROM_MASTER[field](history, day)) is not None:
+            return rounded(number, _PLACES)
         return value
 
     def _derived(self, security: str, field: str, rule: FieldRule, day: date) -> Value:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
+from ledger.calculation import committee
 from ledger.calculation.plan import Standing
 from ledger.calculation.pricing import Pricing
 from ledger.facts.decision import Decision, DecisionKind
@@ -76,13 +77,24 @@ class Sitting:
 
     def candidates(self) -> list[str]:
         """Every listed security that has not merged, been delisted or the like."""
-        alive = []
+        alive, removals = [], committee.removals(self.pricing, self.day)
         for security in self.verdicts:
             if ending := self.readings.history(security).ending:
                 self.exclude(security, f"no candidate after its {ending.type} on {ending.ex_date}")
+            elif security in removals and (why := self._still_out(security, removals[security])):
+                self.exclude(security, f"no candidate after {why}")
             else:
                 alive.append(security)
         return alive
+
+    def _still_out(self, security: str, removal: Decision) -> str | None:
+        if security in self.members:
+            return None
+        if removal.effective == self.day:
+            return f"decision {removal.id} removed it on the selection day"
+        if committee.is_written_off(self.pricing, removal, security, self.day):
+            return f"decision {removal.id} removed it on {removal.effective}, until it trades"
+        return None
 
     def having(self, securities: Iterable[str], key: str, *fields: str | None) -> list[str]:
         """Those with a value in each field. The others are excluded under a rule's key."""

@@ -42,9 +42,10 @@ def announcements(
     for review, plan in reviews:
         if review.dates.announcement_day <= day:
             yield from _review(review, plan)
-    for action, shares, due in calculator.state.deferred:
-        text = f"{plain(shares)} shares, after the {action.subject}"
-        yield _row("share change", action.ex_date, due, action.security, text)
+    for security, (action, shares, _, due) in calculator.state.waiting.items():
+        if due:
+            text = f"{plain(shares)} shares, after the {action.subject}"
+            yield _row("share change", action.ex_date, due, security, text)
     for decision in calculator.rules.decisions:
         # One that is approved late is news as soon as it counts.
         if min(decision.announced, decision.effective - DAY) <= day <= decision.last_day:

@@ -1,5 +1,6 @@
 """One variant of an index in exact fractions, with no code of the product."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
@@ -23,6 +24,7 @@ class Index:
     def __init__(self, market, book, variant):
         self.market, self.book, self.variant = market, book, variant
         self.q, self.factor, self.counted, self.divisor = {}, {}, False, None
+        self.count, self.unsold = {}, set()
 
     def run(self, through):
         """(day, level, the divisor behind it, shares after the close) for each calculation day."""
@@ -35,6 +37,7 @@ class Index:
                 level, divisor = self.value(day) / (self.divisor or 1), self.divisor
                 if day in self.book.compositions:
                     self.rebalance(day, level)
+                self.sell_spin_offs(day)
                 yield day, self.round(level, "level"), divisor, dict(self.q)
                 previous = day
 
@@ -54,6 +57,9 @@ class Index:
         rows, formula = self.book.compositions[day], self.book.formula
         worth = level if formula == "shares" else self.value(day) or 1_000_000 * level
         by_shares = isinstance(next(iter(rows.values())), tuple)
+        old_value, owed = self.value(day), self.in_parents(day)
+        unpriced = {s: q * self.factor[s] for s, q in self.q.items() if not self.pf(s, day)}
+        factors = self.factor
         self.factor, self.counted = dict.fromkeys(rows, 1), by_shares and formula == "divisor"
         if formula == "price-weighted":
             q = dict.fromkeys(rows, 1)
@@ -69,8 +75,45 @@ class Index:
                     cap, "cap_factor"
                 )
         self.q = {s: self.round(shares, "shares") for s, shares in q.items()}
+        self.count = dict(self.q)
+        scale = self.value(day) / old_value if self.counted and unpriced else 1
+        kept = Counter({s: (units - owed[s]) * scale for s, units in unpriced.items()})
+        kept.update(self.in_parents(day))
+        self.unsold = set()
+        for s, units in kept.items():
+            factor = factors[s] if s in unpriced else 1
+            if shares := self.round(units / factor, "shares"):
+                self.q[s], self.factor[s], self.count[s] = shares, factor, None
+                self.unsold.add(s)
         if formula != "shares":
             self.divisor = self.round(self.value(day) / level, "divisor")
+
+    def in_parents(self, day):
+        """Units of unpriced spin-offs whose value is still in a member's carried price."""
+        owed = Counter()
+        for s, q in self.q.items():
+            units = q * self.factor[s]
+            for action in reversed(self.market.due(date.min, day)):
+                if any(action.ex_date <= d <= day for d in self.market.closes[s]):
+                    break
+                if action.type == "rename" and action.other == s:
+                    s = action.security
+                elif action.security == s:
+                    units /= self.market.factor(action)
+                    if action.type == "spin_off" and action.other:
+                        owed[action.other] += 0 if self.pf(action.other, day) else units * action.r
+        return owed
+
+    def sell_spin_offs(self, day):
+        sold = {s for s in self.unsold & self.q.keys() if self.pf(s, day)}
+        if sold:
+            before = self.value(day)
+            self.q = {s: q for s, q in self.q.items() if s not in sold}
+            left, self.unsold = self.value(day) / before, self.unsold - sold
+            if self.divisor:
+                self.divisor = self.round(self.divisor * left, "divisor")
+            else:
+                self.q = {s: self.round(q / left, "shares") for s, q in self.q.items()}
 
     def open(self, previous, day):
         self.previous, self.own = previous, {}
@@ -78,6 +121,7 @@ class Index:
         self.before, self.absorb = self.value(previous), False
         for action in self.market.due(previous, day):
             if action.security in self.q:
+                self.look_up_count(action)
                 getattr(self, action.type, self.adjust)(action)
         if self.absorb and self.book.formula == "shares":
             scale = self.before / self.adjusted_value()
@@ -85,6 +129,13 @@ class Index:
         self.q = {s: self.round(q, "shares") for s, q in self.q.items()}
         if self.absorb and self.divisor:
             self.divisor = self.round(self.divisor * self.adjusted_value() / self.before, "divisor")
+
+    def look_up_count(self, action):
+        """A joiner's, on the eve of the first change. Without one, its holding stands for it."""
+        s, day = action.security, action.ex_date
+        due = {a.type for a in self.market.due(day - DAY, day, s)}
+        if self.counted and self.count[s] is None and due & {"share_change", "buyback"}:
+            self.count[s] = self.market.count(s, day - DAY) or self.q[s]
 
     def adjusted_value(self):
         return sum(self.units(s) * self.p[s] for s in self.q)
@@ -103,6 +154,7 @@ class Index:
         p, self.p[s] = self.p[s], self.after(action, self.p[s])
         if formula == "divisor":
             self.q[s] *= self.market.factor(action)
+            self.count[s] = self.count[s] and self.count[s] * self.market.factor(action)
             p /= self.market.factor(action)
         self.absorb |= self.p[s] != p
 
@@ -134,7 +186,7 @@ class Index:
         lost = self.market.spun_off(action, None)
         self.own[parent, action.ex_date] = self.own_price(action) - lost
         if child not in self.q:
-            self.q[child], self.factor[child] = 0, self.factor[parent]
+            self.q[child], self.factor[child], self.count[child] = 0, self.factor[parent], None
             self.p[child] = (
                 lost / action.r * self.f(parent, self.previous) / self.f(child, self.previous)
             )
@@ -149,11 +201,16 @@ class Index:
 
     def share_change(self, action):
         if self.counted:
-            self.q[action.security], self.absorb = action.amount, True
+            s, count = action.security, self.count[action.security]
+            held = self.round(count, "shares") == self.round(self.q[s], "shares")
+            self.q[s] = action.amount if held else self.q[s] * action.amount / count
+            self.count[s], self.absorb = action.amount, True
 
     def merger(self, action):
         if action.other in self.q and self.book.formula != "price-weighted":
             self.gain(action.other, action)
+            own, added = self.count[action.other], self.count[action.security]
+            self.count[action.other] = own and added and own + action.r * added
         self.delisting(action)
 
     def delisting(self, action):
@@ -166,5 +223,5 @@ class Index:
     nationalisation = delisting
 
     def rename(self, action):
-        for held in (self.q, self.factor, self.p):
+        for held in (self.q, self.factor, self.p, self.count):
             held[action.other] = held.pop(action.security)

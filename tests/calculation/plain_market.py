@@ -149,6 +149,21 @@ class Market:
         factors = {"rights": 1 + r, "buyback": 1 - r, "stock_dividend": 1 + r}
         return (factors | {"split": r, "capital_reduction": r}).get(action.type, 1)
 
+    def count(self, security, day):
+        """The company's last `share_change`, taken through the actions since."""
+        counts = {}
+        for action in self.due(date.min, day):
+            s, count = action.security, counts.get(action.security)
+            if action.type == "share_change":
+                counts[s] = action.amount
+            elif count and action.type == "rename":
+                counts[action.other] = count
+            elif count and action.type == "merger" and action.other in counts:
+                counts[action.other] += action.r * count
+            elif count:
+                counts[s] *= 1 - action.r if action.type == "buyback" else self.factor(action)
+        return counts.get(security)
+
     def distribution(self, action, p):
         if action.type == "treasury_stock_dividend":
             return p * action.r / (1 + action.r)

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from ledger.facts.action import CASH, Action
+from ledger.facts.action import CASH, IN_KIND, Action
 from ledger.facts.close import Column
 from ledger.facts.record import trimmed
 from ledger.intake.delivery import Row
@@ -89,7 +89,8 @@ class ActionReader(Reader):
         fact = Action.model_validate(action)
         for column, cause in fact.faults() if checked else ():
             table.fault(row, column, cause)
-        if checked and fact.type in CASH and fact.amount is None and not fact.confirmed_on:
+        unpaid = fact.type in CASH and fact.amount is None and not fact.gives_other_shares
+        if checked and unpaid and not fact.confirmed_on:
             table.warn(f"the {fact.subject} has no amount, and counts for nothing until it has")
         return None if table.bad[row] else fact
 
@@ -108,7 +109,8 @@ class ActionReader(Reader):
         if not (name := action["other"]):
             return
         found = self.directory.find(name, action["ex_date"])
-        joins = action["type"] in _JOINING
+        in_kind = action["type"] in IN_KIND and action.get("new") and not action.get("amount")
+        joins = action["type"] in _JOINING or in_kind
         if not found and joins and not self.naming.enlist(name, self.options.currency):
             raise Unreadable(
                 f"unknown security '{name}'; a {action['type']} can make it a member, "
@@ -153,7 +155,7 @@ def _typed(table: Table, needed: Column, withdrawn: Column) -> dict[int, list[Te
         types = Values([implied], table.cells("type").coded().codes)
     paid = table.first_of("amount", "dividend") or "amount"
     if "confirmed_amount" not in table:
-        table.require(paid, types.where(CASH.__contains__) & ~withdrawn)
+        table.require(paid, types.where(CASH.__contains__) & ~withdrawn & ~_in_kind(table))
     amounts = payouts.per_share(table, columns.amounts(table, paid))
     prices = columns.amounts(table, "price")
     ratios = _ratios(table, types)
@@ -168,14 +170,20 @@ def _typed(table: Table, needed: Column, withdrawn: Column) -> dict[int, list[Te
     return found
 
 
+def _in_kind(table: Table) -> Column:
+    """The rows that name another company, whose shares a dividend may be paid in."""
+    return columns.texts(table, "other").where()
+
+
 def _ratios(table: Table, types: Values[str]) -> list[tuple[Decimal | None, Decimal | None]]:
     pairs = list(zip(columns.counts(table, "new"), columns.counts(table, "old"), strict=True))
     column = table.first_of("ratio", "split")
     if column is None or "new" in table:
         return pairs
+    in_kind = _in_kind(table)
     splits = ("split", terms.REVERSE_SPLIT, "capital_reduction")
     for row, ratio in enumerate(payouts.ratios(table, column)):
-        if ratio and types[row] not in CASH:
+        if ratio and (types[row] not in CASH or in_kind[row]):
             pairs[row] = ratio
             if types[row] not in splits and not terms.is_pair(table.cells(column)[row]):
                 table.fault(row, column, "a bare factor leaves the terms open; write new:old")

@@ -1,0 +1,1 @@
+"""The security master: who a security is on a day, whatever index holds it."""
