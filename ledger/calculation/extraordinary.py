@@ -20,6 +20,8 @@ def apply_event(work: Maintenance, ex_date: ExDate, action: Action) -> None:
         work.note(action, "noted")
     elif policy.extraordinary == "freeze" and action.type != "insolvency":
         _freeze(work, action)
+        if action.pays_in_stock:
+            share_changes.beside_frozen_target(work, action, *ex_date.acquirer(action, work))
     elif action.type == "takeover_bid":
         work.note(action, "noted")
     else:

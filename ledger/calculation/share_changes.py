@@ -121,6 +121,15 @@ def add_count(work: Maintenance, acquirer: str, target: str, ratio: Decimal) -> 
         )
 
 
+def beside_frozen_target(work: Maintenance, merger: Action, acquirer: str, ratio: Decimal) -> None:
+    """The frozen member stands for the shares that were issued for it, so they are no change."""
+    counts = work.state.counts
+    if work.state.share_counts and acquirer in work:
+        add_count(work, acquirer, merger.security, ratio)
+        if merger.free_float and (count := counts[acquirer]):
+            counts[acquirer] = count._replace(free_float=merger.free_float)
+
+
 def after_merger(work: Maintenance, acquirer: str, free_float: Decimal | None) -> None:
     """A new float changes the acquirer's shares, not the value of the two companies together."""
     counts, holding = work.state.counts, work.lead.holding(acquirer)

@@ -15,62 +15,61 @@ from ledger.calculation.numbers import ONE, ZERO
 from ledger.facts.action import Action
 
 _FAR = 2
-"""How many times the explained change is far more than it."""
-_SLACK = Decimal("1.1")
+"""How many times what the terms explain is far more than that."""
+_NEAR = Decimal("1.1")
 
 
 def unexplained_moves(work: Maintenance, previous: date) -> Iterator[tuple[str, str]]:
-    if work.book.formula == "price-weighted":
-        return
+    """Each such member, with a message. In `price-weighted`, no action changes a holding."""
     lead = work.lead
-    for security, slot in sorted(lead.slots.items()):
+    for security, slot in (
+        sorted(lead.slots.items()) if work.book.formula != "price-weighted" else ()
+    ):
         old = work.old_ids.get(security, security)
-        last = lead.slots[old]
-        value, before = slot.value(lead.lead) / lead.scale, last.before
-        if not slot.holding or before / _SLACK <= value <= before * _SLACK:
+        value, before = slot.value(lead.lead) / lead.scale, lead.slots[old].before
+        if not slot.holding or before / _NEAR <= value <= before * _NEAR:
+            continue
+        if _is_decided(work, old, security):
             continue
         received = sum(work.received.get(name, ZERO) for name in {old, security})
-        if not (received or (last.held and old not in work.joined)):
-            continue  # The committee has set its weight.
-        own = before
-        if last.held and work.book.formula == "divisor":
-            own = last.held.units * slot.prices[lead.lead] * slot.rate
-            own *= _growth(work, old, security, previous)
-            own *= (
-                slot.holding.free_float / last.held.free_float
-                if _recounted(work, old, security)
-                else ONE
-            )
-        most = own * (_FAR if _recounted(work, old, security) else _SLACK) + received * _FAR
-        least = own / _FAR if work.book.formula == "divisor" else ZERO
-        if not least <= value <= most and not _by_hand(work, old, security):
-            whole = lead.value(lead.lead) / lead.scale
+        own = _own_values(work, old, security, previous)
+        leeway = _FAR if _recounted(work, old, security) else _NEAR
+        too_little = work.book.formula == "divisor" and value < min(own) / _FAR
+        if too_little or value > max(own) * leeway + received * _FAR:
+            whole, explained = lead.value(lead.lead) / lead.scale, own[-1] + received
             yield (
                 security,
                 f"{security} opens at {value / whole:.2%} of the index, where the terms of its "
-                f"actions explain {(own + received) / (whole - value + own + received):.2%}; "
-                "check their ratios, and its share count in the reference data",
+                f"actions explain {explained / (whole - value + explained):.2%}; check their "
+                "ratios, and its shares_outstanding in the reference data",
             )
+
+
+def _is_decided(work: Maintenance, *ids: str) -> bool:
+    decisions = (cause for cause, _ in work.applied if not isinstance(cause, Action))
+    return any((decision.successor or decision.security) in ids for decision in decisions)
 
 
 def _recounted(work: Maintenance, *ids: str) -> date | None:
     return min((work.recounted[name] for name in ids if name in work.recounted), default=None)
 
 
-def _by_hand(work: Maintenance, *ids: str) -> bool:
-    return any(not isinstance(cause, Action) and cause.security in ids for cause, _ in work.applied)
-
-
-def _growth(work: Maintenance, old: str, security: str, previous: date) -> Decimal:
-    """How many shares each one of the last close should have become."""
+def _own_values(work: Maintenance, old: str, security: str, previous: date) -> list[Decimal]:
+    """What the holding of the last close may be worth now. The likeliest figure is the last."""
+    last, slot = work.lead.slots[old], work.lead.slots[security]
+    if last.held is None or slot.holding is None or work.book.formula == "shares":
+        return [last.before]
+    growth = ONE
+    for cause, effect in work.applied:
+        if isinstance(cause, Action) and effect == "applied" and cause.security == old:
+            growth *= cause.growth
+    factors = [growth]
     if since := _recounted(work, old, security):
         company = work.pricing.master.company(security, work.day)
         then, now = company.share_count(since - DAY), company.share_count(work.day)
         if then and now:
-            return now / then / company.splits(since - DAY, previous)
-    growth = ONE
-    for cause, effect in work.applied:
-        if isinstance(cause, Action) and cause.security in (old, security) and effect == "applied":
-            renames_another = cause.type == "rename" and cause.other != security
-            growth *= ONE if renames_another else cause.growth
-    return growth
+            # Of what happened while the change waited, the index may have taken in any part.
+            factors += [now / then, now / then / company.splits(since - DAY, previous)]
+        factors += [f * slot.holding.free_float / last.held.free_float for f in factors]
+    value = last.held.units * slot.prices[work.lead.lead] * slot.rate
+    return [value * factor for factor in factors]
