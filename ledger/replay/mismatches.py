@@ -35,6 +35,7 @@ class Mismatch(NamedTuple):
     key: Key | None = None
     """Set where it is about a level."""
     remedy: str = ""
+    of_review: bool = False
 
     def line(self, index: str) -> str:
         return f"position {self.position}: {index} {self.text}{self.remedy}"
@@ -82,7 +83,7 @@ def of_review(
         lines = [f"it stops: {error}"]
     for line in lines[:1]:
         text = f"{dates.label} does not come out again from its inputs: {line}"
-        yield Mismatch(header.position, event.calculator, dates.weighting_day, text)
+        yield Mismatch(header.position, event.calculator, dates.weighting_day, text, of_review=True)
 
 
 def of_official_levels(

@@ -46,6 +46,8 @@ class Replayed:
     problems: list[str] = field(default_factory=list)
     outdated: list[str] = field(default_factory=list)
     """Those of the problems that are a difference between calculators, which `restate` settles."""
+    only_reviews_outdated: bool = False
+    """Those differences lie in reviews alone: all levels and holdings agree."""
     superseded: list[str] = field(default_factory=list)
     """Differences between calculators that `restate` has settled."""
 
@@ -126,6 +128,7 @@ class Verifier:
                 excusable.append(mismatch)
             else:
                 result.problems.append(mismatch.line(result.index) + versions.remark(mismatch))
+        result.only_reviews_outdated = {mismatch.of_review for mismatch in excusable} == {True}
         result.outdated = list(outdated(result.index, excusable))
         result.problems = [*result.outdated, *dict.fromkeys(result.problems)]
 

@@ -77,7 +77,15 @@ def _check_contents(result: PackVerification, archive: Archive, view: View, scop
     result.attention = list(attention(dossier))
     result.problems = [*dossier.problems, *files.problems]
     result.notices += files.notices
-    if dossier.replayed.outdated:
+    outdated = dossier.replayed.outdated
+    if archive.manifest.version == 1 and dossier.replayed.only_reviews_outdated:
+        # Format 1 takes completed reviews as given, and its holder cannot have them restated.
+        result.problems = [problem for problem in result.problems if problem not in outdated]
+        result.notices += [
+            f"the levels follow from the reviews on record, which are not confirmed: {line}"
+            for line in outdated
+        ]
+    elif outdated:
         result.notices.append(
             "this calculator cannot confirm levels that an earlier one worked out otherwise, nor "
             f"gaps.csv; check the pack with indexledger {scope.release!a}, which made it"

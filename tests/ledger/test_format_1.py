@@ -5,12 +5,14 @@ AB is 5 x (A + B), UP is 10 x A and DOWN is 10 x B, with B counted double after 
 
 import gzip
 import json
+from datetime import date
 from pathlib import Path
 
 import pytest
 
 from ledger import Ledger
 from ledger.aggregates.event import EVENT_TYPES
+from ledger.replay.mismatches import Mismatch
 from ledger.store.draft import trial
 from tests.ledger.pair import PRICES, PUBLISHED, series
 from tests.support.desk import Desk
@@ -70,3 +72,11 @@ def test_it_holds_every_type_of_event_and_each_is_written_as_it_was_read(old):
     assert [(h.topic, h.first_day, h.last_day, body) for h, body in copied] == [
         (h.topic, h.first_day, h.last_day, body) for h, body in stored
     ]
+
+
+def test_its_audit_pack_passes_with_a_notice_if_only_a_review_now_differs(old, monkeypatch):
+    other = Mismatch(20, "1", date(2024, 1, 2), "a review differs", of_review=True)
+    monkeypatch.setattr("ledger.replay.verification.of_official_levels", lambda *_: iter([other]))
+    assert "not confirmed" in old.run("verify-pack", FIXTURES / "format-1.zip").err
+    other = other._replace(of_review=False)
+    assert old.attempt("verify-pack", FIXTURES / "format-1.zip").code == 1
