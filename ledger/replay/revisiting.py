@@ -45,10 +45,10 @@ def revisited(replay: Replay, index: str, reviews: list[Review]) -> list[tuple[R
 
 @exact
 def is_untraded(replay: Replay, index: str, review: Review) -> bool:
-    """It has yet to be implemented, or that was done in the back-tested history."""
+    """None of its steps has been taken on a day that is both published and live."""
     rules, through = replay.rules(index), replay.index(index).published_through or date.min
     days = adjustment_days(review, Pricing(rules, replay.market), through)
-    return days[0] > through or days[-1] < (rules.versions[-1].book.live_date or date.min)
+    return not any(day <= through and rules.is_live(day) for day in days)
 
 
 def _other_days(recorded: Dates, scheduled: Dates | None) -> Iterator[str]:

@@ -107,6 +107,16 @@ def test_back_tested_reviews_are_conducted_again_and_their_levels_restated(desk)
     desk.run("verify")
 
 
+def test_a_back_tested_review_that_is_partly_implemented_is_untraded_too(desk):
+    desk.load("prices", steps("05-21", A=A, B=B), "--currency", "USD")
+    desk.define("live_date = 2024-06-03\n" + dearest(more="[implementation]\ndays = 3"))
+    publish_in_strides(desk, "02-15")
+    desk.run("correct", "prices", desk.file(PRICES + "2024-02-13,B,20"), *WHY)
+    desk.approve_last("--redo-reviews")
+    publish_in_strides(desk, "05-21")
+    assert level(desk, "05-21") == 1000
+
+
 def test_a_due_review_that_cannot_be_conducted_yet_hides_no_correction(desk):
     desk.load("prices", steps("01-31", A=A, B=B), "--currency", "USD")
     desk.define(dearest(count=3))
