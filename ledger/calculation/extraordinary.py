@@ -99,8 +99,7 @@ def _remove(work: Maintenance, ex_date: ExDate, action: Action) -> None:
     if action.pays_in_stock and work.book.formula != "price-weighted":
         _give_to_acquirer(work, ex_date, action)
     work.remove(action.security, price)
-    if action.type != "insolvency":
-        work.state.left[action.security] = action.ex_date
+    work.state.left[action.security] = action.ex_date
     work.note(action, "removed")
 
 

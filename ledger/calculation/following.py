@@ -127,10 +127,12 @@ class Following:
                 self._recount(action)
 
     def _ends(self, action: Action) -> bool:
-        if action.type == "takeover_bid" and self._reviewed:
-            policy = self._pricing.rules.on(self._last).actions
-            return policy.frozen_until == "next-ordinary-adjustment"
-        return action.type in REMOVALS or (action.type == "insolvency" and self._reviewed)
+        policy = self._pricing.rules.on(self._last).actions
+        if action.type == "takeover_bid":
+            return self._reviewed and policy.frozen_until == "next-ordinary-adjustment"
+        if action.type == "insolvency":
+            return self._reviewed or policy.insolvency == "remove"
+        return action.type in REMOVALS
 
     def _receive(self, security: str | None, lot: Lot) -> None:
         assert security is not None

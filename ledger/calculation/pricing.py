@@ -37,8 +37,9 @@ class Pricing:
             market.horizon = shared.horizon
         self.rules, self.market = rules, market
         self.exchange = Exchange(rules, market)
-        self.master = SecurityMaster(market, self.count_factor)
         self._by_hand = rules.decided("adjust")
+        adjusted_on = [decision.effective for decision in self._by_hand]
+        self.master = SecurityMaster(market, self.count_factor, adjusted_on)
         self._grid: tuple[object, Grid] | None = None
 
     def grid(self, securities: Iterable[str], day: date) -> Grid:
@@ -231,10 +232,11 @@ class Pricing:
         since = own.day if own else date.min
         for action in reversed(self.market.action_book(since, day).into.get(security, ())):
             ex_date = action.ex_date
-            if not since < ex_date <= day:
+            if action.type not in ("rename", "spin_off") or not since < ex_date <= day:
                 continue
-            if own and self.master.endings(security, own.day, ex_date):
-                own = own if action.type == "merger" else None
+            vacated_by = ex_date if action.type == "rename" else ex_date - DAY
+            if own and self.master.endings(security, own.day, vacated_by):
+                own = None  # It is the close of the last company that had the id.
             if action.type == "rename" and (quote := self._renamed(security, own, ex_date)):
                 return quote, ex_date
             if action.type == "spin_off" and (own is None or action.price):

@@ -33,8 +33,7 @@ class Rebalancing:
         self._book = pricing.rules.on(state.day)
         self._places = self._book.precision
         self._target = Target(plan, state, pricing)
-        self._untraded = self._unpriced_spin_offs()
-        self._outside = self._untraded | self._target.sized_successors()
+        self._outside = self._unpriced_spin_offs() | self._target.sized_successors()
 
     def apply(self, values: Mapping[Variant, Decimal]) -> None:
         """Replace each basket by one for the same value."""
@@ -50,9 +49,11 @@ class Rebalancing:
             variant: self._basket(state.baskets.get(variant, {}), weights[variant], value)
             for variant, value in values.items()
         }
+        if not state.members:
+            raise CannotCalculate(f"no member is left for the {plan.label} on {self._day}")
         for security in old.keys() - state.members.keys():
             state.forget(security)
-        self._take_in_counts(old, by_shares=None in weights.values())
+        self._take_in_counts(old)
         self._note_spin_offs()
         self._note_outdated()
         if self._day == plan.days[-1]:
@@ -67,12 +68,9 @@ class Rebalancing:
     def _weights(self, variant: Variant) -> dict[str, Decimal] | None:
         """Today's target weights, to any scale, or None where the plan gives shares."""
         plan, day, state = self._plan, self._day, self._state
-        if plan.target.shares is None:
-            weights = self._inside(self._target.weights())
-        elif len(plan.days) == 1 or (plan.share_counts and day == plan.days[-1]):
+        if plan.target.shares is not None:
             return None
-        else:
-            weights = weights_of(self._inside(self._target.basket()), *self._market)
+        weights = self._inside(self._target.weights())
         if plan.method == "drift" and state.baskets:
             weights = self._drifted(variant, weights)
         if len(plan.days) == 1 or not state.baskets:
@@ -111,9 +109,7 @@ class Rebalancing:
             if weights is None:
                 weights = weights_of(self._inside(self._target.basket()), *self._market)
             basket, scale = self._bought(weights, value), ONE
-        if not basket:
-            raise CannotCalculate(f"no member is left for the {self._plan.label} on {self._day}")
-        return basket | self._scaled(outside, old, basket, scale)
+        return basket and basket | self._scaled(outside, old, basket, scale)
 
     def _bought(self, weights: Mapping[str, Decimal], value: Decimal) -> Basket:
         price, places = prices(weights, *self._market), self._places.shares
@@ -127,14 +123,11 @@ class Rebalancing:
     def _one_share_each(self, old: Basket, members: Iterable[str] | None) -> Basket:
         """A review says nothing of factors, so it leaves those of the members."""
         target = self._target.basket()
-        members = target if members is None else members
-        target = target | old if self._plan.fixed_on else target
-        basket = {
-            name: self._rounded(Holding(ONE, *target.get(name, Holding(ONE))[1:]))
-            for name in members
-        }
-        if not basket:
-            raise CannotCalculate(f"no member is left for the {self._plan.label} on {self._day}")
+        held = old if self._plan.fixed_on else {}
+        basket = {}
+        for name in target if members is None else members:
+            holding = held.get(name) or target.get(name, Holding(ONE))
+            basket[name] = self._rounded(holding._replace(shares=ONE))
         return basket
 
     def _scaled(self, outside: Basket, old: Basket, new: Basket, scale: Decimal) -> Basket:
@@ -195,9 +188,9 @@ class Rebalancing:
             basket[name] = self._rounded(Holding(shares, free_float, cap_factor))
         state.baskets, state.reviewed_counts = dict.fromkeys(state.baskets, basket), True
 
-    def _take_in_counts(self, old: Basket, by_shares: bool) -> None:
+    def _take_in_counts(self, old: Basket) -> None:
         plan, state = self._plan, self._state
-        follows = plan.share_counts and by_shares and self._book.formula == "divisor"
+        follows = plan.share_counts and self._book.formula == "divisor"
         counts, waiting = self._target.counts() if follows else {}, {}
         for name in state.members.keys() & self._outside if follows else ():
             counts[name] = state.counts.get(name)

@@ -23,6 +23,8 @@ from ledger.facts.decision import Decision
 
 Cause = Action | Decision
 
+_FINAL = ENDINGS | {"insolvency"}
+
 
 class Target:
     """At the close of `state.day`, before the rebalance."""
@@ -141,16 +143,28 @@ class Target:
         """Only an ending since a name's last close or last day as a member is looked for."""
         market, day, named = self._pricing.market, self._day, self._plan.target.securities
         today = market.action_book(day, day).between(day - DAY, day)
-        suspects = {action.security: day for action in today if action.type in ENDINGS}
+        suspects = {action.security: day for action in today if action.type in _FINAL}
         suspects |= {name: quote.day for name, quote in self._frozen.items()} | self._left
         for security in market.panel(day, day).without_close(named, day):
             close = market.last_close(security, day)
             suspects[security] = min(suspects.get(security, day), close[0] if close else date.min)
         endings = {
-            security: self._master.ending(security, day, suspects[security])
+            security: self._ending(security, suspects[security])
             for security in sorted(suspects.keys() & named)
         }
         return {security: ending for security, ending in endings.items() if ending}
+
+    def _ending(self, security: str, since: date) -> Action | None:
+        """An insolvency is one where the rule book treats it as a delisting."""
+        day = self._day
+        ending = self._master.ending(security, day, since)
+        if ending or self._pricing.rules.on(day).actions.insolvency != "remove":
+            return ending
+        for row in self._pricing.market.action_book(since, day).of(security, date.min, day):
+            insolvent = row.type == "insolvency" and row.ex_date >= since
+            if insolvent and not self._master.reused_on(security, row.ex_date, day):
+                return row
+        return None
 
     def _removed(self) -> Iterator[tuple[str, Decision]]:
         """Whom the committee had removed by the time of the target, and is not to come back."""

@@ -93,7 +93,7 @@ class Company:
             if action.type == "share_change" and since < action.ex_date <= day:
                 count, since = None, action.ex_date - DAY
         ex_dates = {row.ex_date for row in (*self.actions, *self._received) if row.type not in CASH}
-        for ex_date in sorted(ex_dates):
+        for ex_date in sorted({*ex_dates, *self._master.adjusted_on}):
             if since < ex_date <= day:
                 count = self._count_after(ex_date, count)
         return count

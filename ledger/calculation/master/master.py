@@ -27,9 +27,12 @@ Growth = Callable[[str, date], Decimal]
 
 
 class SecurityMaster:
-    def __init__(self, market: Market, growth: Growth) -> None:
-        """`growth` tells how many shares in issue one becomes on an ex-date, which takes prices."""
-        self.market, self.growth = market, growth
+    def __init__(self, market: Market, growth: Growth, adjusted_on: Sequence[date] = ()) -> None:
+        """`growth` tells how many shares in issue one becomes on an ex-date, which takes prices.
+
+        On the days in `adjusted_on`, a committee has described an action that has no row.
+        """
+        self.market, self.growth, self.adjusted_on = market, growth, adjusted_on
 
     def company(self, security: str, day: date) -> Company:
         """The company that has this id on a day, or was the last to have it."""
