@@ -1,0 +1,142 @@
+"""A review selects on day 1, weights on day 3, and comes in after the close of day 6.
+
+It takes every company by its market cap: A, B, C and D have 1000 shares each, at 100.
+"""
+
+import pytest
+
+from tests.calculation.tiny import DAYS
+
+RULES = """
+    reviews.yearly.months = [2]
+    reviews.yearly.selection = { day = "adjustment day", offset = -5 }
+    reviews.yearly.weighting = { day = "adjustment day", offset = -3 }
+    reviews.yearly.adjustment = { day = "6th day" }
+    weighting = { scheme = "field", field = "market_cap_usd" }
+"""
+FLAT = " ".join(["100"] * 10)
+each_method = pytest.mark.parametrize("method", ["weights", "shares", "cap-factors"])
+
+
+def start(tiny, method, actions=None, rules="", days=1, **closes):
+    closes = dict.fromkeys("ABCD", FLAT) | closes
+    rules = f'{RULES}\nimplementation = {{ method = "{method}", days = {days} }}\n{rules}'
+    series = "; ".join(f"{name} {prices}" for name, prices in closes.items())
+    tiny.start(series, actions, "shares; A,1000; B,1000; C,1000; D,1000", rules=rules)
+    tiny.reference("shares_outstanding,free_float", "; ".join(f"0,{s},1000,1" for s in "ABCD"))
+    return tiny
+
+
+def until(day, before="100", after="-"):
+    return " ".join([before] * day + [after] * (10 - day))
+
+
+def per_cent(tiny, day=6):
+    tiny.ledger.publish()
+    return {name: float(round(100 * w, 2)) for name, w in tiny.members(day, "weight").items()}
+
+
+def record_late(tiny, actions):
+    tiny.ledger.publish(through=DAYS[4])
+    tiny.actions(actions)
+
+
+@each_method
+@pytest.mark.parametrize(("day", "late"), [(1, False), (2, False), (5, False), (1, True)])
+def test_acquirer_comes_in_with_its_target(tiny, method, day, late):
+    merger = f"{day} A merger other=B new=1 old=1"
+    start(tiny, method, None if late else merger, A=until(day))
+    if late:
+        record_late(tiny, merger)
+    assert per_cent(tiny) == {"B": 50, "C": 25, "D": 25}
+
+
+@each_method
+def test_acquirer_gets_only_what_it_paid_in_stock(tiny, method):
+    start(tiny, method, "5 A merger other=B new=1 old=5 amount=80", A=until(5))
+    assert per_cent(tiny) == {"B": 37.5, "C": 31.25, "D": 31.25}  # 120, 100 and 100
+
+
+@each_method
+@pytest.mark.parametrize("day", [2, 5])
+def test_renamed_company_comes_in_with_a_split_under_its_new_id(tiny, method, day):
+    actions = f"{day} A rename other=E; {day} E split new=1 old=10"
+    start(tiny, method, actions, A=until(day), E=until(day, "-", "1000"))
+    assert per_cent(tiny) == dict.fromkeys("BCDE", 25)
+
+
+@pytest.mark.parametrize("day", [1, 2, 5])
+def test_ids_that_change_hands_keep_their_companies(tiny, day):
+    actions = f"{day} A rename other=B; {day} B rename other=E"
+    closes = {"A": until(day, "200"), "B": until(day, "100", "200"), "E": until(day, "-", "100")}
+    start(tiny, "cap-factors", actions, **closes)
+    assert per_cent(tiny) == {"B": 40, "C": 20, "D": 20, "E": 20}
+
+
+def test_insolvency_that_is_recorded_after_the_review_is_not_bought(tiny):
+    start(tiny, "weights", rules='actions.insolvency = "zero-without-close"', A=until(1))
+    record_late(tiny, "1 A insolvency")
+    tiny.approve_last()
+    assert list(per_cent(tiny)) == ["B", "C", "D"]
+
+
+@pytest.mark.parametrize("late", [False, True])
+def test_member_that_is_removed_on_the_selection_day_is_not_bought_back(tiny, late):
+    start(tiny, "shares")
+    if late:
+        tiny.ledger.publish(through=DAYS[4])
+    tiny.decide(1, "remove --security A")
+    assert list(per_cent(tiny)) == ["B", "C", "D"]
+
+
+@pytest.mark.parametrize(("closes", "members"), [(until(1), "BCD"), (FLAT, "ABCD")])
+def test_written_off_member_is_not_selected_until_it_trades(tiny, closes, members):
+    tiny.start(
+        f"A {closes}; C {FLAT}; D {FLAT}",
+        rules='reviews.yearly = { months = [2], adjustment = { day = "6th day" } }',
+    )
+    tiny.decide(2, "remove --security A --price 0")
+    assert "".join(per_cent(tiny)) == members
+
+
+@each_method
+@pytest.mark.parametrize("day", [2, 5])
+def test_successor_keeps_the_weight_of_its_own_rule(tiny, method, day):
+    start(tiny, method, S=FLAT)
+    tiny.decide(day, "successor --security A --successor S --weight 0.1")
+    assert per_cent(tiny) == {"B": 30, "C": 30, "D": 30, "S": 10}
+
+
+@pytest.mark.parametrize(
+    ("method", "days"), [("weights", 1), ("weights", 2), ("shares", 1), ("cap-factors", 1)]
+)
+@pytest.mark.parametrize("parent", [until(5, after="60"), "100 100 100 100 100 - - - 60 60"])
+def test_spin_off_without_a_price_is_not_sold_at_0(tiny, method, days, parent):
+    action = "5 A spin_off other=K new=1 old=1"
+    start(tiny, method, action, days=days, A=parent, K=until(8, "-", "40"))
+    tiny.reference("shares_outstanding", "1,A,2000")
+    assert tiny.levels().split()[-1] == "1000.00"
+    assert ["K" in tiny.members(day) for day in (7, 8)] == [True, False]
+
+
+@pytest.mark.parametrize("day", [2, 5])
+@pytest.mark.parametrize("action", ["share_change amount=800", "buyback new=1 old=5 price=100"])
+def test_cap_factors_come_in_with_the_newest_count(tiny, action, day):
+    start(tiny, "cap-factors", f"{day} A {action}")
+    assert tiny.members(7) == {"A": 800, "B": 1000, "C": 1000, "D": 1000}
+
+
+def test_count_rises_when_a_member_pays_for_an_outsider_in_stock(tiny):
+    screen = 'screens.size = { field = "shares_outstanding", at_least = 1000 }'
+    start(tiny, "cap-factors", "8 E merger other=A new=1 old=2", screen, E=until(8, "50"))
+    tiny.reference("shares_outstanding", "0,E,400")
+    assert tiny.members(8)["A"] == 1200
+
+
+def test_refresh_does_not_put_back_an_old_count(tiny):
+    rules = RULES + 'reviews.yearly.scope = "refresh"\nimplementation.method = "cap-factors"'
+    rules += '\nreviews.full = { months = [8], adjustment = { day = "6th day" } }'
+    actions = "5 A share_change amount=1500; 8 A share_change amount=1510"
+    tiny.start(f"A {FLAT}", actions, "shares; A,1000; B,1000", rules=rules)
+    tiny.reference("shares_outstanding,free_float", "0,A,1000,1; 0,B,1000,1")
+    assert [per_cent(tiny, day)["A"] for day in (6, 8)] == [60, 60.16]  # 1510 of 2510
