@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
+from itertools import compress, filterfalse
 
 import numpy as np
 
@@ -31,6 +32,7 @@ class Panel:
         self._volume = table.volume
         self.digits = self._spread(table.digits, 0)
         self.places = self._spread(table.places, 0)
+        self._traded: tuple[int, set[str]] = 0, set()
         self._grids: dict[int | None, tuple[Column, list[int], int]] = {}
 
     def row(self, day: date) -> int:
@@ -43,8 +45,10 @@ class Panel:
         return row if self.days[row] == day.toordinal() else 0
 
     def without_close(self, securities: Iterable[str], day: date) -> list[str]:
-        closes, column = self.digits[self.own_row(day)].tolist(), self.column.get
-        return [security for security in securities if not closes[column(security, -1)]]
+        row = self.own_row(day)
+        if self._traded[0] != row:
+            self._traded = row, set(compress(self.names, self.digits[row].tolist()))
+        return sorted(filterfalse(self._traded[1].__contains__, securities))
 
     @cached_property
     def latest(self) -> Column:

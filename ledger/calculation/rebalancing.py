@@ -33,6 +33,7 @@ class Rebalancing:
         self._book = pricing.rules.on(state.day)
         self._places = self._book.precision
         self._target = Target(plan, state, pricing)
+        self._kept: Basket = {}
         self._outside = self._unpriced_spin_offs() | self._target.sized_successors()
 
     def apply(self, values: Mapping[Variant, Decimal]) -> None:
@@ -109,7 +110,10 @@ class Rebalancing:
             if weights is None:
                 weights = weights_of(self._inside(self._target.basket()), *self._market)
             basket, scale = self._bought(weights, value), ONE
-        return basket and basket | self._scaled(outside, old, basket, scale)
+        if basket:
+            self._kept = self._scaled(outside, old, basket, scale)
+            basket |= self._kept
+        return basket
 
     def _bought(self, weights: Mapping[str, Decimal], value: Decimal) -> Basket:
         price, places = prices(weights, *self._market), self._places.shares
@@ -133,7 +137,7 @@ class Rebalancing:
     def _scaled(self, outside: Basket, old: Basket, new: Basket, scale: Decimal) -> Basket:
         """A spin-off whose value is still in its parent's carried price goes with the parent."""
         units = {name: holding.units * scale for name, holding in outside.items()}
-        for child, owed in self._still_in_parents(old).items():
+        for child, owed in self._still_in_parents(old).items() if outside else ():
             if child in units:
                 units[child] -= owed * scale
         for child, owed in self._still_in_parents(new).items():
@@ -205,7 +209,7 @@ class Rebalancing:
 
     def _note_spin_offs(self) -> None:
         state = self._state
-        untraded = self._unpriced_spin_offs()
+        untraded = self._unpriced_spin_offs() if self._kept else set()
         state.spun_off = {}
         state.unselected = untraded - self._target.basket().keys() if untraded else set()
 

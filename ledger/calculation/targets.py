@@ -150,7 +150,7 @@ class Target:
             suspects[security] = min(suspects.get(security, day), close[0] if close else date.min)
         endings = {
             security: self._ending(security, suspects[security])
-            for security in sorted(suspects.keys() & named)
+            for security in sorted(filter(suspects.__contains__, named) if suspects else ())
         }
         return {security: ending for security, ending in endings.items() if ending}
 

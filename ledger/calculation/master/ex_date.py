@@ -18,15 +18,20 @@ class ExDate:
     def __init__(
         self, rows: Sequence[Action], listed: Securities, is_taken: Callable[[str], bool]
     ) -> None:
-        """`is_taken` tells whether a new id stood for a company of its own the evening before."""
+        """The rows come in the order of their types.
+
+        `is_taken` tells whether a new id stood for a company of its own the evening before.
+        """
         self._listed, self._is_taken = listed, is_taken
         self._renamings = [row for row in rows if row.type == "rename"]
         self.renames: dict[str, Action] = {}
         """By the old id. A company that leaves the market today keeps its id."""
         self.new_counts: list[Action] = []
         """Share changes under a new id. They include the rename, so they come after it."""
-        self.actions = _in_order(list(self._refiled(rows)) if self._renamings else rows)
+        self.actions = rows
         """All the others."""
+        if any(row.other for row in rows):
+            self.actions = _in_order(list(self._refiled(rows)))
 
     def removes(self, security: str) -> bool:
         return any(
@@ -94,8 +99,6 @@ class ExDate:
 def _in_order(actions: Sequence[Action]) -> list[Action]:
     """By type. Shares are handed to a company before it passes them on, or counts them."""
     links = [action for action in actions if action.other]
-    if not links:
-        return sorted(actions, key=lambda action: action.order)
 
     def givers(security: str, kind: str) -> set[str]:
         """Whoever hands out its shares, and whoever hands out theirs, and so on."""
