@@ -43,6 +43,8 @@ def _rename(sitting: Sitting) -> None:
     for old, new in new_ids.items():
         if new != old:
             sitting.verdicts[old] = Verdict(reason=f"continues as {new}")
+        elif master.endings(old, after + DAY, through) and not master.ending(old, through):
+            sitting.verdicts[old] = Verdict(reason="has gone, and another company has its id")
     for new, verdict, values in moving:
         if not sitting.verdicts[new].selected:
             sitting.verdicts[new], seen[new] = verdict, values

@@ -140,3 +140,10 @@ def test_refresh_does_not_put_back_an_old_count(tiny):
     tiny.start(f"A {FLAT}", actions, "shares; A,1000; B,1000", rules=rules)
     tiny.reference("shares_outstanding,free_float", "0,A,1000,1; 0,B,1000,1")
     assert [per_cent(tiny, day)["A"] for day in (6, 8)] == [60, 60.16]  # 1510 of 2510
+
+
+@pytest.mark.parametrize("day", [2, 5])
+def test_outsider_that_takes_up_the_id_of_a_selected_company_is_not_bought(tiny, day):
+    actions = f"{day} A delisting; {day} E rename other=A"
+    start(tiny, "weights", actions, E=until(day))
+    assert list(per_cent(tiny)) == ["B", "C", "D"]
