@@ -11,15 +11,24 @@ It conducts its own reviews, and the promise holds only given the same ones. So:
 
 import json
 from datetime import date
-from typing import Any
+from decimal import Decimal
+from typing import Any, NamedTuple
 
-from scripts.simulation import facts, invariants, remedies, rulebooks
+from scripts.simulation import facts, invariants, remedies
 from scripts.simulation.desk import Desk
 from scripts.simulation.market import DAY
 from scripts.simulation.terminal import Failure, Query, Terminal
 
 _INVARIANT = "right from the start"
-_TERMS = ("security", "member", "selected", "weight", "shares", "free_float", "cap_factor")
+_FIGURES = ("weight", "shares", "free_float", "cap_factor")
+
+
+class _Review(NamedTuple):
+    """All that the calculator takes from a review."""
+
+    adjustment_day: date
+    selection_day: str
+    terms: str
 
 
 def correct_everything(desk: Desk) -> None:
@@ -47,15 +56,12 @@ def levels_are_those_of_a_right_ledger(desk: Desk) -> None:
     ours, right = desk.terminal, _right_ledger(desk)
     our_reviews, right_reviews = _reviews(ours, desk), _reviews(right, desk)
     for index in desk.world.books:
-        mine, theirs = our_reviews[index], right_reviews[index]
-        differing = [
-            review for review in mine + theirs if review not in mine or review not in theirs
-        ]
-        end = min((review[0] for review in differing), default=desk.last_day(index))
+        differing = min(our_reviews[index] ^ right_reviews[index], default=None)
         if differing and desk.world.back_tested:
-            shown_by = (terminal.spelled(Query("reviews", index)) for terminal in (ours, right))
-            raise Failure(_INVARIANT, f"the reviews of {index} differ: {differing}", *shown_by)
-        query = Query("levels", index, end=end - DAY if differing else None)
+            query = Query("reviews", index, on=differing.selection_day)
+            message = f"the review of {index} for {differing.adjustment_day} differs"
+            raise Failure(_INVARIANT, message, ours.spelled(query), right.spelled(query))
+        query = Query("levels", index, end=differing.adjustment_day - DAY if differing else None)
         found, expected = invariants.levels(ours, query), invariants.levels(right, query)
         invariants.expect_same(
             _INVARIANT, found, expected, ours.spelled(query), right.spelled(query)
@@ -88,27 +94,25 @@ def _right_ledger(desk: Desk) -> Terminal:
     return right
 
 
-def _reviews(terminal: Terminal, desk: Desk) -> dict[str, list[tuple[date, Any]]]:
-    """Each review's adjustment day, and all that the calculator takes from it.
-
-    Only the export has every digit of that.
-    """
+def _reviews(terminal: Terminal, desk: Desk) -> dict[str, set[_Review]]:
+    """`reviews` says which ones count, and the export has their digits."""
     lines = (terminal.session.folder / terminal.export()).read_text(encoding="utf-8").splitlines()
     events = (json.loads(line) for line in lines if '"review.completed"' in line)
     recorded = {str(event["leaf"]["position"]): event["body"]["review"] for event in events}
     return {
-        index: [_terms(recorded[row["position"]]) for row in terminal.rows(Query("reviews", index))]
-        if rulebooks.selects(book)
-        else []
-        for index, book in desk.world.books.items()
+        index: {
+            _review(recorded[row["position"]]) for row in terminal.rows(Query("reviews", index))
+        }
+        for index in desk.world.books
     }
 
 
-def _terms(review: dict[str, Any]) -> tuple[date, Any]:
-    dates = review["dates"]
-    traded = [one for one in review["candidates"] if one["selected"] or one["member"]]
-    return date.fromisoformat(dates["adjustment_day"]), (
-        [dates["selection_day"], dates["weighting_day"]],
-        [review.get(term) for term in ("method", "days", "postponed")],
-        [[candidate.get(term) for term in _TERMS] for candidate in traded],
-    )
+def _review(body: dict[str, Any]) -> _Review:
+    dates = body["dates"]
+    terms = [dates["weighting_day"], *map(body.get, ("method", "days", "postponed"))]
+    for candidate in body["candidates"]:
+        if candidate["selected"] or candidate["member"]:
+            terms += map(candidate.get, ("security", "member", "selected"))
+            # The last digits of a quotient depend on factors that cancel out.
+            terms += (f"{Decimal(candidate[name]):.30e}" for name in _FIGURES if name in candidate)
+    return _Review(date.fromisoformat(dates["adjustment_day"]), dates["selection_day"], str(terms))
