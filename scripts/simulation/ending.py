@@ -6,7 +6,7 @@ It conducts its own reviews, and the promise holds only given the same ones. So:
 - Where all indices are back-tested, every approval redoes the reviews. These must then be the same
   in both ledgers, and so must every level.
 - Elsewhere a review that was traded on stands, though its inputs were wrong. Levels are compared up
-  to the day on which the first review that differs comes in.
+  to the weighting day of the first review that differs.
 """
 
 import json
@@ -24,9 +24,9 @@ _FIGURES = ("weight", "shares", "free_float", "cap_factor")
 
 
 class _Review(NamedTuple):
-    """All that the calculator takes from a review."""
+    """All that the calculator takes from a review. The calendars say when it comes in."""
 
-    adjustment_day: date
+    weighting_day: date
     selection_day: str
     terms: str
 
@@ -59,9 +59,9 @@ def levels_are_those_of_a_right_ledger(desk: Desk) -> None:
         differing = min(our_reviews[index] ^ right_reviews[index], default=None)
         if differing and desk.world.back_tested:
             query = Query("reviews", index, on=differing.selection_day)
-            message = f"the review of {index} for {differing.adjustment_day} differs"
+            message = f"the review of {index} on {differing.selection_day} differs"
             raise Failure(_INVARIANT, message, ours.spelled(query), right.spelled(query))
-        query = Query("levels", index, end=differing.adjustment_day - DAY if differing else None)
+        query = Query("levels", index, end=differing.weighting_day - DAY if differing else None)
         found, expected = invariants.levels(ours, query), invariants.levels(right, query)
         invariants.expect_same(
             _INVARIANT, found, expected, ours.spelled(query), right.spelled(query)
@@ -109,10 +109,10 @@ def _reviews(terminal: Terminal, desk: Desk) -> dict[str, set[_Review]]:
 
 def _review(body: dict[str, Any]) -> _Review:
     dates = body["dates"]
-    terms = [dates["weighting_day"], *map(body.get, ("method", "days", "postponed"))]
+    terms = [body.get(term) for term in ("method", "days", "postponed")]
     for candidate in body["candidates"]:
         if candidate["selected"] or candidate["member"]:
             terms += map(candidate.get, ("security", "member", "selected"))
             # The last digits of a quotient depend on factors that cancel out.
             terms += (f"{Decimal(candidate[name]):.30e}" for name in _FIGURES if name in candidate)
-    return _Review(date.fromisoformat(dates["adjustment_day"]), dates["selection_day"], str(terms))
+    return _Review(date.fromisoformat(dates["weighting_day"]), dates["selection_day"], str(terms))
