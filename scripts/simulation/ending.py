@@ -6,7 +6,7 @@ It conducts its own reviews, and the promise holds only given the same ones. So:
 - Where all indices are back-tested, every approval redoes the reviews. These must then be the same
   in both ledgers, and so must every level.
 - Elsewhere a review that was traded on stands, though its inputs were wrong. Levels are compared up
-  to the weighting day of the first review that differs.
+  to the weighting day of the first review that differs. None may be missing, though.
 """
 
 import json
@@ -56,6 +56,11 @@ def levels_are_those_of_a_right_ledger(desk: Desk) -> None:
     ours, right = desk.terminal, _right_ledger(desk)
     our_reviews, right_reviews = _reviews(ours, desk), _reviews(right, desk)
     for index in desk.world.books:
+        query = Query("reviews", index)
+        held, due = ({row["review"] for row in one.rows(query)} for one in (ours, right))
+        if due - held:
+            message = f"{index} lacks the {min(due - held)}"
+            raise Failure(_INVARIANT, message, ours.spelled(query), right.spelled(query))
         differing = min(our_reviews[index] ^ right_reviews[index], default=None)
         if differing and desk.world.back_tested:
             query = Query("reviews", index, on=differing.selection_day)

@@ -91,7 +91,10 @@ def baseless_fact(desk: Desk) -> None:
 def withdrawn_fact(desk: Desk) -> None:
     recorded = facts.on_record(desk.terminal, _unreliable_topic(desk)).values()
     if recent := [fact for fact in recorded if fact.day >= desk.world.start]:
-        _send(desk, [desk.random.choice(recent).withdrawal()])
+        result = desk.correct([desk.random.choice(recent).withdrawal()])
+        if not result.ok:
+            raise Failure("way out", result.said, result.command)
+        _perhaps_settle(desk, result)
 
 
 @step(1)
