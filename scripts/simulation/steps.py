@@ -115,9 +115,9 @@ def rival_values(desk: Desk) -> None:
 def future_close(desk: Desk) -> None:
     if "future-close" not in desk.without:
         close = next(fact for fact in desk.world.truth.values() if fact.topic.kind == "prices")
-        result = desk.deliver([close.but(date=date(2203, 3, 1))])
+        result = desk.deliver([close.but(date=date(2083, 3, 1))])
         if result.ok:
-            raise Failure("no future", "a close of the year 2203 was taken", result.command)
+            raise Failure("no future", "a close of the year 2083 was taken", result.command)
         desk.count("future close refused")
 
 
