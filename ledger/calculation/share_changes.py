@@ -125,6 +125,8 @@ def beside_frozen_target(work: Maintenance, merger: Action, acquirer: str, ratio
     """The frozen member stands for the shares that were issued for it, so they are no change."""
     counts = work.state.counts
     if work.state.share_counts and acquirer in work:
+        if waiting := work.state.waiting.pop(merger.security, None):
+            counts[merger.security] = Count(waiting.shares)
         add_count(work, acquirer, merger.security, ratio)
         if merger.free_float and (count := counts[acquirer]):
             counts[acquirer] = count._replace(free_float=merger.free_float)

@@ -74,3 +74,9 @@ def test_holding_that_is_taken_for_a_count_is_a_finding(tiny):
 def test_merger_ratio_that_is_the_wrong_way_round_is_a_finding(tiny, formula, ratio, found):
     tiny.start("A 25 -", f"1 A merger other=B {ratio}", formula=formula)
     assert [check for _, check, _ in tiny.findings()] == found
+
+
+def test_waiting_change_of_a_frozen_target_does_not_pass_to_its_acquirer(tiny):
+    actions = "1 A share_change amount=1500; 2 A merger other=B new=1 old=1"
+    rules = f'{THRESHOLD}\nactions.extraordinary = "freeze"'
+    assert tiny.start("A 100 - - -", actions, COUNTS, rules=rules).members(3)["B"] == 1000
