@@ -8,7 +8,6 @@ from ledger.demo import folder, tour
 from ledger.demo.description import Chapter, chapters, description
 from ledger.demo.market import invent
 from ledger.facts.action import ACTION_TYPES
-from ledger.rulebook import catalogue
 from tests.support.desk import Desk
 
 
@@ -24,7 +23,7 @@ def test_demo_says_that_it_is_invented_and_ends_verified_without_warnings(demo):
     assert not (demo.folder.parent / "own.ledger").exists()
 
 
-@pytest.mark.parametrize("index", catalogue.names())
+@pytest.mark.parametrize("index", [index.id for index in description().indices])
 def test_every_shipped_rule_book_runs_three_years_with_turnover(demo, index):
     days = [date.fromisoformat(row["date"]) for row in demo.desk.rows("levels", index)]
     assert (days[-1] - days[0]).days > 3 * 366
@@ -33,8 +32,8 @@ def test_every_shipped_rule_book_runs_three_years_with_turnover(demo, index):
 
 
 def test_every_kind_of_action_befalls_a_member(demo):
-    indices = {"MID": "brazil-mid-cap", "INF": "brazil-infrastructure", "MLP": "mlp-infrastructure"}
-    indices |= {"BIG": "brazil-global-exposure"}
+    indices = {"MID": "invented-mid-cap", "INF": "invented-builders", "MLP": "invented-pipelines"}
+    indices |= {"BIG": "invented-exporters"}
     latest = {
         row["type"]: row
         for row in rows(demo.folder / "actions.csv")
@@ -44,8 +43,8 @@ def test_every_kind_of_action_befalls_a_member(demo):
     assert latest.keys() == set(ACTION_TYPES)
     for action in latest.values():
         eve = date.fromisoformat(action["ex_date"]) - timedelta(days=1)
-        likely = [indices[action["security"][:3]], "brazil-domestic-exposure"]
-        assert any(action["security"] in demo.desk.members(each, eve) for each in likely), action
+        likely = [indices[action["security"][:3]], "invented-domestic"]
+        assert any(action["security"] in demo.desk.members(index, eve) for index in likely), action
 
 
 def test_exchanges_keep_their_real_holidays(demo):
@@ -61,7 +60,7 @@ def test_exchanges_keep_their_real_holidays(demo):
 def test_demo_ends_with_a_correction_by_two_people_and_its_before_and_after(demo):
     [correction] = demo.desk.rows("corrections")
     assert (correction["proposer"], correction["settled_by"]) == ("operations", "oversight")
-    [restated] = demo.desk.rows("restatements", "mlp-infrastructure", "--variant", "PR")
+    [restated] = demo.desk.rows("restatements", "invented-pipelines", "--variant", "PR")
     before, after = demo.output.split("$ indexledger levels")[1:]
     assert restated["old"] in before
     assert restated["new"] in after
@@ -83,7 +82,7 @@ def test_suggested_commands_work(demo, monkeypatch, tmp_path):
 
 def test_reading_the_demo_does_not_keep_it_from_running_again(demo, tmp_path):
     copy = shutil.copytree(demo.folder, tmp_path / "copy")
-    Desk(copy).run("composition", "brazil-mid-cap", "--on", "2023-03-01")
+    Desk(copy).run("composition", "invented-mid-cap", "--on", "2023-03-01")
     with folder.filled(copy, {"new.csv": ""}):
         assert [path.name for path in copy.iterdir()] == ["new.csv"]
 

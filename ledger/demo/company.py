@@ -6,9 +6,10 @@ from datetime import date, timedelta
 from decimal import Decimal
 from math import exp
 from random import Random
+from typing import NamedTuple
 
 from ledger.calculation.steps import step_of
-from ledger.demo.description import Segment
+from ledger.demo.description import Bounds, Segment
 from ledger.facts.action import CASH, REMOVALS, Action
 from ledger.facts.fixing import MINOR_UNITS
 
@@ -23,6 +24,13 @@ _TRADED_A_DAY = 0.006
 _CHANCE_OF_A_CUT = 0.015
 
 
+class Trading(NamedTuple):
+    """The outcome of one day."""
+
+    close: str
+    volume: int
+
+
 class Company:
     def __init__(self, security: str, segment: Segment, size: float, seed: int) -> None:
         """`size` is its market cap in its own currency."""
@@ -32,12 +40,12 @@ class Company:
         self.worth = self.price = random.uniform(20, 70) * (10 if minor > 1 else 1)
         self.shares = round(size * minor / self.price, -3)
         self.payout = random.uniform(*segment.dividend_yield) / 4
-        self.pays_on = random.randrange(3), random.randrange(2, 24)
+        self.dividend_month, self.dividend_day = random.randrange(3), random.randrange(2, 24)
         """The month of each quarter, and the day from which it goes ex."""
         self.fields: Row = {"free_float": round(random.uniform(0.6, 1), 2)}
         self.listed = True
         self.actions: dict[date, list[Action]] = defaultdict(list)
-        self._paid: tuple[int, int] | None = None
+        self._last_paid_month: date | None = None
 
     def heir(self, security: str, price: float, shares: float) -> "Company":
         """The company that it spins off, or that it continues as."""
@@ -46,22 +54,21 @@ class Company:
         other.worth, other.price, other.shares = self.worth * price / self.price, price, shares
         return other
 
-    def trade(self, market_move: float) -> tuple[str, int]:
-        """The day's close and volume."""
+    def trade(self, market_move: float) -> Trading:
         self.worth *= 1 + _GROWTH
         self.price *= exp(market_move + self.random.gauss(0, _VOLATILITY))
         self.price = round(self.price * (self.worth / self.price) ** _PULL, 2)
         volume = self.shares * _TRADED_A_DAY * self.random.uniform(0.5, 1.5)
-        return f"{self.price:.2f}", int(round(volume, -2))
+        return Trading(f"{self.price:.2f}", int(round(volume, -2)))
 
     def report(self) -> Row:
         """The year's reference data."""
         random = self.random
         for name, value in self.segment.reference.items():
-            if isinstance(value, tuple):
+            if isinstance(value, Bounds):
                 last = self.fields.get(name)
                 drawn = random.gauss(last, 0.07) if type(last) is float else random.uniform(*value)
-                self.fields[name] = round(min(max(drawn, value[0]), value[1]), 2)
+                self.fields[name] = round(min(max(drawn, value.low), value.high), 2)
             else:
                 self.fields[name] = str(value).lower()
         revenue = int(round(self.worth * self.shares * random.uniform(0.5, 0.9), -6))
@@ -70,10 +77,10 @@ class Company:
     def due(self, day: date) -> list[Action]:
         """The actions that go ex on one of its trading days, with their terms in money."""
         due = [self._in_money(action) for action in self.actions.get(day, ())]
-        month, first = self.pays_on
-        in_season = day.month % 3 == month and day.day >= first
-        if self.payout and in_season and self._paid != (day.year, day.month):
-            self._paid = day.year, day.month
+        month = day.replace(day=1)
+        in_season = day.month % 3 == self.dividend_month and day.day >= self.dividend_day
+        if self.payout and in_season and self._last_paid_month != month:
+            self._last_paid_month = month
             if self.random.random() < _CHANCE_OF_A_CUT:
                 self.payout *= 0.4
             amount = _cents(self.worth * self.payout)

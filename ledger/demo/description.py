@@ -3,7 +3,7 @@
 import tomllib
 from datetime import date
 from importlib.resources import files
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ConfigDict
 
@@ -14,6 +14,18 @@ class _Part(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
 
+class Bounds(NamedTuple):
+    low: float
+    high: float
+
+
+class Sizes(NamedTuple):
+    """Market caps, in billions of dollars."""
+
+    largest: float
+    smallest: float
+
+
 class Listing(_Part):
     country: str
     exchange: str
@@ -21,14 +33,29 @@ class Listing(_Part):
 
 
 class Segment(_Part):
+    """Companies of one kind on one exchange."""
+
     prefix: str
     count: int
-    size: tuple[float, float]
-    dividend_yield: tuple[float, float]
+    size: Sizes
+    dividend_yield: Bounds
     trades: list[str]
-    tickers_of: str | None = None
     listing: Listing
-    reference: dict[str, bool | str | tuple[float, float]]
+    reference: dict[str, bool | str | Bounds]
+
+    @property
+    def securities(self) -> list[str]:
+        """Their ids, the largest company's first."""
+        return [f"{self.prefix}{number + 1:02}" for number in range(self.count)]
+
+
+class InventedIndex(_Part):
+    id: str
+    name: str
+    rules_of: str
+    """The shipped rule book that it copies."""
+    members: str | None = None
+    """The prefix of the segment that stands in, where that rule book lists its members."""
 
 
 class WrongClose(_Part):
@@ -40,7 +67,9 @@ class WrongClose(_Part):
 class Description(_Part):
     seed: int
     first_day: date
+    base_date: date
     last_day: date
+    indices: list[InventedIndex]
     words: list[str]
     actions: list[Action]
     dollar: dict[str, float]
@@ -52,7 +81,7 @@ class Description(_Part):
 class Chapter(_Part):
     say: str
     run: list[str] = []
-    each_rulebook: bool = False
+    each_index: bool = False
     keep: str | None = None
     suggest: list[str] = []
 
@@ -62,7 +91,7 @@ def description() -> Description:
 
 
 def chapters() -> list[Chapter]:
-    return [Chapter.model_validate(each) for each in _read("tour.toml")["chapters"]]
+    return [Chapter.model_validate(chapter) for chapter in _read("tour.toml")["chapters"]]
 
 
 def _read(name: str) -> dict[str, Any]:

@@ -2,9 +2,7 @@
 
 import csv
 import io
-import tomllib
 from collections import defaultdict
-from collections.abc import Iterator
 from datetime import date
 from functools import cache
 from math import exp
@@ -16,7 +14,6 @@ from ledger.demo.company import NOTICE, Company, Row
 from ledger.demo.description import Description, Segment
 from ledger.facts.action import Action
 from ledger.replay.exchanges import exchange_year
-from ledger.rulebook import catalogue
 
 _MARKET_VOLATILITY = 0.007
 _FX_VOLATILITY = 0.005
@@ -66,19 +63,18 @@ class _Market:
     def _populate(self, segment: Segment) -> None:
         currency = in_major_units(segment.listing.currency)[0]
         billion = 1e9 * self._description.dollar.get(currency, 1)
-        (largest, smallest), tickers = segment.size, _tickers(segment)
-        for number in range(segment.count):
+        largest, smallest = segment.size
+        for number, security in enumerate(segment.securities):
             size = billion * largest * (smallest / largest) ** (number / (segment.count - 1))
-            security = f"{segment.prefix}{number + 1:02}"
-            self._list(Company(security, segment, size, self._description.seed), next(tickers, ""))
+            self._list(Company(security, segment, size, self._description.seed))
 
-    def _list(self, company: Company, ticker: str = "") -> None:
+    def _list(self, company: Company) -> None:
         words, segment = self._description.words, company.segment
-        number = sum(each.segment is segment for each in self._companies.values())
+        number = sum(listed.segment is segment for listed in self._companies.values())
         name = f"{words[number % len(words)]} {segment.trades[number % len(segment.trades)]}"
         self._companies[company.security] = company
         row: Row = {"security": company.security, "name": name, **segment.listing.model_dump()}
-        self.files["securities"].append(row | {"ticker": ticker})
+        self.files["securities"].append(row)
 
     def _trading(self, day: date) -> list[Company]:
         return [
@@ -119,16 +115,11 @@ class _Market:
         self.files["reference"].append(row | company.report())
 
 
-def _tickers(segment: Segment) -> Iterator[str]:
-    if segment.tickers_of:
-        yield from tomllib.loads(catalogue.text(segment.tickers_of))["selection"]["list"]
-
-
 @cache
 def _holidays(exchange: str, year: int) -> frozenset[date]:
-    years = exchange_year(exchange, year)
-    assert years is not None
-    return frozenset(years.closed)
+    calendar = exchange_year(exchange, year)
+    assert calendar is not None
+    return frozenset(calendar.closed)
 
 
 def _as_csv(rows: list[Row]) -> str:

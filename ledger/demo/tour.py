@@ -9,7 +9,7 @@ from pathlib import Path
 from ledger.demo import folder as demo_folder
 from ledger.demo.description import Chapter, chapters, description
 from ledger.demo.market import invent
-from ledger.rulebook import catalogue
+from ledger.demo.rulebooks import rulebooks
 
 Command = Callable[[Sequence[str]], int]
 
@@ -24,25 +24,26 @@ def give(folder: Path, run: Command) -> int:
     """The exit code of the first command that fails, or 0."""
     demo_folder.check(folder)
     print(f"# Writing an invented market into {folder}. No company, price or level in it is real.")
-    files = invent(description()) | {"README.txt": _README}
-    tour = _Tour(run, folder / demo_folder.LEDGER)
+    market = description()
+    files = invent(market) | rulebooks(market) | {"README.txt": _README}
+    tour = _Tour(run, folder / demo_folder.LEDGER, [index.id for index in market.indices])
     with demo_folder.filled(folder, files), chdir(folder):
         print(f"$ cd {shlex.quote(str(folder))}")
         return next(filter(None, map(tour.tell, chapters())), 0)
 
 
 class _Tour:
-    def __init__(self, run: Command, ledger: Path) -> None:
-        self._run, self._ledger = run, ledger
+    def __init__(self, run: Command, ledger: Path, indices: list[str]) -> None:
+        self._run, self._ledger, self._indices = run, ledger, indices
         self._kept: dict[str, str] = {}
 
     def tell(self, chapter: Chapter) -> int:
         print(f"\n# {chapter.say}")
         for line in chapter.suggest:
             print(f"  indexledger --db {shlex.quote(str(self._ledger))} {line}")
-        for rulebook in catalogue.names() if chapter.each_rulebook else [""]:
+        for index in self._indices if chapter.each_index else [""]:
             for line in chapter.run:
-                if code := self._type(line.format(rulebook=rulebook, **self._kept), chapter.keep):
+                if code := self._type(line.format(index=index, **self._kept), chapter.keep):
                     return code
         return 0
 

@@ -1,6 +1,7 @@
 """What every page has: its position, links that keep it, and tables cut into pages."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Generic, TypeVar
@@ -10,7 +11,7 @@ from fastapi import Request
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from starlette.responses import HTMLResponse
 
-from ledger.errors import NotFound
+from ledger.errors import LedgerError, NotFound
 from ledger.store.entry import Commit
 from projections.table import Table, as_text
 from projections.web import cells
@@ -20,6 +21,8 @@ T = TypeVar("T")
 
 ROWS = 50
 _NEARBY_COMMITS = 10
+_DEMO_AUTHOR = "demo of an invented market"
+"""The name under which `indexledger demo` creates its ledger."""
 
 _TEMPLATES = Environment(
     loader=PackageLoader(__package__),
@@ -123,7 +126,15 @@ class Page:
 
 def render(template: str, request: Request, page: Page | None, **values: object) -> HTMLResponse:
     values.update(page=page, request=request, verification=request.app.state.verifier.latest)
+    values.update(is_demo=_is_demo(request))
     return HTMLResponse(_TEMPLATES.get_template(f"{template}.html").render(values))
+
+
+def _is_demo(request: Request) -> bool:
+    # The page that reports an unreadable ledger must still appear.
+    with suppress(LedgerError):
+        return bool(request.app.state.reader.views(None).commit(1).author == _DEMO_AUTHOR)
+    return False
 
 
 def _is_page(parameter: str) -> bool:

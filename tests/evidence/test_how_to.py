@@ -13,6 +13,7 @@ from string import Template
 from ledger.cli import run
 from ledger.demo.description import description
 from ledger.demo.market import invent
+from ledger.demo.rulebooks import rulebooks
 from tests.evidence.packs import audit, check
 
 PAGE = (Path(__file__).parents[2] / "docs" / "correcting-an-error.md").read_text()
@@ -43,6 +44,8 @@ def test_the_pages_commands_print_what_it_shows(tmp_path, monkeypatch):
         header, *rows = text.splitlines(keepends=True)
         kept = [row for row in rows if "MLP" in row or "security" not in header]
         Path(name).write_text("".join([header, *kept]))
+    for name, text in rulebooks(description()).items():
+        Path(name).write_text(text)
     printed = []
     for language, block in re.findall(r"```(\w+)\n(.*?)```", PAGE, re.S):
         if language == "sh":

@@ -240,7 +240,7 @@ def test_full_disk_leaves_the_earlier_files_as_they_were(desk, monkeypatch):
 
 
 def test_index_that_rests_on_the_day_is_left_out(demo, tmp_path):
-    indices = "mlp-infrastructure", "global-superdividend"
+    indices = "invented-pipelines", "invented-high-yield"
     done = demo.desk.run("daily", *indices, "--on", "2024-07-04", "--out", tmp_path)
-    assert "2024-07-04 is no calculation day of mlp-infrastructure" in done.err
+    assert "2024-07-04 is no calculation day of invented-pipelines" in done.err
     assert {path.name.partition("_")[0] for path in tmp_path.iterdir()} == {indices[1]}

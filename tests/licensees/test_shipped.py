@@ -8,13 +8,13 @@ import pytest
 from tests.licensees.pair import daily, published
 
 DAYS = [
-    ("brazil-global-exposure", "2022-10-31", "2022-11-01"),  # a deferred share change
-    ("brazil-global-exposure", "2023-04-17", "2023-04-18"),  # a spin-off
-    ("brazil-domestic-exposure", "2024-09-20", "2024-09-23"),  # new cap factors
-    ("brazil-infrastructure", "2022-04-11", "2022-04-12"),  # a split
-    ("brazil-mid-cap", "2024-05-31", "2024-06-03"),  # a rebalance by weights
-    ("global-superdividend", "2024-03-01", "2024-03-04"),  # the second day of five
-    ("mlp-infrastructure", "2023-05-10", "2023-05-11"),  # shares that were fixed earlier
+    ("invented-exporters", "2022-10-31", "2022-11-01"),  # a deferred share change
+    ("invented-exporters", "2023-04-17", "2023-04-18"),  # a spin-off
+    ("invented-domestic", "2024-09-20", "2024-09-23"),  # new cap factors
+    ("invented-builders", "2022-04-11", "2022-04-12"),  # a split
+    ("invented-mid-cap", "2024-05-31", "2024-06-03"),  # a rebalance by weights
+    ("invented-high-yield", "2024-03-01", "2024-03-04"),  # the second day of five
+    ("invented-pipelines", "2023-05-10", "2023-05-11"),  # shares that were fixed earlier
 ]
 
 
@@ -49,7 +49,7 @@ def test_opening_file_and_intraday_both_give_the_next_close(demo, tmp_path, inde
 
 
 def test_share_change_that_waits_for_the_next_month_is_announced(demo, tmp_path):
-    files = daily(demo.desk, "2022-10-20", index="brazil-global-exposure", out=tmp_path)
+    files = daily(demo.desk, "2022-10-20", index="invented-exporters", out=tmp_path)
     [row] = files["announcements"]
     assert (row["kind"], row["security"], row["effective"]) == (
         "share change",

@@ -41,7 +41,7 @@ def page(browser, address):
     tab, faults = browser.new_page(base_url=address), []
     tab.on("console", lambda message: message.type == "error" and faults.append(message.text))
     tab.on("pageerror", faults.append)
-    tab.on("request", lambda each: each.url.startswith(f"{address}/") or faults.append(each.url))
+    tab.on("request", lambda sent: sent.url.startswith(f"{address}/") or faults.append(sent.url))
     yield tab
     tab.close()
     assert faults == []
