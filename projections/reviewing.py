@@ -61,7 +61,8 @@ def review(view: View, index: str, day: date, kind: str | None = None) -> Table:
 @exact
 def reviews(view: View, index: str, day: date | None = None) -> Table:
     """The completed reviews; with a day, the candidates of the last one selected by then."""
-    recorded = completed(Replay(view), index)
+    replay = Replay(view)
+    recorded = completed(replay, index)
     if day is not None:
         earlier = [
             each.event.review for each in recorded if each.event.review.dates.selection_day <= day
@@ -69,7 +70,7 @@ def reviews(view: View, index: str, day: date | None = None) -> Table:
         if not earlier:
             raise NotFound(f"{index} has no completed review selected on or before {day}")
         return candidates(earlier[-1], view.position)
-    rows = []
+    rows, notes = [], []
     for header, event in recorded:
         each, dates = event.review, event.review.dates
         counts = (
@@ -79,9 +80,11 @@ def reviews(view: View, index: str, day: date | None = None) -> Table:
             rounded(each.turnover, 10),
         )
         days = dates.selection_day, dates.adjustment_day
+        if (now := dates_of.adjustment_day(dates, replay.rules(index), replay.market)) != days[1]:
+            notes.append(f"the calendar has since moved the {dates.label} to {now}")
         rows.append([*days, dates.label, *counts, "; ".join(each.notes) or None, header.position])
     columns = ("selection_day", "adjustment_day", "review", "members", "joiners", "leavers")
-    return Table((*columns, "turnover", "notes", "position"), rows, view.position)
+    return Table((*columns, "turnover", "notes", "position"), rows, view.position, notes)
 
 
 def candidates(review: Review, position: int) -> Table:

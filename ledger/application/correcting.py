@@ -11,6 +11,7 @@ from ledger.application.enacting import as_if_approved, enact
 from ledger.application.impact import Assessment, assess, assess_record
 from ledger.application.workers import Workers
 from ledger.errors import BadInput, NotFound
+from ledger.facts.action import Action
 from ledger.facts.change import Change, Kind
 from ledger.replay.proposals import impacts_as_proposed, next_id, proposal_header
 from ledger.replay.replay import Replay
@@ -110,6 +111,24 @@ def notes_on(number: int, includes: Sequence[int], assessments: Sequence[Assessm
     return [*notes[: len(includes)], *(f"warning: {one}" for one in obstacles(number, assessments))]
 
 
+def _lapsing(view: View, changes: Sequence[Change]) -> Iterator[str]:
+    """No decision reaches back before its own day, so an action can slip out from under one."""
+    moved = {
+        change.new.id: change.new.ex_date
+        for change in changes
+        if isinstance(change.new, Action) and change.old and change.new.days < change.old.days
+    }
+    replay = Replay(view)
+    for name in replay.ids() if moved else ():
+        for decision in replay.rules(name).decided("disregard"):
+            if (ex_date := moved.get(decision.action or "")) and ex_date < decision.effective:
+                yield (
+                    f"warning: {name} disregards {decision.action} only from {decision.effective} "
+                    f"(decision {decision.id}), so it counts again; to keep it out, decide that "
+                    f"anew with effect from {ex_date}"
+                )
+
+
 def _open_already(view: View, event: CorrectionProposed) -> int | None:
     start, end = event.days or (None, None)
     for header, earlier in view.events(CorrectionProposed, start=start, end=end):
@@ -141,5 +160,5 @@ def _propose(draft: Draft, proposer: Proposer, **terms: Any) -> Proposal:
     draft.save(Correction(stream=correction_stream(event.id)), event)
     draft.append(OUTLINES, CorrectionOutlined.of(event))
     record_impacts(draft, event.id, impacts)
-    notes = notes_on(event.id, event.includes, assessments)
+    notes = [*notes_on(event.id, event.includes, assessments), *_lapsing(draft, event.changes)]
     return Proposal(event.id, impacts, event.changes, notes)

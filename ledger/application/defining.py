@@ -18,11 +18,9 @@ from ledger.rulebook import catalogue
 from ledger.rulebook.book import RuleBook
 from ledger.rulebook.faults import faults
 from ledger.rulebook.loader import parse
+from ledger.rulebook.rules import LASTING, Version
 from ledger.store.draft import Draft
 from ledger.store.entry import SourceFile
-
-# These decide what the stored state means, so no amendment changes them.
-_LASTING = ("id", "currency", "formula", "variants", "base_date", "base_level", "base_divisor")
 
 
 def rulebook_text(draft: Draft, source: str | PathLike[str]) -> str:
@@ -82,9 +80,22 @@ def check_revision(replay: Replay, index: Index, revised: Index) -> None:
     for version in rules.versions:
         if version.book not in known:
             check_book(replay, version.book)
-        for key in (*_LASTING, "shared_universe"):
-            if getattr(version.book, key) != getattr(rules.first, key):
-                raise BadInput(f"{key}: an amendment cannot change it; define a new index")
+        if version.book.shared_universe != rules.first.shared_universe:
+            raise BadInput("shared_universe: an amendment cannot change it; define a new index")
+    versions = {version.decision: version for version in rules.versions}
+    for decision in rules.decided("amend", "set"):
+        if decision not in index.decisions:
+            _check_lasting_keys(rules.first, versions[decision.id], decision.key)
+
+
+def _check_lasting_keys(first: RuleBook, amended: Version, only: str | None) -> None:
+    written = parse(amended.text, amended.settings)
+    for key in LASTING:
+        if only in (None, key) and getattr(written, key) != getattr(first, key):
+            raise BadInput(
+                f"{key}: an amendment cannot change it; define a new index, or use "
+                "`correct rulebook` if it was wrong from the start"
+            )
 
 
 def _partner(replay: Replay, book: RuleBook) -> Index | None:

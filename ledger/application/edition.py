@@ -81,7 +81,7 @@ def prepare(
     for edition in editions:
         book = replay.rules(edition.index.id).first
         last = edition.index.published_through
-        if through >= (last or book.base_date):
+        if through >= max(last or date.min, book.base_date):
             try:
                 _calculate(edition, replay, judge, through, strict, carry_on)
             except CannotCalculate as error:

@@ -6,18 +6,25 @@ from datetime import date
 from ledger.aggregates.correction import Correction, CorrectionProposed, Status
 from ledger.aggregates.index import Index, index_of, index_stream
 from ledger.aggregates.market import span
-from ledger.aggregates.methodology import DecisionApproved, DecisionProposed, RuleBookCorrected
+from ledger.aggregates.methodology import (
+    DecisionApproved,
+    DecisionProposed,
+    ReviewAnnulled,
+    RuleBookCorrected,
+)
 from ledger.application.comparison import agree, completed
 from ledger.application.defining import check_revision
+from ledger.application.listings import without_listings_in_use
 from ledger.application.recording import by_kind, record_changes
 from ledger.errors import BadInput, NotAllowed
 from ledger.facts.change import AnyFact, Change
 from ledger.facts.decision import Decision
 from ledger.replay.closes import closes
 from ledger.replay.history import current
-from ledger.replay.indices import load_index
+from ledger.replay.indices import completed_reviews, load_index
 from ledger.replay.proposals import proposal_header
 from ledger.replay.replay import Replay
+from ledger.replay.revisiting import is_untraded
 from ledger.review.schedule import schedule
 from ledger.store.draft import Draft, trial
 from ledger.store.entry import Recorded
@@ -86,7 +93,22 @@ def enact_decision(draft: Draft, index: Index, approval: DecisionApproved) -> No
     check_revision(replay, index, revised)
     if problems := list(_conflicts(replay, index, revised, revised.decisions[-1])):
         raise BadInput.listing(problems)
-    draft.save(index, approval)
+    draft.save(index, approval, *_annulments(replay, index, revised.decisions[-1]))
+
+
+def _annulments(replay: Replay, index: Index, decision: Decision) -> Iterator[ReviewAnnulled]:
+    """A review goes with the revoked decision that ordered it, unless funds have traded on it."""
+    if decision.kind != "revoke":
+        return
+    for recorded in completed_reviews(replay.view, index.id):
+        dates = recorded.event.review.dates
+        if dates.decision == decision.decision:
+            if not is_untraded(replay, index.id, recorded):
+                raise BadInput(
+                    f"funds have traded on the review that decision {dates.decision} ordered, so "
+                    "it stands; the committee can order another"
+                )
+            yield ReviewAnnulled(dates=dates, proposal=decision.id)
 
 
 def up_to_date(view: View, recorded: Recorded[CorrectionProposed]) -> CorrectionProposed:
@@ -111,6 +133,8 @@ def up_to_date(view: View, recorded: Recorded[CorrectionProposed]) -> Correction
         if now and new and proposal.undoes is None:
             new = completed(now, new)
         changes.append(Change(old=now, new=new))
+    if proposal.undoes is not None:
+        changes, _ = without_listings_in_use(view, changes, proposal.index)
     if not changes:
         raise NotAllowed(
             f"the record already says what correction {proposal.id} proposes; reject it"
@@ -160,5 +184,3 @@ def _conflicts(replay: Replay, index: Index, revised: Index, decision: Decision)
             schedule(revised.rules(), replay.market, day, day)
     if decision.kind == "resumption" and rules.disrupted_since(day) is None:
         yield f"no market disruption is declared for {index.id} on {day}"
-    if decision.kind == "revoke" and any(key[2] == decision.decision for key in index.reviews):
-        yield f"the review that decision {decision.decision} ordered is complete, and stands"

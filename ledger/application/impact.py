@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
+from itertools import dropwhile
 
 from ledger.aggregates.market import stream_of
 from ledger.aggregates.publication import Difference, Impact, LevelsPublished
@@ -22,6 +23,7 @@ from ledger.replay.recalculation import Recalculation, differences, recalculate
 from ledger.replay.replay import Replay
 from ledger.replay.revisiting import is_untraded, revisited
 from ledger.review.dates import Dates
+from ledger.review.record import Review
 from ledger.store.draft import Draft
 from ledger.store.view import View
 
@@ -164,24 +166,27 @@ def _add_reviews(
     assessment: Assessment, replay: Replay, earlier: Replay | None, since: date
 ) -> None:
     name = assessment.impact.index
-    reviews = [event.review for _, event in completed_reviews(replay.view, name, since)]
-    found = [(review, lines) for review, lines in revisited(replay, name, reviews) if lines]
-    if found and earlier:
-        on_record = earlier.index(name).reviews
-        known = revisited(earlier, name, [one for one, _ in found if one.dates.key in on_record])
-        old = {(review.dates.key, line) for review, lines in known for line in lines}
-        found = [
-            (r, [line for line in lines if (r.dates.key, line) not in old]) for r, lines in found
-        ]
-    differing = [review for review, lines in found if lines]
+    completed = completed_reviews(replay.view, name, since)
+    reviews = [event.review for _, event in completed]
+    changed = _review_lines(replay, name, reviews)
+    if changed and earlier:
+        known = _review_lines(earlier, name, [r for r in reviews if r.dates in changed])
+        for dates, lines in changed.items():
+            lines[:] = [line for line in lines if line not in known.get(dates, ())]
+    differing = [dates for dates, lines in changed.items() if lines]
     if not differing:
         return
-    untraded = [review for review in differing if is_untraded(replay, name, review)]
-    later = reviews[reviews.index(untraded[0]) :] if untraded else []
-    assessment.to_redo = [review.dates for review in later if is_untraded(replay, name, review)]
+    untraded = [
+        recorded.event.review.dates for recorded in completed if is_untraded(replay, name, recorded)
+    ]
+    assessment.to_redo = list(dropwhile(lambda dates: dates not in differing, untraded))
     assessment.impact = assessment.impact.model_copy(
         update={
-            "reviews": tuple(f"{r.dates.label}: {line}" for r, lines in found for line in lines),
-            "untraded": tuple(review.dates.label for review in untraded),
+            "reviews": tuple(f"{d.label}: {line}" for d in differing for line in changed[d]),
+            "untraded": tuple(dates.label for dates in differing if dates in untraded),
         }
     )
+
+
+def _review_lines(replay: Replay, name: str, reviews: list[Review]) -> dict[Dates, list[str]]:
+    return {review.dates: lines for review, lines in revisited(replay, name, reviews) if lines}

@@ -10,6 +10,7 @@ from ledger.application.recording import record_calendars, record_reviews
 from ledger.calculation import calculator
 from ledger.calculation.numbers import ZERO
 from ledger.replay.checkpoints import checkpoint_name
+from ledger.replay.official import official_levels
 from ledger.replay.replay import Replay
 from ledger.store.draft import Draft
 
@@ -55,13 +56,17 @@ def _restatement(
             "works out otherwise, since it could not calculate the index before the correction"
         )
 
+    days = [difference.day for difference in impact.differences] or [index.published_through]
+    official = official_levels(replay.view, index.id, min(days), max(days))
+
     def restated(difference: Difference) -> bool:
         if assessment.after.lacks(difference.day):
             return False
-        # No policy keeps a level on a day that has none, or the reverse.
-        return difference.day >= since or difference.points is None
+        # No policy keeps a level on a day that has none or the reverse, or a wrong mark alone.
+        if difference.day >= since or difference.points is None:
+            return True
+        return not difference.moves and official[difference.key].disrupted != difference.disrupted
 
-    days = [difference.day for difference in impact.differences] or [index.published_through]
     return LevelsRestated(
         inputs=replay.view.position,
         calculator=calculator.VERSION,

@@ -1,7 +1,6 @@
 """`undo`: one correction that takes back every fact which a commit brought or changed."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date
 
 from ledger.aggregates.closes import ClosesRecorded, unpacked
 from ledger.aggregates.correction import CorrectionApproved, CorrectionProposed
@@ -9,13 +8,10 @@ from ledger.aggregates.market import Corrected, FactsRecorded, stream_of
 from ledger.application.comparison import agree
 from ledger.application.correcting import Proposal, Proposer, propose_changes
 from ledger.application.enacting import as_if_approved, facts_on_record
-from ledger.application.recording import record_changes
+from ledger.application.listings import without_listings_in_use
 from ledger.errors import BadInput
 from ledger.facts.change import AnyFact, Change
-from ledger.replay.closes import closes
-from ledger.replay.history import current
-from ledger.replay.replay import Replay
-from ledger.store.draft import Draft, trial
+from ledger.store.draft import Draft
 from ledger.store.entry import Commit
 from ledger.store.view import View
 
@@ -55,7 +51,7 @@ def undo(draft: Draft, number: int, proposer: Proposer) -> Proposal:
             changes.append(Change(old=now, new=change.old))
         else:
             notes.append(f"left as it is: the {change.fact.subject} has changed since")
-    changes, in_use = _without_listings_in_use(view, changes, index)
+    changes, in_use = without_listings_in_use(view, changes, index)
     if in_use:
         notes.append(
             f"left listed, since other facts name them: {', '.join(in_use)}; "
@@ -114,37 +110,3 @@ def _net(changes: Sequence[Change]) -> Iterator[Change]:
     for key, change in last.items():
         if first[key].old != change.new:
             yield Change(old=first[key].old, new=change.new)
-
-
-def _without_listings_in_use(
-    view: View, changes: Sequence[Change], index: str | None
-) -> tuple[list[Change], list[str]]:
-    """A security stays listed for as long as anything else on record names it."""
-    withdrawn = [one for one in changes if one.fact.kind == "securities" and one.new is None]
-    if not withdrawn:
-        return list(changes), []
-    probe = trial(view)
-    record_changes(probe, changes, index, correction=0)
-    replay = Replay(probe)
-    named = set(_named(replay))
-    listed = replay.market.securities
-    in_use = {name for one in withdrawn for name in one.fact.about or () if name in named}
-    in_use = {
-        name for name in in_use if name not in listed or not listed.versions(name)[0].currency
-    }
-    kept = {id(one) for one in withdrawn if in_use.issuperset(one.fact.about or ())}
-    return [change for change in changes if id(change) not in kept], sorted(in_use)
-
-
-def _named(replay: Replay) -> Iterator[str]:
-    view = replay.view
-    table = closes(view, date.min, date.max)
-    yield from (table.names[code] for code in set(table.security.tolist()))
-    yield from replay.market.securities
-    for fact in (*current(view, "actions"), *current(view, "reference")):
-        yield from fact.about
-    for name in replay.ids():
-        for composition in current(view, "composition", index=name):
-            yield from composition.securities
-        for decision in replay.rules(name).decisions:
-            yield from filter(None, (decision.security, decision.successor))

@@ -20,7 +20,6 @@ from ledger.errors import CannotCalculate
 from ledger.replay.official import Key, gaps_on_record, official_levels
 from ledger.replay.recalculation import Recalculation
 from ledger.replay.run import Run
-from ledger.review.record import Review
 from ledger.review.schedule import as_scheduled
 from ledger.store.entry import Recorded
 from ledger.store.view import View
@@ -72,8 +71,6 @@ def of_review(
         if run is None or (failure and run.calculator.state.day < dates.weighting_day):
             raise CannotCalculate(failure)
         lines = review.differences(anew := run.review(dates))
-        if not lines and _implementation(review) != _implementation(anew):
-            lines = ["it would have been implemented otherwise"]
         if not lines and event.calculator == calculator.VERSION:
             if dates != as_scheduled(dates, run.rules, run.replay.market):
                 lines = ["its days are not those of the schedule"]
@@ -121,10 +118,6 @@ def _vouches(event: Assertion, key: Key) -> bool:
     if isinstance(event, LevelsRestated):
         return event.supersedes or any(one.key == key for one in (*event.restated, *event.standing))
     return isinstance(event, LevelsPublished) and event.first_day <= key[0] <= event.last_day
-
-
-def _implementation(review: Review) -> tuple[str, int, bool]:
-    return review.method, review.days, review.postponed
 
 
 def _differs(key: Key, claim: Level | None, found: Recalculation, verb: str) -> str:

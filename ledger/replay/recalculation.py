@@ -23,6 +23,8 @@ def day_before(day: date) -> date:
 
 @exact
 def recalculated(replay: Replay, index: str, start: date, end: date) -> list[Level]:
+    if end < replay.rules(index).first.base_date:
+        return []
     run = Run(replay, index, day_before(start), end)
     return [
         level
@@ -74,6 +76,8 @@ def recalculate(
     replay: Replay, index: str, start: date, end: date, ahead: bool = False
 ) -> Recalculation:
     result = Recalculation()
+    if end < replay.rules(index).first.base_date:
+        return result
     try:
         run = Run(replay, index, day_before(start), end, ahead=ahead)
         result.trail, result.conducted = Trail.of(run), run.conducted

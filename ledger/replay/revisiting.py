@@ -3,16 +3,20 @@
 from collections.abc import Iterator
 from datetime import date
 
+from ledger.aggregates.methodology import ReviewCompleted
+from ledger.calculation.market import Market
 from ledger.calculation.numbers import exact
 from ledger.calculation.pricing import Pricing
 from ledger.errors import CannotCalculate
-from ledger.replay.indices import completed_reviews
+from ledger.replay.indices import completed_reviews, published_through
 from ledger.replay.replay import Replay
 from ledger.replay.run import Run
 from ledger.review.dates import Dates
 from ledger.review.plans import adjustment_days
 from ledger.review.record import Review
-from ledger.review.schedule import as_scheduled
+from ledger.review.schedule import adjustment_day, as_scheduled
+from ledger.rulebook.rules import Rules
+from ledger.store.entry import Recorded
 
 
 def reviews_revisited(replay: Replay, index: str, since: date, end: date = date.max) -> list[str]:
@@ -32,7 +36,7 @@ def revisited(replay: Replay, index: str, reviews: list[Review]) -> list[tuple[R
     for number, review in enumerate(reviews):
         lines: list[str] = []
         try:
-            lines += _other_days(review.dates, as_scheduled(review.dates, rules, replay.market))
+            lines += _other_days(review.dates, rules, replay.market)
             if not lines:
                 last = max(dates.weighting_day for dates in days)
                 run = run or Run(replay, index, last, last, revisiting=days[number:])
@@ -44,14 +48,16 @@ def revisited(replay: Replay, index: str, reviews: list[Review]) -> list[tuple[R
 
 
 @exact
-def is_untraded(replay: Replay, index: str, review: Review) -> bool:
-    """None of its steps has been taken on a day that is both published and live."""
+def is_untraded(replay: Replay, index: str, recorded: Recorded[ReviewCompleted]) -> bool:
+    """None of its steps has come on a live day that was published after it was conducted."""
     rules, through = replay.rules(index), replay.index(index).published_through or date.min
-    days = adjustment_days(review, Pricing(rules, replay.market), through)
-    return not any(day <= through and rules.is_live(day) for day in days)
+    already = published_through(replay.view.at(recorded.header.position), index) or date.min
+    days = adjustment_days(recorded.event.review, Pricing(rules, replay.market), through)
+    return not any(already <= day <= through and rules.is_live(day) for day in days)
 
 
-def _other_days(recorded: Dates, scheduled: Dates | None) -> Iterator[str]:
+def _other_days(recorded: Dates, rules: Rules, market: Market) -> Iterator[str]:
+    scheduled = as_scheduled(recorded, rules, market)
     if scheduled is None:
         yield "it would not have been held"
     elif scheduled.kind != recorded.kind:
@@ -60,3 +66,5 @@ def _other_days(recorded: Dates, scheduled: Dates | None) -> Iterator[str]:
         yield f"it would have selected on {scheduled.selection_day}, not {recorded.selection_day}"
     elif scheduled.weighting_day != recorded.weighting_day:
         yield f"it would have weighted on {scheduled.weighting_day}, not {recorded.weighting_day}"
+    elif (day := adjustment_day(recorded, rules, market)) != scheduled.adjustment_day:
+        yield f"it would have adjusted on {scheduled.adjustment_day}, not {day}"

@@ -176,6 +176,8 @@ class Verifier:
         result, kept = _Result(), self._kept[checkpoint_name(index)]
         revisiting = [event.review.dates for _, event in batch.reviews] if batch else []
         try:
+            if end < replay.rules(index).first.base_date and not revisiting:
+                return result
             run = Run(replay, index, day_before(start), end, revisiting=revisiting)
             wanted = worth_keeping([run.calculator.state.day, *run.days]) if batch else set()
             if not run.from_base:

@@ -4,6 +4,7 @@ from datetime import date
 from typing import Literal
 
 from ledger.facts.record import Record
+from ledger.rulebook.days import DayRule
 
 Occasion = Literal["schedule", "base", "committee", "trial"]
 
@@ -24,6 +25,9 @@ class Dates(Record):
     occasion: Occasion = "schedule"
     decision: int | None = None
     """The decision that ordered an extraordinary review."""
+    adjustment_rules: tuple[DayRule, ...] | None = None
+    """How the adjustment day is counted. So a late holiday moves it, and a corrected rule book
+    does not. Calculator 1 did not record them."""
 
     @property
     def key(self) -> tuple[Occasion, date, int | None]:

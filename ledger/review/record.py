@@ -86,7 +86,14 @@ class Review(Record):
         ]
         for security in sorted(ours.keys() & theirs.keys()):
             lines.extend(self._changed_terms(ours[security], theirs[security]))
+        if not lines and self._implementation != other._implementation:
+            lines.append(f"it would have come in {other._implementation}")
         return lines
+
+    @property
+    def _implementation(self) -> str:
+        waits = ", waiting for a full day at every exchange" if self.postponed else ""
+        return f"by the method '{self.method}' over {self.days} closes{waits}"
 
     def _changed_terms(self, ours: Candidate, theirs: Candidate) -> Iterator[str]:
         """The first term that differs; the others follow from it."""

@@ -15,7 +15,7 @@ from ledger.errors import CannotCalculate, NotFound, suggestion
 from ledger.facts.decision import Decision
 from ledger.review.dates import Dates, Occasion
 from ledger.rulebook.book import RuleBook
-from ledger.rulebook.days import DayFinder, add_months, months_before
+from ledger.rulebook.days import DayFinder, DayRule, add_months, months_before
 from ledger.rulebook.reviews import STEPS, ReviewKind
 from ledger.rulebook.rules import Rules, Version
 
@@ -67,10 +67,13 @@ def trial(rules: Rules, day: date, kind: str | None = None) -> Dates:
 def adjustment_day(dates: Dates, rules: Rules, market: Market) -> date:
     """A review's adjustment day by today's calendars, which may have gained a holiday since."""
     book = rules.on(dates.selection_day)
-    if dates.occasion == "schedule" and dates.kind in book.reviews:
-        day = book.reviews[dates.kind].day("adjustment", dates.scheduled, finder(book, market))
-    else:
-        day = dates.adjustment_day
+    day_rules, kind = dates.adjustment_rules, book.reviews.get(dates.kind)
+    if not day_rules and dates.occasion == "schedule" and kind:
+        day_rules = _adjustment_rules(kind) if dates.scheduled.month in kind.months else None
+    day, days = None, finder(book, market)
+    for rule in day_rules or ():
+        day = days.find(rule, dates.scheduled, day)
+    day = days.rolled(day, 1) if day else dates.adjustment_day
     if dates.occasion == "base":
         return day
     return finder(rules.on(day), market).rolled(max(day, dates.weighting_day), 1)
@@ -187,7 +190,13 @@ def _scheduled(name: str, kind: ReviewKind, month: date, days: DayFinder, earlie
         announcement_day=max(announcement, earliest),
         adjustment_day=adjustment,
         provisional=kind.postpone != "never",
+        adjustment_rules=_adjustment_rules(kind),
     )
+
+
+def _adjustment_rules(kind: ReviewKind) -> tuple[DayRule, ...]:
+    """In the order in which they apply: each counts from the day of the one before."""
+    return tuple(getattr(kind, step) for step in reversed(kind.chain("adjustment")))
 
 
 def _extraordinary(rules: Rules, market: Market, decision: Decision) -> Dates:

@@ -9,6 +9,9 @@ from ledger.facts.decision import Decision, DecisionKind
 from ledger.rulebook.book import RuleBook
 from ledger.rulebook.loader import parse
 
+LASTING = ("id", "currency", "formula", "variants", "base_date", "base_level", "base_divisor")
+"""These say what the index is. No amendment changes them, and a correction changes them for all."""
+
 
 class Version(NamedTuple):
     number: int
@@ -42,7 +45,8 @@ class Rules:
                 assert decision.value is not None
                 new_text = latest.text
                 new_settings = {**latest.settings, decision.key: decision.value}
-            book = parse(new_text, new_settings)
+            lasting = {key: getattr(self.first, key) for key in LASTING}
+            book = parse(new_text, new_settings).model_copy(update=lasting)
             self.versions.append(
                 Version(
                     latest.number + 1, decision.effective, book, new_text, new_settings, decision.id
