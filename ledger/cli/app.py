@@ -17,7 +17,9 @@ _SECTIONS = {
     "Run indices": "demo init import define publish daily intraday",
     "Read": "indices levels composition explain show history findings reconcile serve",
     "Reviews and decisions": "rulebooks schedule review reviews decide decisions",
-    "Correct": "correct restate approve reject corrections changes impact restatements gaps notice",
+    "Correct": (
+        "correct undo restate approve reject corrections changes impact restatements gaps notice"
+    ),
     "Evidence": "head log diff verify keygen checkpoint audit verify-pack export restore",
     "Governance records": "record records document",
 }
