@@ -1,31 +1,29 @@
 """The read side of indexledger: any reading, as known at any position, as a DataFrame."""
 
 from projections.frames import (
+    audit,
     changes,
     composition,
     corrections,
     decisions,
+    diff,
+    document,
+    explain,
     findings,
     gaps,
+    history,
     impact,
     indices,
     levels,
     log,
+    notice,
     reconcile,
+    records,
     restatements,
     review,
     reviews,
     schedule,
     show,
-)
-from projections.tracing import (
-    audit,
-    diff,
-    document,
-    explain,
-    history,
-    notice,
-    records,
     verify_pack,
 )
 

@@ -4,10 +4,10 @@ from datetime import date
 
 from ledger.calculation.calculator import Calculator
 from ledger.errors import BadInput, NotFound
-from ledger.replay.closes import last_day_with_closes
+from ledger.replay.record.closes import last_day_with_closes
 from ledger.replay.replay import Replay
 from ledger.replay.run import Run
-from ledger.rulebook.book import RuleBook, Variant
+from ledger.rulebook.schema.book import RuleBook, Variant
 
 WEIGHT_PLACES = 12
 BASIS_POINT_PLACES = 2

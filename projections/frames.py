@@ -4,6 +4,7 @@
 """
 
 from decimal import Decimal
+from os import PathLike
 from typing import TYPE_CHECKING, Any, Protocol
 
 from ledger.facts.change import Kind
@@ -11,11 +12,17 @@ from ledger.facts.days import Day, as_day
 from ledger.intake.delivery import Input, ReadOptions
 from ledger.store.known_at import KnownAt
 from ledger.store.view import View
-from projections import facts, journal, members, proposals, reconciliation, reviewing, series
-from projections.series import Reading
+from projections.figures import members, reconciliation, reviewing, series
+from projections.figures.series import Reading
+from projections.listings import facts, log_entries
+from projections.restating import proposals
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+    from projections.evidence.checking import PackVerification
+
+Path = str | PathLike[str]
 
 
 class Readable(Protocol):
@@ -26,7 +33,7 @@ class Readable(Protocol):
 
 def indices(ledger: Readable, *, known_at: KnownAt | None = None) -> "DataFrame":
     """Every index and variant, with its last level."""
-    return journal.indices(ledger.at(known_at)).frame()
+    return log_entries.indices(ledger.at(known_at)).frame()
 
 
 def levels(
@@ -187,7 +194,7 @@ def log(
     known_at: KnownAt | None = None,
 ) -> "DataFrame":
     """Commits, or their events."""
-    return journal.log(
+    return log_entries.log(
         ledger.at(known_at),
         events=events,
         author=author,
@@ -198,3 +205,87 @@ def log(
         end=as_day(end),
         limit=limit,
     ).frame()
+
+
+def explain(
+    ledger: Readable,
+    index: str,
+    on: Day,
+    *,
+    variant: str | None = None,
+    known_at: KnownAt | None = None,
+) -> dict[str, "DataFrame"]:
+    """One level's `summary`, `members`, `events` and `inputs`."""
+    from projections.tracing import explanation
+
+    found = explanation.explain(ledger.at(known_at), index, as_day(on), variant)
+    return {name: table.frame() for name, table in vars(found).items()}
+
+
+def history(
+    ledger: Readable,
+    kind: Kind,
+    name: str,
+    on: Day | None = None,
+    *,
+    known_at: KnownAt | None = None,
+) -> "DataFrame":
+    """Every version of one input."""
+    from projections.tracing import provenance
+
+    return provenance.fact_history(ledger.at(known_at), kind, name, as_day(on)).frame()
+
+
+def diff(ledger: Readable, before: KnownAt, after: KnownAt | None = None) -> "DataFrame":
+    """The facts that changed between two positions or times, and the levels that moved."""
+    from projections.restating import comparison
+
+    return comparison.diff(ledger.at(before), ledger.at(after)).frame()
+
+
+def notice(
+    ledger: Readable, id: int, *, index: str | None = None, known_at: KnownAt | None = None
+) -> str:
+    """The restatement notice for clients, as Markdown."""
+    from projections.restating import notices
+
+    return notices.notice(ledger.at(known_at), id, index).markdown
+
+
+def records(ledger: Readable, index: str, *, known_at: KnownAt | None = None) -> "DataFrame":
+    """Complaints, communications and methodology reviews."""
+    from projections.listings import governance
+
+    return governance.records(ledger.at(known_at), index).frame()
+
+
+def document(
+    ledger: Readable, index: str, record: int, name: str, *, known_at: KnownAt | None = None
+) -> bytes:
+    """A document that is attached to a record."""
+    from projections.listings import governance
+
+    return governance.document(ledger.at(known_at), index, record, name)
+
+
+def audit(
+    ledger: Readable,
+    index: str,
+    *,
+    start: Day | None = None,
+    end: Day | None = None,
+    known_at: KnownAt | None = None,
+) -> bytes:
+    """An audit pack, as the bytes of its zip file."""
+    from projections.evidence.pack import build_pack
+
+    return build_pack(ledger.at(known_at), index, as_day(start), as_day(end)).zipped()
+
+
+def verify_pack(
+    file: Path, *, checkpoint: Path | None = None, public_key: Path | None = None
+) -> "PackVerification":
+    """Check an audit pack with no ledger at hand."""
+    from projections.evidence import checking
+
+    return checking.verify_pack(file, checkpoint=checkpoint, public_key=public_key)

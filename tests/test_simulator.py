@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from ledger.application import settling
+from ledger.application.proposals import resolving
 from ledger.cli import run
 from scripts.simulation.__main__ import main
 from scripts.simulation.seed import Seed, simulate
@@ -22,7 +22,7 @@ def test_a_seed_keeps_every_invariant(number, tmp_path):
 def test_an_approval_that_restates_nothing_is_found_and_can_be_repeated(
     tmp_path, monkeypatch, capsys
 ):
-    monkeypatch.setattr(settling, "restate", lambda *_: {})
+    monkeypatch.setattr(resolving, "restate", lambda *_: {})
     assert main(["--first", "1", "--stop", "--out", str(tmp_path)]) == 1
     [script] = tmp_path.glob("*/repeat.sh")
     report = capsys.readouterr().out

@@ -3,9 +3,9 @@
 from datetime import date
 from typing import Any, Literal
 
-from ledger.aggregates.charter import LedgerCreated
 from ledger.aggregates.event import Aggregate, Event, added_later
 from ledger.aggregates.market import span
+from ledger.aggregates.settings import LedgerCreated
 from ledger.errors import NotAllowed
 from ledger.facts.change import Change, Kind
 
@@ -68,10 +68,10 @@ class Correction(Aggregate):
     status: Status = "proposed"
 
     def approve(
-        self, charter: LedgerCreated, approver: str, restate: Restate | None, reason: str | None
+        self, settings: LedgerCreated, approver: str, restate: Restate | None, reason: str | None
     ) -> CorrectionApproved:
         proposal = self._open()
-        charter.check_approver(proposal.id, proposal.proposer, approver)
+        settings.check_approver(proposal.id, proposal.proposer, approver)
         return CorrectionApproved(id=proposal.id, approver=approver, restate=restate, reason=reason)
 
     def reject(self, by: str, reason: str) -> CorrectionRejected:

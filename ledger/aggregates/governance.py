@@ -20,7 +20,7 @@ class Attachment(Record):
     size: int
 
 
-class Filed(Event):
+class GovernanceRecord(Event):
     """A record of one index. A `DocumentAttached` follows it for each of its documents."""
 
     KIND: ClassVar[RecordKind]
@@ -36,28 +36,28 @@ class Filed(Event):
         return self.day, self.day
 
 
-class ComplaintOpened(Filed):
+class ComplaintOpened(GovernanceRecord):
     TOPIC = "complaint.opened"
     KIND = "complaint"
 
 
-class ComplaintClosed(Filed):
+class ComplaintClosed(GovernanceRecord):
     TOPIC = "complaint.closed"
     KIND = "resolution"
     complaint: int
 
 
-class CommunicationRecorded(Filed):
+class CommunicationRecorded(GovernanceRecord):
     TOPIC = "communication.recorded"
     KIND = "communication"
 
 
-class MethodologyReviewed(Filed):
+class MethodologyReviewed(GovernanceRecord):
     TOPIC = "methodology.reviewed"
     KIND = "methodology-review"
 
 
-FILED: dict[RecordKind, type[Filed]] = {
+FILED: dict[RecordKind, type[GovernanceRecord]] = {
     each.KIND: each
     for each in (ComplaintOpened, ComplaintClosed, CommunicationRecorded, MethodologyReviewed)
 }
@@ -75,7 +75,7 @@ class Governance(Aggregate):
     records: int = 0
     open_complaints: tuple[tuple[int, date], ...] = ()
 
-    def file(self, event: Filed) -> Filed:
+    def file(self, event: GovernanceRecord) -> GovernanceRecord:
         if isinstance(event, ComplaintClosed):
             received = dict(self.open_complaints)
             if event.complaint not in received:
@@ -95,5 +95,5 @@ class Governance(Aggregate):
             complaints = (*complaints, (event.number, event.day))
         elif isinstance(event, ComplaintClosed):
             complaints = tuple(each for each in complaints if each[0] != event.complaint)
-        records = event.number if isinstance(event, Filed) else self.records
+        records = event.number if isinstance(event, GovernanceRecord) else self.records
         return {"records": records, "open_complaints": complaints}

@@ -5,7 +5,6 @@ from typing import Any
 
 from pydantic import Field
 
-from ledger.aggregates.charter import LedgerCreated
 from ledger.aggregates.correction import Restate, Status
 from ledger.aggregates.event import Aggregate, Event
 from ledger.aggregates.methodology import (
@@ -19,9 +18,10 @@ from ledger.aggregates.methodology import (
     UniverseShared,
 )
 from ledger.aggregates.publication import LevelsPublished, LevelsRestated, Rebalanced
+from ledger.aggregates.settings import LedgerCreated
 from ledger.errors import NotAllowed
 from ledger.facts.decision import Decision
-from ledger.review.dates import Dates, Occasion
+from ledger.review.timing.dates import Occasion, ReviewDates
 from ledger.rulebook.rules import Rules
 
 _PREFIX = "index:"
@@ -61,7 +61,7 @@ class Index(Aggregate):
     def rules(self) -> Rules:
         return Rules(self.rulebook, self.settings, self.decisions)
 
-    def has_reviewed(self, dates: Dates) -> bool:
+    def has_reviewed(self, dates: ReviewDates) -> bool:
         return dates.key in self.reviews
 
     def define(self, rulebook: str, settings: dict[str, str]) -> IndexDefined:
@@ -79,13 +79,13 @@ class Index(Aggregate):
     def approve(
         self,
         number: int,
-        charter: LedgerCreated,
+        settings: LedgerCreated,
         approver: str,
         restate: Restate | None = None,
         reason: str | None = None,
     ) -> DecisionApproved:
         proposal = self.open_proposal(number)
-        charter.check_approver(number, proposal.proposer, approver)
+        settings.check_approver(number, proposal.proposer, approver)
         self._check_alive(effective := proposal.decision.effective)
         return DecisionApproved(
             id=number, approver=approver, effective=effective, restate=restate, reason=reason

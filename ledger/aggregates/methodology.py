@@ -5,8 +5,8 @@ from datetime import date
 from ledger.aggregates.correction import Approved, Rejected
 from ledger.aggregates.event import Event, added_later
 from ledger.facts.decision import Decision
-from ledger.review.dates import Dates
 from ledger.review.record import Review
+from ledger.review.timing.dates import ReviewDates
 
 
 class IndexDefined(Event):
@@ -76,7 +76,7 @@ class ReviewAnnulled(Event):
 
     TOPIC = "review.annulled"
 
-    dates: Dates
+    dates: ReviewDates
     proposal: int
 
     @property
@@ -84,5 +84,5 @@ class ReviewAnnulled(Event):
         return _days(self.dates)
 
 
-def _days(dates: Dates) -> tuple[date, date]:
+def _days(dates: ReviewDates) -> tuple[date, date]:
     return min(dates.weighting_day, dates.adjustment_day), dates.adjustment_day

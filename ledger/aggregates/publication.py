@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from ledger.aggregates.event import Event, added_later
 from ledger.calculation.calculator import Level
-from ledger.calculation.checks import Finding
+from ledger.calculation.checks.findings import Finding
 from ledger.facts.record import Number, Record
-from ledger.rulebook.book import Variant
+from ledger.rulebook.schema.book import Variant
 
 
 class Assertion(Event):

@@ -9,16 +9,16 @@ from pathlib import Path
 from ledger.aggregates.index import Index
 from ledger.aggregates.methodology import UniverseShared
 from ledger.application.recording import record_calendars
-from ledger.calculation.calendars import WEEKDAYS
 from ledger.errors import BadInput, CannotCalculate, NotFound, suggestion
 from ledger.intake import read_text
-from ledger.replay.indices import load_index
+from ledger.market.calendars import WEEKDAYS
+from ledger.replay.record.indices import load_index
 from ledger.replay.replay import Replay
 from ledger.rulebook import catalogue
-from ledger.rulebook.book import RuleBook
-from ledger.rulebook.faults import faults
+from ledger.rulebook.faults.book import faults
 from ledger.rulebook.loader import parse
 from ledger.rulebook.rules import LASTING, Version
+from ledger.rulebook.schema.book import RuleBook
 from ledger.store.draft import Draft
 from ledger.store.entry import SourceFile
 

@@ -19,7 +19,7 @@ from ledger.errors import BadInput, suggestion
 from ledger.replay.replay import Replay
 from ledger.store.draft import Draft
 from ledger.store.entry import SourceFile
-from ledger.store.files import AnyPath, reading
+from ledger.store.files.opening import AnyPath, open_to_read
 
 MAX_DOCUMENT_BYTES = 20 * 2**20
 MAX_DOCUMENTS = 20
@@ -83,7 +83,7 @@ def _documents(paths: Sequence[AnyPath]) -> dict[str, bytes]:
     for path in map(Path, paths):
         if path.name in contents:
             raise BadInput(f"two documents are called {path.name}; rename one")
-        with reading(path) as file:
+        with open_to_read(path) as file:
             contents[path.name] = file.read(MAX_DOCUMENT_BYTES + 1)
         if len(contents[path.name]) > MAX_DOCUMENT_BYTES:
             raise BadInput(

@@ -11,30 +11,33 @@ from decimal import Decimal
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Self
 
-from ledger.aggregates.charter import STREAM, LedgerCreated
 from ledger.aggregates.correction import Restate
 from ledger.aggregates.governance import RecordKind
-from ledger.application import correcting, deciding, defining, importing, publishing, settling
-from ledger.application.enacting import included
+from ledger.aggregates.settings import STREAM, LedgerCreated
+from ledger.application import defining
 from ledger.application.filing import Filing, file_record
-from ledger.application.undoing import undo
+from ledger.application.imports import importing
+from ledger.application.parallel.workers import Workers
+from ledger.application.proposals import correcting, deciding, resolving
+from ledger.application.proposals.enacting import included
+from ledger.application.proposals.undoing import undo
+from ledger.application.publication import publishing
 from ledger.application.verifying import Verification, verify
-from ledger.application.workers import Workers
 from ledger.errors import BadInput, suggestion
 from ledger.facts.change import Kind
 from ledger.facts.days import Day, as_day
 from ledger.facts.decision import DecisionKind
 from ledger.intake.delivery import Input, ReadOptions
 from ledger.logs import info
-from ledger.store.draft import Draft, trial
+from ledger.store.draft import Draft, dry_run_over
 from ledger.store.entry import Commit
-from ledger.store.export import export, restore
+from ledger.store.files.export import export, restore
 from ledger.store.known_at import KnownAt
 from ledger.store.store import Store
 from ledger.store.view import View
 
 if TYPE_CHECKING:
-    from ledger.store.signing import SignedCheckpoint
+    from ledger.store.proof.signing import SignedCheckpoint
 
 Path = str | PathLike[str]
 
@@ -201,20 +204,20 @@ class Ledger:
         reason: str | None = None,
         redo_reviews: bool = False,
         dry_run: bool = False,
-    ) -> settling.Approval:
+    ) -> resolving.Approval:
         """Make a correction or decision count. `restate` departs from the rule books' policy.
 
         `redo_reviews` conducts again those that would differ, if nobody has traded on them.
         """
-        approver = settling.Approver(
+        approver = resolving.Approver(
             _author(self._by), restate, reason, redo_reviews, self._workers
         )
         with self._commit(f"approve {id}", reason, dry_run) as draft:
-            return settling.approve(draft, id, approver)
+            return resolving.approve(draft, id, approver)
 
     def reject(self, id: int, *, reason: str) -> None:
         with self._commit(f"reject {id}", reason) as draft:
-            settling.reject(draft, id, _author(self._by), reason)
+            resolving.reject(draft, id, _author(self._by), reason)
 
     def record(
         self,
@@ -244,7 +247,7 @@ class Ledger:
     @staticmethod
     def keygen(file: Path) -> Path:
         """Write a new private key for `checkpoint`, and give the path of its public key."""
-        from ledger.store import signing
+        from ledger.store.proof import signing
 
         return signing.keygen(file)
 
@@ -252,7 +255,7 @@ class Ledger:
         self, *, key: Path, out: Path, known_at: KnownAt | None = None
     ) -> "SignedCheckpoint":
         """Sign the log's size and root with a private Ed25519 key."""
-        from ledger.store import signing
+        from ledger.store.proof import signing
 
         signed = signing.sign(self.at(known_at), key)
         signing.write_checkpoint(signed, out)
@@ -279,7 +282,7 @@ class Ledger:
         self, command: str, reason: str | None = None, dry_run: bool = False
     ) -> Iterator[Draft]:
         if dry_run:
-            yield trial(self._store.view())
+            yield dry_run_over(self._store.view())
             return
         with self._store.commit(_author(self._by), command, reason) as draft:
             yield draft

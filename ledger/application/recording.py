@@ -13,7 +13,7 @@ from ledger.calculation import calculator
 from ledger.facts.calendar import CalendarYears
 from ledger.facts.change import AnyFact, Change, Kind
 from ledger.facts.close import Close, CloseTable
-from ledger.replay.feed import calendar_stream
+from ledger.replay.record.feed import calendar_stream
 from ledger.review.record import Review
 from ledger.store.draft import Draft
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 
-from ledger.application.workers import Workers
-from ledger.replay.log_rules import correction_breaches
+from ledger.application.parallel.workers import Workers
+from ledger.judge.judge import IndexVerdict, Judge
+from ledger.judge.log_rules import correction_breaches
 from ledger.replay.replay import Replay
-from ledger.replay.verification import Replayed, Verifier
-from ledger.store import integrity
+from ledger.store.proof import integrity
 from ledger.store.view import View
 
 
@@ -35,22 +35,22 @@ def verify(
 ) -> Verification:
     result = Verification(view.position, integrity.check(view), integrity.notices(view))
     if checkpoint is not None or key is not None:
-        from ledger.store.signing import verify_checkpoint
+        from ledger.store.proof.signing import verify_checkpoint
 
-        verdict = verify_checkpoint(view, checkpoint, key)
-        result.problems += verdict.problems
-        result.notices += verdict.notices
+        signature = verify_checkpoint(view, checkpoint, key)
+        result.problems += signature.problems
+        result.notices += signature.notices
     if result.problems:
         result.notices.append("the publications of a damaged log are not replayed")
         return result
     result.problems += correction_breaches(view)
-    for replayed in workers.run(_replay, view, Replay(view).ids()):
-        result.levels += replayed.levels
-        result.problems += replayed.problems
-        result.superseded += replayed.superseded
+    for verdict in workers.run(_replay, view, Replay(view).ids()):
+        result.levels += verdict.levels
+        result.problems += verdict.problems
+        result.superseded += verdict.superseded
     return result
 
 
-def _replay(view: View, names: Sequence[str]) -> list[Replayed]:
-    verifier = Verifier(view, whole_log=True)
-    return [verifier.replayed(name) for name in names]
+def _replay(view: View, names: Sequence[str]) -> list[IndexVerdict]:
+    judge = Judge(view, whole_log=True)
+    return [judge.verify(name) for name in names]

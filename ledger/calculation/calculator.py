@@ -6,25 +6,25 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from ledger.calculation.adjustment import checked_divisor
-from ledger.calculation.extraordinary import release_spin_offs
-from ledger.calculation.feed import DAY
-from ledger.calculation.maintenance import Advisor, Maintenance
-from ledger.calculation.numbers import ONE, rounded
-from ledger.calculation.opening import open_day
-from ledger.calculation.plan import Plan, Standing
-from ledger.calculation.pricing import Pricing
-from ledger.calculation.rebalancing import Rebalancing, weights_of
+from ledger.arithmetic import ONE, rounded
+from ledger.calculation.maintenance.divisor_adjustment import checked_divisor
+from ledger.calculation.maintenance.extraordinary import release_spin_offs
+from ledger.calculation.maintenance.maintenance import Eligibility, Maintenance
+from ledger.calculation.maintenance.opening import open_day
+from ledger.calculation.prices.pricing import Pricing
+from ledger.calculation.rebalance.plan import ConstituentSnapshot, RebalancePlan
+from ledger.calculation.rebalance.rebalancing import Rebalancing, weights_of
 from ledger.calculation.state import State
-from ledger.calculation.valuation import Valuer
+from ledger.calculation.valuation.valuer import BasketValuer
 from ledger.errors import CannotCalculate
 from ledger.facts.record import Number
-from ledger.rulebook.book import RuleBook, Variant
+from ledger.market.feed import DAY
+from ledger.rulebook.schema.book import RuleBook, Variant
 
 VERSION = "2"
 """Recorded with every publication. It changes whenever a release can change a digit."""
 
-Plans = Callable[[date], Plan | None]
+Plans = Callable[[date], RebalancePlan | None]
 
 
 class Level(NamedTuple):
@@ -44,16 +44,16 @@ class Calculator:
     """Callers run it inside `numbers.exact`."""
 
     def __init__(
-        self, pricing: Pricing, plans: Plans, advisor: Advisor, state: State | None = None
+        self, pricing: Pricing, plans: Plans, eligibility: Eligibility, state: State | None = None
     ) -> None:
         """Resume from the state at a close, or start on the base date."""
         self.pricing, self.rules = pricing, pricing.rules
-        self._plans, self._advisor = plans, advisor
-        self._valuers: dict[Variant, Valuer] = {}
+        self._plans, self._eligibility = plans, eligibility
+        self._valuers: dict[Variant, BasketValuer] = {}
         self.opening: Maintenance | None = None
         """What happened at the open of the current day."""
         self.state = state or State(self.rules.first.base_date)
-        self.settled = False
+        self.day_ended = False
         if state is None:
             self._start()
         self._revalue()
@@ -71,25 +71,25 @@ class Calculator:
     def step(self, day: date) -> None:
         """Go to the close of the next calculation day."""
         self.open(day)
-        self.state.day, self.settled = day, False
+        self.state.day, self.day_ended = day, False
         self._revalue()
 
     def open(self, day: date) -> None:
-        self.settle()
+        self.end_day()
         for ordinal in range(self.state.day.toordinal() + 1, day.toordinal()):
             if plan := self._plans(skipped := date.fromordinal(ordinal)):
                 raise CannotCalculate(
                     f"the {plan.label} is dated {skipped}, which is no calculation day; move it"
                 )
-        self.opening = open_day(self.state, self.values, self.pricing, self._advisor, day)
+        self.opening = open_day(self.state, self.values, self.pricing, self._eligibility, day)
         if self.opening:
             self._follow(self.opening)
 
-    def settle(self) -> Plan | None:
+    def end_day(self) -> RebalancePlan | None:
         """Do what follows the close, once, and return the rebalance if there was one."""
-        if self.settled:
+        if self.day_ended:
             return None
-        self.settled, state = True, self.state
+        self.day_ended, state = True, self.state
         if state.day == self.rules.first.base_date:
             return self._plans(state.day)
         if state.passed_over:
@@ -97,10 +97,12 @@ class Calculator:
         if plan := self._plans(state.day):
             self._rebalance(plan)
         if state.spun_off or state.unselected:
-            work = Maintenance(state, self.values, self.pricing, self._advisor, state.day)
-            release_spin_offs(work)
-            work.finish()
-            self._follow(work)
+            maintenance = Maintenance(
+                state, self.values, self.pricing, self._eligibility, state.day
+            )
+            release_spin_offs(maintenance)
+            maintenance.finish()
+            self._follow(maintenance)
             self._revalue()
         return plan
 
@@ -132,24 +134,26 @@ class Calculator:
             for variant in book.variants
         ]
 
-    def standing(self, plans: Plans | None = None) -> Standing:
+    def constituents(self, plans: Plans | None = None) -> ConstituentSnapshot:
         """The index after this close, with these rebalances or else every one known so far."""
         after = self.fork()
         after._plans = plans or self._plans
-        after.settle()
+        after.end_day()
         state, value = after.state, after.value(self.rules.first.variants[0])
         weights = weights_of(state.members, state, self.pricing)
-        return Standing(state.day, state.members, weights, value, frozenset(state.frozen))
+        return ConstituentSnapshot(
+            state.day, state.members, weights, value, frozenset(state.frozen)
+        )
 
     def fork(self) -> "Calculator":
         other = copy(self)
         other.state, other._valuers = self.state.fork(), {}
         return other
 
-    def valuer(self, variant: Variant) -> Valuer:
+    def valuer(self, variant: Variant) -> BasketValuer:
         valuer, state = self._valuers.get(variant), self.state
         if valuer is None or not valuer.fits(state.day):
-            valuer = Valuer(state.baskets[variant], state, self.pricing, state.day)
+            valuer = BasketValuer(state.baskets[variant], state, self.pricing, state.day)
             self._valuers[variant] = valuer
         return valuer
 
@@ -170,7 +174,7 @@ class Calculator:
             divisor = book.base_divisor or value / (book.base_level or ONE)
             state.divisors = dict.fromkeys(book.variants, checked_divisor(divisor, book, state.day))
 
-    def _rebalance(self, plan: Plan) -> None:
+    def _rebalance(self, plan: RebalancePlan) -> None:
         state, book = self.state, self.rules.on(self.state.day)
         before = self.value(book.variants[0])
         if not before:
@@ -187,11 +191,11 @@ class Calculator:
         day = self.state.day
         self.values = {variant: self.valuer(variant).value(day) for variant in self.state.baskets}
 
-    def _follow(self, work: Maintenance) -> None:
+    def _follow(self, maintenance: Maintenance) -> None:
         """Keep the valuers in step: member by member where only a few share counts changed."""
-        for adjustment in work.adjustments:
-            frozen = any(effect == "frozen" for _, effect in work.applied)
-            if adjustment.reshaped or frozen or work.old_ids:
+        for adjustment in maintenance.adjustments:
+            frozen = any(effect == "frozen" for _, effect in maintenance.applied)
+            if adjustment.reshaped or frozen or maintenance.old_ids:
                 self._valuers.pop(adjustment.lead, None)
             elif valuer := self._valuers.get(adjustment.lead):
                 for security in adjustment.changed:

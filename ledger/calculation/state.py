@@ -7,11 +7,11 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple, TypeVar
 
-from ledger.calculation.numbers import ZERO
-from ledger.calculation.plan import Basket
-from ledger.calculation.pricing import Pricing, Quote
+from ledger.arithmetic import ZERO
+from ledger.calculation.prices.pricing import Pricing, Quote
+from ledger.calculation.rebalance.plan import Basket
 from ledger.facts.action import Action
-from ledger.rulebook.book import Variant
+from ledger.rulebook.schema.book import Variant
 
 T = TypeVar("T")
 
@@ -24,7 +24,7 @@ class Count(NamedTuple):
     """The company's, where the holding has another."""
 
 
-class Waiting(NamedTuple):
+class PendingCount(NamedTuple):
     """A newer count than the index has taken in."""
 
     action: Action
@@ -46,7 +46,7 @@ class State:
     """Whether a review took those counts from the security master."""
     counts: dict[str, Count | None] = field(default_factory=dict)
     """Where a holding is not its company's count. None for a joiner's, until it is needed."""
-    waiting: dict[str, Waiting] = field(default_factory=dict)
+    waiting: dict[str, PendingCount] = field(default_factory=dict)
     frozen: dict[str, Quote] = field(default_factory=dict)
     insolvent: set[str] = field(default_factory=set)
     """Members that count as zero on a day without a close."""

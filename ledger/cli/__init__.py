@@ -13,7 +13,7 @@ from ledger.cli import (  # noqa: F401
     explaining,
     governance,
     licensees,
-    readings,
+    queries,
     recording,
     restating,
     reviews,

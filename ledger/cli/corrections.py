@@ -11,7 +11,7 @@ from ledger.cli.output import answer, count, first_few, say, tell, write
 
 if TYPE_CHECKING:
     from ledger.aggregates.publication import Impact
-    from ledger.application.correcting import Proposal
+    from ledger.application.proposals.correcting import Proposal
 
 _SHOWN_CHANGES = 20
 
@@ -134,7 +134,7 @@ def corrections(
     context: typer.Context, known_at: o.KnownAt = None, style: o.Format = "table"
 ) -> None:
     """List corrections, and decisions that reach into published days."""
-    from projections import proposals
+    from projections.restating import proposals
 
     answer(proposals.corrections(open_view(context, known_at)), style)
 
@@ -144,7 +144,7 @@ def changes(
     context: typer.Context, id: o.Id, known_at: o.KnownAt = None, style: o.Format = "table"
 ) -> None:
     """List the facts that a correction changes."""
-    from projections import proposals
+    from projections.restating import proposals
 
     answer(proposals.changes(open_view(context, known_at), id), style)
 
@@ -154,13 +154,13 @@ def impact(
     context: typer.Context, id: o.Id, known_at: o.KnownAt = None, style: o.Format = "table"
 ) -> None:
     """Show what a correction or decision does to published levels."""
-    from projections import proposals
+    from projections.restating import proposals
 
     answer(proposals.impact(open_view(context, known_at), id), style)
 
 
 def show_proposal(proposal: "Proposal", noun: str, dry_run: bool) -> None:
-    from projections.proposals import change_table
+    from projections.restating.proposals import change_table
 
     tell(*first_few(proposal.notes))
     if proposal.changes:
@@ -176,7 +176,7 @@ def show_proposal(proposal: "Proposal", noun: str, dry_run: bool) -> None:
 
 
 def _show_impacts(impacts: Sequence["Impact"], approved: bool = False) -> None:
-    from projections.proposals import impact_table
+    from projections.restating.proposals import impact_table
 
     table = impact_table(impacts, 0, approved)
     if table.rows:

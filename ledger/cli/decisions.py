@@ -86,6 +86,6 @@ def decisions(
     style: o.Format = "table",
 ) -> None:
     """List committee decisions."""
-    from projections import proposals
+    from projections.restating import proposals
 
     answer(proposals.decisions(open_view(context, known_at), index), style)

@@ -43,7 +43,7 @@ def export(context: typer.Context, file: File, known_at: o.KnownAt = None) -> No
 def restore(context: typer.Context, file: File) -> None:
     """Create a ledger from an export."""
     from ledger.application.ledger import Ledger
-    from ledger.store.pages import last_commit
+    from ledger.store.paging import last_commit
 
     with Ledger.restore(file, context.obj.db) as ledger:
         head = last_commit(ledger.at())

@@ -24,8 +24,8 @@ def explain(
     style: o.Format = "table",
 ) -> None:
     """Trace one level to its members, the day's events and its inputs. CSV gives the members."""
-    from projections import explanation
     from projections.table import as_text
+    from projections.tracing import explanation
 
     found = explanation.explain(open_view(context, known_at), index, on, variant)
     summary = found.summary
@@ -56,7 +56,7 @@ def history(
     style: o.Format = "table",
 ) -> None:
     """List every version of one input, with its source and who approved each change."""
-    from projections import provenance
+    from projections.tracing import provenance
 
     answer(provenance.fact_history(open_view(context, known_at), kind, name, on), style)
 

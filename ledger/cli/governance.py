@@ -41,7 +41,7 @@ def records(
     context: typer.Context, index: o.Index, known_at: o.KnownAt = None, style: o.Format = "table"
 ) -> None:
     """List an index's complaints, communications and methodology reviews."""
-    from projections import governance
+    from projections.listings import governance
 
     answer(governance.records(open_view(context, known_at), index), style)
 
@@ -56,8 +56,8 @@ def document(
     known_at: o.KnownAt = None,
 ) -> None:
     """Write out a document that is attached to a record."""
-    from ledger.store.files import create_new
-    from projections import governance
+    from ledger.store.files.opening import create_new
+    from projections.listings import governance
 
     content = governance.document(open_view(context, known_at), index, record, name)
     create_new(out, content, 0o666)

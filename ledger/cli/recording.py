@@ -11,7 +11,7 @@ from ledger.cli.corrections import show_proposal
 from ledger.cli.output import count, first_few, say, tell, verdict
 
 if TYPE_CHECKING:
-    from ledger.application.publishing import Publication, Published
+    from ledger.application.publication.publishing import Publication, Published
 
 
 @app.command()
@@ -23,7 +23,7 @@ def init(
 ) -> None:
     """Create a ledger."""
     from ledger.application.ledger import Ledger
-    from ledger.store.address import address
+    from ledger.store.sql.address import address
 
     Ledger.create(context.obj.db, by=context.obj.by, single_operator=single_operator).close()
     say(f"created {address(context.obj.db).name}")
@@ -100,7 +100,7 @@ def publish(
     scheduler: o.Scheduler = None,
 ) -> None:
     """Run due reviews and rebalances, and publish every unpublished close."""
-    from ledger.application.publishing import Stopped
+    from ledger.application.publication.publishing import Stopped
 
     ledger = open_ledger(context, workers, scheduler)
     try:

@@ -20,7 +20,7 @@ def diff(
     style: o.Format = "table",
 ) -> None:
     """List the facts that changed between two positions, and the levels that moved."""
-    from projections import comparison
+    from projections.restating import comparison
 
     if after and known_at:
         raise typer.BadParameter("it stands for TO; give one of them", param_hint="--known-at")
@@ -48,7 +48,7 @@ def notice(
     ] = "markdown",
 ) -> None:
     """Print the restatement notice for clients. Other formats give the restated levels."""
-    from projections import notices
+    from projections.restating import notices
 
     found = notices.notice(open_view(context, known_at), id, index)
     if len(found.indices) > 1:

@@ -20,7 +20,7 @@ def schedule(
     style: o.Format = "table",
 ) -> None:
     """List the days of each review."""
-    from projections import reviewing
+    from projections.figures import reviewing
 
     answer(reviewing.schedule(open_view(context, known_at), index, start, end), style)
 
@@ -35,7 +35,7 @@ def review(
     style: o.Format = "table",
 ) -> None:
     """Try a review, and record nothing."""
-    from projections import reviewing
+    from projections.figures import reviewing
 
     answer(reviewing.review(open_view(context, known_at), index, on, kind), style)
 
@@ -49,6 +49,6 @@ def reviews(
     style: o.Format = "table",
 ) -> None:
     """List the completed reviews, or the candidates of one."""
-    from projections import reviewing
+    from projections.figures import reviewing
 
     answer(reviewing.reviews(open_view(context, known_at), index, on), style)

@@ -27,8 +27,8 @@ def serve(
     """Serve the read-only console and its JSON API."""
     import uvicorn
 
+    from ledger.application.parallel.workers import Workers
     from ledger.application.verifying import verify
-    from ledger.application.workers import Workers
     from ledger.store.store import Store
     from projections.web import create_app
     from projections.web.guard import is_loopback

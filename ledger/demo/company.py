@@ -8,7 +8,7 @@ from math import exp
 from random import Random
 from typing import NamedTuple
 
-from ledger.calculation.steps import step_of
+from ledger.calculation.prices.adjustments import price_adjustment_of
 from ledger.demo.description import Bounds, Segment
 from ledger.facts.action import CASH, REMOVALS, Action
 from ledger.facts.fixing import MINOR_UNITS
@@ -96,7 +96,7 @@ class Company:
             self.price, self.worth, self.payout = self.price * 0.7, self.worth * 0.01, 0
         elif action.type == "share_change":
             self.shares = float(action.amount or 0)
-        elif step := step_of(action, action.amount or Decimal(0), action.price, close):
+        elif step := price_adjustment_of(action, action.amount or Decimal(0), action.price, close):
             self.price = float(step.after(close))
             self.shares = round(self.shares * float(step.shares))
             if action.type not in CASH:

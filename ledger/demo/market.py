@@ -8,12 +8,12 @@ from functools import cache
 from math import exp
 from random import Random
 
-from ledger.calculation.feed import DAY
-from ledger.calculation.rates import in_major_units
 from ledger.demo.company import NOTICE, Company, Row
 from ledger.demo.description import Description, Segment
 from ledger.facts.action import Action
-from ledger.replay.exchanges import exchange_year
+from ledger.market.feed import DAY
+from ledger.market.fixings import in_major_units
+from ledger.replay.record.trading_days import exchange_year
 
 _MARKET_VOLATILITY = 0.007
 _FX_VOLATILITY = 0.005

@@ -16,11 +16,11 @@ from ledger.intake.kinds import levels
 from ledger.intake.kinds.actions import ActionReader
 from ledger.intake.kinds.composition import CompositionReader
 from ledger.intake.kinds.fx import FixingReader
-from ledger.intake.kinds.likeness import likelier_kind
 from ledger.intake.kinds.plain import HolidayReader, SecurityReader, TaxReader
 from ledger.intake.kinds.prices import PriceReader
 from ledger.intake.kinds.reader import Reader
 from ledger.intake.kinds.reference import ReferenceReader
+from ledger.intake.kinds.wrong_kind import likelier_kind
 from ledger.intake.limits import MAX_TEXT_BYTES
 from ledger.intake.report import Report, Unreadable, counted, quoted, some
 from ledger.intake.tables.finder import TableFinder

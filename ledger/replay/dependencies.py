@@ -42,7 +42,7 @@ _METHODOLOGY = DecisionApproved, ReviewCompleted, ReviewAnnulled, RuleBookCorrec
 OWN_INPUTS: tuple[type[Event], ...] = (*_COMPOSITIONS, *_METHODOLOGY)
 
 
-class Reads(NamedTuple):
+class ReadSet(NamedTuple):
     """What a run has read of the market since the base date."""
 
     securities: frozenset[str] = frozenset()
@@ -53,7 +53,7 @@ class Reads(NamedTuple):
     """A review's days are often counted back from a later one, so this can lie ahead of the run."""
 
 
-EVERYTHING = Reads(everything_through=date.max, calendars_through=date.max)
+EVERYTHING = ReadSet(everything_through=date.max, calendars_through=date.max)
 
 
 def linked(securities: Iterable[str], links: Iterable[frozenset[str]]) -> frozenset[str]:
@@ -71,7 +71,7 @@ class _Subject(NamedTuple):
     """None if it can concern any."""
 
 
-class Changes:
+class LaterInputs:
     """The inputs that a view holds beyond some position. Many indices can share one."""
 
     def __init__(self, view: View) -> None:
@@ -80,7 +80,7 @@ class Changes:
         self._holidays: dict[int, list[Header]] = {}
         self._subjects: dict[int, set[_Subject]] = {}
 
-    def first_touched(self, index: str, after: int, through: date, reads: Reads) -> date | None:
+    def first_touched(self, index: str, after: int, through: date, reads: ReadSet) -> date | None:
         """The first day of a run to `through` that the events after a position can change."""
         if after >= self._view.position:
             return None
@@ -100,7 +100,7 @@ class Changes:
             for header in self._view.headers(*types, stream=stream, after=after, end=through)
         ]
 
-    def _market_days(self, after: int, through: date, reads: Reads) -> Iterator[date]:
+    def _market_days(self, after: int, through: date, reads: ReadSet) -> Iterator[date]:
         if after not in self._holidays:
             self._holidays[after] = self._view.headers(stream=stream_of("holidays"), after=after)
         if any(_first_day(header) <= reads.calendars_through for header in self._holidays[after]):
@@ -117,7 +117,7 @@ class Changes:
                 if day <= through:
                     yield (first := min(first, day))
 
-    def _touched(self, header: Header, reads: Reads) -> Iterator[date]:
+    def _touched(self, header: Header, reads: ReadSet) -> Iterator[date]:
         if _first_day(header) <= reads.everything_through:
             yield _first_day(header)
             return

@@ -3,28 +3,30 @@
 from collections import defaultdict
 from datetime import date
 
-from ledger.calculation.feed import DAY
-from ledger.calculation.plan import Plan
-from ledger.calculation.pricing import Pricing
+from ledger.calculation.prices.pricing import Pricing
+from ledger.calculation.rebalance.plan import RebalancePlan
 from ledger.facts.composition import Composition
-from ledger.review.dates import Dates
-from ledger.review.plans import plan_of
+from ledger.market.feed import DAY
 from ledger.review.record import Review
-from ledger.review.schedule import order
+from ledger.review.timing.dates import ReviewDates
+from ledger.review.timing.implementation import plan_of
+from ledger.review.timing.schedule import order
 
 
 class Rebalances:
     def __init__(self, pricing: Pricing, through: date) -> None:
         self._pricing, self._through = pricing, through
-        self._imported: dict[date, Plan] = {}
-        self._reviewed: dict[date, list[tuple[Dates, Plan]]] = defaultdict(list)
+        self._imported: dict[date, RebalancePlan] = {}
+        self._reviewed: dict[date, list[tuple[ReviewDates, RebalancePlan]]] = defaultdict(list)
         self._weighting_days: list[date] = []
         self.securities: set[str] = set()
         """All that any of them names."""
 
     def add_composition(self, composition: Composition) -> None:
         counts = composition.shares is not None
-        self._imported[composition.day] = Plan(composition, (composition.day,), share_counts=counts)
+        self._imported[composition.day] = RebalancePlan(
+            composition, (composition.day,), share_counts=counts
+        )
         self.securities.update(composition.securities)
 
     def add_review(self, review: Review) -> None:
@@ -39,7 +41,7 @@ class Rebalances:
                     self._reviewed[day].append((dates, plan))
                     self._reviewed[day].sort(key=lambda entry: order(entry[0]))
 
-    def on(self, day: date, before: date = date.max) -> Plan | None:
+    def on(self, day: date, before: date = date.max) -> RebalancePlan | None:
         """The imported composition, or else the last of the reviews weighted before a day."""
         if day in self._imported or day not in self._reviewed:
             return self._imported.get(day)

@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from ledger.aggregates.publication import Difference, Holdings
+from ledger.arithmetic import exact
 from ledger.calculation.calculator import Level
-from ledger.calculation.feed import DAY
-from ledger.calculation.numbers import exact
 from ledger.calculation.state import State
 from ledger.errors import CannotCalculate
-from ledger.replay.checkpoints import serialised, worth_keeping
-from ledger.replay.official import Key, Official
+from ledger.market.feed import DAY
+from ledger.replay.record.official import Key, OfficialLevel
 from ledger.replay.replay import Replay
 from ledger.replay.run import Run
+from ledger.replay.snapshots import serialised, worth_keeping
 from ledger.review.record import Review
 
 
@@ -35,25 +35,25 @@ def recalculated(replay: Replay, index: str, start: date, end: date) -> list[Lev
 
 
 @dataclass
-class Trail:
+class SnapshotCollector:
     """What a run leaves behind besides its levels."""
 
     wanted: set[date]
-    checkpoints: dict[date, bytes] = field(default_factory=dict)
+    snapshots: dict[date, bytes] = field(default_factory=dict)
     members: set[str] = field(default_factory=set)
 
     @classmethod
-    def of(cls, run: Run) -> "Trail":
+    def of(cls, run: Run) -> "SnapshotCollector":
         return cls(worth_keeping([run.calculator.state.day, *run.days]))
 
     def follow(self, run: Run) -> None:
         """Call this at each close, before the calculator settles it."""
         calculator, state = run.calculator, run.calculator.state
         if state.day in self.wanted:
-            self.checkpoints[state.day] = serialised(run.snapshot())
+            self.snapshots[state.day] = serialised(run.snapshot())
         self.members.update(state.members)
         if calculator.opening:
-            self.members.update(calculator.opening.lead.slots)
+            self.members.update(calculator.opening.lead.positions)
 
 
 @dataclass
@@ -64,7 +64,7 @@ class Recalculation:
     reached: date = date.min
     failure: str | None = None
     """Why it got no further."""
-    trail: Trail = field(default_factory=lambda: Trail(set()))
+    collector: SnapshotCollector = field(default_factory=lambda: SnapshotCollector(set()))
     conducted: list[Review] = field(default_factory=list)
 
     def lacks(self, day: date) -> bool:
@@ -80,11 +80,11 @@ def recalculate(
         return result
     try:
         run = Run(replay, index, day_before(start), end, ahead=ahead)
-        result.trail, result.conducted = Trail.of(run), run.conducted
+        result.collector, result.conducted = SnapshotCollector.of(run), run.conducted
         if not run.from_base:
             result.reached = run.calculator.state.day
         for calculator in run.closes():
-            result.trail.follow(run)
+            result.collector.follow(run)
             result.reached = calculator.state.day
             if start <= result.reached <= end:
                 result.levels.update(((one.day, one.variant), one) for one in calculator.levels())
@@ -105,7 +105,7 @@ def holdings(state: State) -> Holdings:
     )
 
 
-def differences(official: Mapping[Key, Official], levels: Iterable[Level]) -> list[Difference]:
+def differences(official: Mapping[Key, OfficialLevel], levels: Iterable[Level]) -> list[Difference]:
     """Both must cover the same days."""
     found = []
     unmatched = dict(official)

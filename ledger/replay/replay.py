@@ -5,28 +5,28 @@ from datetime import date
 
 from ledger.aggregates.index import Index, index_of
 from ledger.aggregates.methodology import IndexDefined
-from ledger.calculation.market import Market
 from ledger.errors import NotFound, suggestion
-from ledger.replay.checkpoints import Snapshot, checkpoint_name, deserialised, reads_of
-from ledger.replay.dependencies import EVERYTHING, Changes, Reads
-from ledger.replay.feed import LogFeed
-from ledger.replay.indices import load_index
+from ledger.market.market import Market
+from ledger.replay.dependencies import EVERYTHING, LaterInputs, ReadSet
+from ledger.replay.record.feed import LogFeed
+from ledger.replay.record.indices import load_index
+from ledger.replay.snapshots import Snapshot, deserialised, reads_of, snapshot_name
 from ledger.rulebook.rules import Rules
-from ledger.store.entry import Checkpoint
+from ledger.store.entry import CachedSnapshot
 from ledger.store.view import View
 
-Checkpoints = Callable[[str, date], Iterable[Checkpoint]]
+CachedSnapshots = Callable[[str, date], Iterable[CachedSnapshot]]
 
 
 class Replay:
     """All indices share its market. It is not for several threads, though its view is."""
 
-    def __init__(self, view: View, checkpoints: Checkpoints | None = None) -> None:
+    def __init__(self, view: View, snapshots: CachedSnapshots | None = None) -> None:
         self.view = view.at(view.position)
         self.feed = LogFeed(self.view)
         self.market = Market(self.feed)
-        self.changes = Changes(self.view)
-        self._checkpoints = checkpoints or self.view.checkpoints
+        self.changes = LaterInputs(self.view)
+        self._snapshots = snapshots or self.view.snapshots
         self._indices: dict[str, Index] = {}
         self._rules: dict[str, Rules] = {}
 
@@ -51,18 +51,18 @@ class Replay:
 
     def snapshot(self, name: str, day: date) -> Snapshot | None:
         """The latest close on or before a day that need not be worked out again."""
-        for checkpoint, reads in self._valid(name, day):
-            return deserialised(checkpoint.state, reads)
+        for cached, reads in self._valid(name, day):
+            return deserialised(cached.state, reads)
         return None
 
-    def reads(self, name: str, day: date) -> Reads:
+    def reads(self, name: str, day: date) -> ReadSet:
         """What a run to this day reads. Where that is not known, it may be anything."""
-        for checkpoint, reads in self._valid(name, day):
-            return reads if checkpoint.day == day else EVERYTHING
+        for cached, reads in self._valid(name, day):
+            return reads if cached.day == day else EVERYTHING
         return EVERYTHING
 
-    def _valid(self, name: str, day: date) -> Iterator[tuple[Checkpoint, Reads]]:
-        for checkpoint in self._checkpoints(checkpoint_name(name), day):
-            reads, position = reads_of(checkpoint.state), checkpoint.position
-            if reads and not self.changes.first_touched(name, position, checkpoint.day, reads):
-                yield checkpoint, reads
+    def _valid(self, name: str, day: date) -> Iterator[tuple[CachedSnapshot, ReadSet]]:
+        for cached in self._snapshots(snapshot_name(name), day):
+            reads, position = reads_of(cached.state), cached.position
+            if reads and not self.changes.first_touched(name, position, cached.day, reads):
+                yield cached, reads

@@ -13,24 +13,24 @@ from datetime import date
 from functools import partial
 
 from ledger.calculation.calculator import Calculator, starting_value
-from ledger.calculation.feed import DAY
-from ledger.calculation.plan import Standing
-from ledger.calculation.pricing import Pricing
+from ledger.calculation.prices.pricing import Pricing
+from ledger.calculation.rebalance.plan import ConstituentSnapshot
 from ledger.errors import CannotCalculate
 from ledger.facts.composition import Composition
-from ledger.replay.checkpoints import Snapshot
-from ledger.replay.dependencies import Reads, linked
-from ledger.replay.history import current
-from ledger.replay.indices import completed_reviews
-from ledger.replay.partners import partner_on, waits_for
+from ledger.market.feed import DAY
+from ledger.replay.dependencies import ReadSet, linked
 from ledger.replay.rebalances import Rebalances
+from ledger.replay.record.facts import current
+from ledger.replay.record.indices import completed_reviews
 from ledger.replay.replay import Replay
-from ledger.review.advice import Advice
-from ledger.review.agreement import check_agreement
+from ledger.replay.reviews.partners import partner_on, waits_for
+from ledger.replay.snapshots import Snapshot
 from ledger.review.conduct import conduct
-from ledger.review.dates import Dates
 from ledger.review.record import Review
-from ledger.review.schedule import base_review, due, order
+from ledger.review.selection.agreement import check_agreement
+from ledger.review.selection.eligibility import ScreenEligibility
+from ledger.review.timing.dates import ReviewDates
+from ledger.review.timing.schedule import base_review, due, order
 from ledger.rulebook.rules import Rules
 
 
@@ -44,7 +44,7 @@ class Run:
         *,
         reviewing: bool = True,
         ahead: bool = False,
-        revisiting: Iterable[Dates] = (),
+        revisiting: Iterable[ReviewDates] = (),
     ) -> None:
         """Stand at a close on or before `since`, or on the base date, to go on to `through`.
 
@@ -66,7 +66,7 @@ class Run:
 
         snapshot = replay.snapshot(name, min([since, *needed]))
         self.from_base = snapshot is None
-        self._reads = snapshot.reads if snapshot else Reads()
+        self._reads = snapshot.reads if snapshot else ReadSet()
         start = snapshot.state.day if snapshot else base_date
         self.pricing.market.panel(start - 7 * DAY, through)
         self._rebalances = Rebalances(self.pricing, through)
@@ -75,7 +75,9 @@ class Run:
         if selects_first and not self._rebalances.on(base_date):
             self._conduct(base_review(self.rules))
         state = snapshot.state if snapshot else None
-        self.calculator = Calculator(self.pricing, self._rebalances.on, Advice(self.pricing), state)
+        self.calculator = Calculator(
+            self.pricing, self._rebalances.on, ScreenEligibility(self.pricing), state
+        )
         self.days = self.calculator.days(through)
         self._remaining = self.days[::-1]
 
@@ -102,37 +104,37 @@ class Run:
         decided = (name for one in self.rules.decisions for name in (one.security, one.successor))
         named = {*before.securities, *rebalances.securities, *filter(None, decided)}
         calendars = (self.replay.market.calendars, self.pricing.market.calendars)
-        reads = Reads(
+        reads = ReadSet(
             linked(named, self.replay.feed.links),
             max(before.everything_through, rebalances.last_weighting_day(state.day)),
             max(before.calendars_through, *(calendar.furthest for calendar in calendars)),
         )
         return Snapshot(state, rebalances.under_way_since(state.day), reads)
 
-    def standing(self, day: date, weighting_day: date = date.max) -> Standing:
+    def constituents(self, day: date, weighting_day: date = date.max) -> ConstituentSnapshot:
         """The index after the close of a day, with the reviews weighted before another day."""
         if day < self.rules.first.base_date:
             return self._unstarted(day)
         if day not in self._kept:
             if day < self.calculator.state.day or day > self.through:
-                return Run(self.replay, self.index.id, day, day).standing(day, weighting_day)
+                return Run(self.replay, self.index.id, day, day).constituents(day, weighting_day)
             while self._remaining and self._remaining[-1] <= day:
                 self._step()
             self._kept[day] = self.calculator.fork()
         self._review_through(min(day, weighting_day - DAY))
-        return self._kept[day].standing(partial(self._rebalances.on, before=weighting_day))
+        return self._kept[day].constituents(partial(self._rebalances.on, before=weighting_day))
 
-    def review(self, dates: Dates) -> Review:
+    def review(self, dates: ReviewDates) -> Review:
         """A review from the facts at this position, whether or not one is on record."""
         if dates.occasion == "base":
             selection = weighting = self._unstarted(dates.selection_day)
         else:
-            selection = self.standing(dates.selection_day, dates.weighting_day)
-            weighting = self.standing(dates.weighting_day, dates.weighting_day)
+            selection = self.constituents(dates.selection_day, dates.weighting_day)
+            weighting = self.constituents(dates.weighting_day, dates.weighting_day)
         earlier = self.earlier_reviews(dates)
         return conduct(dates, self.pricing, selection, weighting, earlier, *self._other_side(dates))
 
-    def earlier_reviews(self, dates: Dates) -> Iterator[Review]:
+    def earlier_reviews(self, dates: ReviewDates) -> Iterator[Review]:
         """Oldest first. Nothing is read until the first is asked for."""
         recorded = completed_reviews(self.replay.view, self.index.id, end=dates.weighting_day)
         reviews = [*(event.review for _, event in recorded), *self.conducted]
@@ -140,7 +142,7 @@ class Run:
             if order(review.dates) < order(dates):
                 yield review
 
-    def _due_reviews(self, ahead: bool) -> list[Dates]:
+    def _due_reviews(self, ahead: bool) -> list[ReviewDates]:
         if not any(version.book.selects for version in self.rules.versions):
             return []
         reviews = due(self.rules, self.replay.market, self.through, set(self.index.reviews))
@@ -169,7 +171,7 @@ class Run:
         while self._due and self._due[0].weighting_day <= day:
             self._conduct(self._due.pop(0))
 
-    def _conduct(self, dates: Dates) -> None:
+    def _conduct(self, dates: ReviewDates) -> None:
         try:
             review = self.review(dates)
         except CannotCalculate as error:
@@ -177,7 +179,7 @@ class Run:
         self.conducted.append(review)
         self._rebalances.add_review(review)
 
-    def _other_side(self, dates: Dates) -> tuple[frozenset[str] | None, Rules | None]:
+    def _other_side(self, dates: ReviewDates) -> tuple[frozenset[str] | None, Rules | None]:
         """The members and rules of the index that shares the universe, where they count."""
         name, day = self.index.id, dates.selection_day
         partner = partner_on(self.replay, name, day)
@@ -194,7 +196,7 @@ class Run:
                 return None, None
             raise CannotCalculate(f"{error} (or else terminate its partner {partner})") from None
 
-    def _members_of(self, partner: str, dates: Dates) -> frozenset[str] | None:
+    def _members_of(self, partner: str, dates: ReviewDates) -> frozenset[str] | None:
         day, start = dates.selection_day, self.replay.rules(partner).first.base_date
         if day < start:
             return None
@@ -206,7 +208,7 @@ class Run:
             later = (other for other in self._examined if other.selection_day >= day)
             self._partner = Run(self.replay, partner, day, self.through, revisiting=later)
             self._partner._partner = self
-        return frozenset(self._partner.standing(day, dates.weighting_day).basket)
+        return frozenset(self._partner.constituents(day, dates.weighting_day).basket)
 
-    def _unstarted(self, day: date) -> Standing:
-        return Standing(day, {}, {}, starting_value(self.rules.first))
+    def _unstarted(self, day: date) -> ConstituentSnapshot:
+        return ConstituentSnapshot(day, {}, {}, starting_value(self.rules.first))

@@ -6,10 +6,10 @@ from typing import Literal
 
 from pydantic import Field
 
-from ledger.calculation.numbers import ZERO, exact, rounded
+from ledger.arithmetic import ZERO, exact, rounded
 from ledger.facts.record import Number, Record, plain, trimmed
-from ledger.review.dates import Dates
-from ledger.rulebook.selection import Side
+from ledger.review.timing.dates import ReviewDates
+from ledger.rulebook.schema.selection import Side
 
 Method = Literal["weights", "shares", "cap-factors", "drift", "hold", "unchanged"]
 
@@ -39,7 +39,7 @@ class Candidate(Record):
 
 
 class Review(Record):
-    dates: Dates
+    dates: ReviewDates
     candidates: tuple[Candidate, ...]
     notes: tuple[str, ...] = ()
     """What the committee should know."""

@@ -4,7 +4,7 @@ from importlib.resources import files
 from typing import Any
 
 from ledger.errors import NotFound, suggestion
-from ledger.rulebook.book import RuleBook
+from ledger.rulebook.schema.book import RuleBook
 
 _SHIPPED = files(__package__) / "shipped"
 

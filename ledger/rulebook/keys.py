@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from types import UnionType
 from typing import Annotated, Any, Union, get_args, get_origin
 
-from ledger.rulebook.book import RuleBook
-from ledger.rulebook.table import Table
+from ledger.rulebook.schema.book import RuleBook
+from ledger.rulebook.schema.table import Table
 
 
 def expected(path: Sequence[str | int]) -> Any:

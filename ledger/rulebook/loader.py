@@ -9,8 +9,8 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from ledger.errors import BadInput, suggestion
-from ledger.rulebook.book import RuleBook
 from ledger.rulebook.keys import expected, keys_of, names_its_own
+from ledger.rulebook.schema.book import RuleBook
 
 _SPELLINGS = {
     "id": "up to 64 letters, digits, dots, dashes and underscores",

@@ -6,8 +6,8 @@ from datetime import date
 from typing import NamedTuple
 
 from ledger.facts.decision import Decision, DecisionKind
-from ledger.rulebook.book import RuleBook
 from ledger.rulebook.loader import parse
+from ledger.rulebook.schema.book import RuleBook
 
 LASTING = ("id", "currency", "formula", "variants", "base_date", "base_level", "base_divisor")
 """These say what the index is. No amendment changes them, and a correction changes them for all."""

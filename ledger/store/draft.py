@@ -9,14 +9,14 @@ from eventsourcing.persistence import IntegrityError
 
 from ledger.aggregates.event import Aggregate, Event
 from ledger.errors import NotAllowed
-from ledger.store.application import Journal
 from ledger.store.entry import Commit, SourceFile
-from ledger.store.mapper import Envelope
-from ledger.store.overlay import Overlay
-from ledger.store.recorder import StagingRecorder
-from ledger.store.snapshots import SNAPSHOT_INTERVAL, frozen, snapshot_key
-from ledger.store.source import Cached
-from ledger.store.view import View, checkpoint_key
+from ledger.store.repository.application import EventRepository
+from ledger.store.repository.mapper import Envelope
+from ledger.store.repository.recorder import StagingRecorder
+from ledger.store.repository.snapshots import SNAPSHOT_INTERVAL, serialised, snapshot_key
+from ledger.store.sources.overlay import Overlay
+from ledger.store.sources.source import Cached
+from ledger.store.view import View, calculator_key
 
 A = TypeVar("A", bound=Aggregate)
 
@@ -43,7 +43,7 @@ class Draft(View):
                 f"{aggregate.version}. Run the command again."
             ) from None
         due = state.version // SNAPSHOT_INTERVAL > aggregate.version // SNAPSHOT_INTERVAL
-        if due and (snapshot := frozen(state)):
+        if due and (snapshot := serialised(state)):
             self._cache(snapshot_key(type(state), state.stream), state.version, snapshot)
         return state
 
@@ -55,11 +55,11 @@ class Draft(View):
 
     def keep(self, key: str, day: date, state: bytes) -> None:
         """Cache a checkpoint at the present position, in place of any for that key and day."""
-        self._cache(checkpoint_key(key), day.toordinal(), state)
+        self._cache(calculator_key(key), day.toordinal(), state)
 
     def forget(self, key: str, days: Iterable[date]) -> None:
         dropped = dict.fromkeys(day.toordinal() for day in days)
-        self.overlay.kept.setdefault(checkpoint_key(key), {}).update(dropped)
+        self.overlay.kept.setdefault(calculator_key(key), {}).update(dropped)
 
     def cite(self, *sources: SourceFile) -> None:
         """Name files from which this commit takes its facts."""
@@ -69,14 +69,14 @@ class Draft(View):
 
     def _stage(self, stream: str, version: int, events: Iterable[Event]) -> None:
         envelopes = [Envelope(stream, at, event) for at, event in enumerate(events, version + 1)]
-        Journal(StagingRecorder(self.overlay)).save(*envelopes)
+        EventRepository(StagingRecorder(self.overlay)).save(*envelopes)
         self.position = self.overlay.pending.last
 
     def _cache(self, key: str, slot: int, state: bytes) -> None:
         self.overlay.kept.setdefault(key, {})[slot] = Cached(slot, self.position, state)
 
 
-def trial(view: View) -> Draft:
+def dry_run_over(view: View) -> Draft:
     """A draft over any view or draft, for dry runs and impacts. It is never stored."""
     number = max((header.commit for header in view.headers(after=view.position - 1)), default=0)
     span = view.position + 1, view.position

@@ -7,20 +7,20 @@ from typing import Self
 
 from ledger.aggregates.event import Event
 from ledger.errors import Damaged, NotFound
-from ledger.store import cache
-from ledger.store.address import address
-from ledger.store.canonical import time_text
-from ledger.store.database import Database
 from ledger.store.draft import Draft
 from ledger.store.entry import Header
 from ledger.store.known_at import KnownAt, moment
-from ledger.store.lifecycle import creating, opened
-from ledger.store.mapper import DatedEvent
-from ledger.store.schema import LAST_POSITION
-from ledger.store.source import Query
-from ledger.store.sql import DatabaseSource
+from ledger.store.proof.canonical import time_text
+from ledger.store.repository.mapper import DatedEvent
+from ledger.store.sources.source import Query
+from ledger.store.sql import cache
+from ledger.store.sql.address import address
+from ledger.store.sql.database import Database
+from ledger.store.sql.database_source import DatabaseSource
+from ledger.store.sql.lifecycle import creating, opened
+from ledger.store.sql.schema import LAST_POSITION
+from ledger.store.sql.writer import DatabaseRecorder, Writer
 from ledger.store.view import View
-from ledger.store.writer import DatabaseRecorder, Writer
 
 
 class Store:

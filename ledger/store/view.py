@@ -6,12 +6,12 @@ from typing import Any, TypedDict, TypeVar, Unpack, overload
 
 from ledger.aggregates.event import EVENT_TYPES, Aggregate, Event
 from ledger.errors import NotFound
-from ledger.store.application import Journal
-from ledger.store.entry import Checkpoint, Commit, Header, Recorded
-from ledger.store.mapper import MAPPER
-from ledger.store.recorder import Recorder
-from ledger.store.snapshots import Snapshots
-from ledger.store.source import Query, Source
+from ledger.store.entry import CachedSnapshot, Commit, Header, Recorded
+from ledger.store.repository.application import EventRepository
+from ledger.store.repository.mapper import MAPPER
+from ledger.store.repository.recorder import Recorder
+from ledger.store.repository.snapshots import Snapshots
+from ledger.store.sources.source import Query, Source
 
 A = TypeVar("A", bound=Aggregate)
 E = TypeVar("E", bound=Event)
@@ -71,7 +71,9 @@ class View:
     def load(self, aggregate: type[A], stream: str) -> A:
         """The state of a stream. One without events gives a fresh aggregate."""
         snapshots = Snapshots(aggregate, self.source, self.position) if self.use_cache else None
-        return Journal(Recorder(self.source, self.position)).load(aggregate, stream, snapshots)
+        return EventRepository(Recorder(self.source, self.position)).load(
+            aggregate, stream, snapshots
+        )
 
     def commit(self, number: int) -> Commit:
         found = self.commits(after=number - 1, limit=1) if 0 < number <= self.position else []
@@ -91,18 +93,18 @@ class View:
             raise NotFound(f"There is no position {position}: the log ends at {self.position}.")
         return View(self.source, position, use_cache=self.use_cache)
 
-    def checkpoints(self, key: str, end: date) -> Iterator[Checkpoint]:
+    def snapshots(self, key: str, end: date) -> Iterator[CachedSnapshot]:
         """What was kept under a key for days up to `end`, the latest day first."""
         if self.use_cache:
-            for entry in self.source.cached(checkpoint_key(key), end.toordinal(), self.position):
-                yield Checkpoint(date.fromordinal(entry.slot), entry.position, entry.state)
+            for entry in self.source.cached(calculator_key(key), end.toordinal(), self.position):
+                yield CachedSnapshot(date.fromordinal(entry.slot), entry.position, entry.state)
 
     def uncached(self) -> "View":
         """The same view, blind to every snapshot and checkpoint."""
         return View(self.source, self.position, use_cache=False)
 
 
-def checkpoint_key(key: str) -> str:
+def calculator_key(key: str) -> str:
     return f"checkpoint:{key}"
 
 

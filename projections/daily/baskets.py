@@ -5,15 +5,15 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
+from ledger.arithmetic import ZERO, rounded
 from ledger.calculation.calculator import Calculator
-from ledger.calculation.numbers import ZERO, rounded
-from ledger.calculation.plan import Plan
-from ledger.calculation.pricing import Quote
-from ledger.calculation.rebalancing import Rebalancing
+from ledger.calculation.prices.pricing import Quote
+from ledger.calculation.rebalance.plan import RebalancePlan
+from ledger.calculation.rebalance.rebalancing import Rebalancing
 from ledger.review.record import Review
-from ledger.rulebook.book import Variant
+from ledger.rulebook.schema.book import Variant
 from projections.arguments import WEIGHT_PLACES
-from projections.members import price_basis, shown
+from projections.figures.members import price_basis, shown
 from projections.table import Cell
 
 Row = dict[str, Cell]
@@ -41,19 +41,19 @@ def opening(calculator: Calculator, day: date) -> Iterator[Row]:
     state, work = calculator.state, calculator.opening
     for variant in calculator.rules.on(day).variants:
         adjusted = {
-            security: Quote(slot.prices[variant], slot.currency, state.day, "adjusted")
+            security: Quote(position.prices[variant], position.currency, state.day, "adjusted")
             for adjustment in (work.adjustments if work else ())
             if variant in adjustment.variants
-            for security, slot in adjustment.slots.items()
-            if security not in state.frozen and slot.holding
+            for security, position in adjustment.positions.items()
+            if security not in state.frozen and position.holding
         }
         yield from _members(calculator, variant, day, adjusted)
 
 
-def pro_forma(calculator: Calculator, review: Review, plan: Plan) -> Iterator[Row]:
+def pro_forma(calculator: Calculator, review: Review, plan: RebalancePlan) -> Iterator[Row]:
     """The index as it would be if the whole review came in at this close, with its leavers."""
     day, trial = calculator.state.day, calculator.fork()
-    trial.settle()
+    trial.end_day()
     held = set(trial.state.members)
     Rebalancing(replace(plan, days=(day,)), trial.state, trial.pricing).apply(trial.values)
     about: Row = {
@@ -81,7 +81,7 @@ def _members(
     rows: list[tuple[Row, Decimal]] = []
     for security, holding in sorted(state.basket(variant).items()):
         quote, basis = _price(calculator, security, adjusted.get(security))
-        rate = pricing.exchange.rate(quote.currency, calculator.rules.first.currency, state.day)
+        rate = pricing.converter.rate(quote.currency, calculator.rules.first.currency, state.day)
         row = _listing(calculator, variant, security, day) | holding._asdict()
         row["price"] = quote.price if quote.basis == "close" else shown(quote.price)
         row |= {"currency": quote.currency, "rate": shown(rate), "price_basis": basis}

@@ -5,14 +5,14 @@ from datetime import date, timedelta
 
 from ledger.aggregates.publication import LevelsRestated
 from ledger.calculation.calculator import Calculator
-from ledger.calculation.feed import DAY
-from ledger.calculation.plan import Plan
+from ledger.calculation.rebalance.plan import RebalancePlan
 from ledger.facts.record import plain
-from ledger.replay.official import official_levels
+from ledger.market.feed import DAY
+from ledger.replay.record.official import official_levels
 from ledger.replay.replay import Replay
 from ledger.review.record import Review
-from projections import proposals
 from projections.daily.baskets import Row
+from projections.restating import proposals
 
 ACTIONS = (
     *("ex_date", "security", "name", "isin", "type", "amount", "currency", "new", "old", "price"),
@@ -36,7 +36,10 @@ def actions(calculator: Calculator, securities: Collection[str], opens: date) ->
 
 
 def announcements(
-    replay: Replay, index: str, calculator: Calculator, reviews: Iterable[tuple[Review, Plan]]
+    replay: Replay,
+    index: str,
+    calculator: Calculator,
+    reviews: Iterable[tuple[Review, RebalancePlan]],
 ) -> Iterator[Row]:
     day = calculator.state.day
     for review, plan in reviews:
@@ -55,7 +58,7 @@ def announcements(
     yield from _restatements(replay, index, day)
 
 
-def _review(review: Review, plan: Plan) -> Iterator[Row]:
+def _review(review: Review, plan: RebalancePlan) -> Iterator[Row]:
     days, label = (review.dates.announcement_day, plan.days[0]), review.dates.label
     moves = f"{len(review.joiners)} in, {len(review.leavers)} out"
     closes = f"{len(plan.days)} closes from" if len(plan.days) > 1 else "the close of"

@@ -3,21 +3,21 @@
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
+from ledger.arithmetic import exact
 from ledger.calculation.calculator import Calculator
-from ledger.calculation.feed import DAY
-from ledger.calculation.numbers import exact
-from ledger.calculation.plan import Plan
+from ledger.calculation.rebalance.plan import RebalancePlan
 from ledger.errors import NotFound
-from ledger.replay.indices import completed_reviews
-from ledger.replay.official import official_levels
+from ledger.market.feed import DAY
+from ledger.replay.record.indices import completed_reviews
+from ledger.replay.record.official import official_levels
 from ledger.replay.replay import Replay
-from ledger.review.plans import plan_of
 from ledger.review.record import Review
+from ledger.review.timing.implementation import plan_of
 from ledger.store.view import View
 from projections import arguments
 from projections.daily import baskets, news
 from projections.daily.baskets import Row
-from projections.opening import at_open
+from projections.figures.opening import at_open
 from projections.table import Table
 
 _LEVELS = (
@@ -96,7 +96,9 @@ def _levels(view: View, index: str, close: Calculator) -> Iterator[Row]:
             yield row | dict(book.identifiers.get(variant, ())) | level._asdict()
 
 
-def _pending(replay: Replay, index: str, close: Calculator) -> Iterator[tuple[Review, Plan]]:
+def _pending(
+    replay: Replay, index: str, close: Calculator
+) -> Iterator[tuple[Review, RebalancePlan]]:
     """The reviews that are complete by this close, and were not all in before it."""
     day = close.state.day
     snapshot = replay.snapshot(index, day)

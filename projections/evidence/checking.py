@@ -7,13 +7,13 @@ from datetime import date
 
 from ledger.aggregates.outline import CorrectionOutlined
 from ledger.errors import Damaged
-from ledger.store import integrity
-from ledger.store.extract import read_extract
-from ledger.store.files import AnyPath, reading
+from ledger.store.files.extract import read_extract
+from ledger.store.files.opening import AnyPath, open_to_read
+from ledger.store.proof import integrity
 from ledger.store.view import View
 from projections.evidence.archive import Archive
 from projections.evidence.attention import attention
-from projections.evidence.dossier import Dossier, Scope
+from projections.evidence.contents import PackContents, Scope
 from projections.evidence.manifest import LOG, MANIFEST, this_build
 from projections.evidence.pack import Pack, compiled
 from projections.evidence.relevance import unaccounted_corrections
@@ -39,7 +39,7 @@ def verify_pack(
     file: AnyPath, *, checkpoint: AnyPath | None = None, public_key: AnyPath | None = None
 ) -> PackVerification:
     """Check an audit pack with no ledger at hand. One that cannot be read raises `Damaged`."""
-    with reading(file) as opened:
+    with open_to_read(file) as opened:
         archive = Archive(opened, os.fspath(file))
         manifest = archive.manifest
         with archive.open(LOG) as log:
@@ -71,14 +71,14 @@ def _check_bytes(result: PackVerification, archive: Archive, view: View, scope: 
 
 
 def _check_contents(result: PackVerification, archive: Archive, view: View, scope: Scope) -> None:
-    dossier = Dossier(view, scope, stored=archive.manifest.version)
-    files = StoredFiles(archive, dossier)
-    result.scope = archive.manifest.scope(dossier.replayed.levels)
-    result.attention = list(attention(dossier))
-    result.problems = [*dossier.problems, *files.problems]
+    contents = PackContents(view, scope, stored=archive.manifest.version)
+    files = StoredFiles(archive, contents)
+    result.scope = archive.manifest.scope(contents.verdict.levels)
+    result.attention = list(attention(contents))
+    result.problems = [*contents.problems, *files.problems]
     result.notices += files.notices
-    outdated = dossier.replayed.outdated
-    if archive.manifest.version == 1 and dossier.replayed.only_reviews_outdated:
+    outdated = contents.verdict.outdated
+    if archive.manifest.version == 1 and contents.verdict.only_reviews_outdated:
         # Format 1 takes completed reviews as given, and its holder cannot have them restated.
         result.problems = [problem for problem in result.problems if problem not in outdated]
         result.notices += [
@@ -102,7 +102,7 @@ def _check_signature(
             "without a signed checkpoint, nothing shows that this is the ledger's own log"
         )
         return
-    from ledger.store.signing import verify_checkpoint
+    from ledger.store.proof.signing import verify_checkpoint
 
     verdict = verify_checkpoint(view, checkpoint, key)
     result.problems += verdict.problems

@@ -11,12 +11,12 @@ from ledger.aggregates.market import SecuritiesListed, stream_of
 from ledger.aggregates.methodology import DecisionProposed, ReviewAnnulled, RuleBookCorrected
 from ledger.aggregates.outline import CorrectionOutlined
 from ledger.aggregates.publication import ImpactAssessed, LevelsRestated
-from ledger.replay.proposals import proposal_header
+from ledger.replay.record.proposals import proposal_header
 from ledger.store.entry import Commit, Header
-from ledger.store.extract import disclosed
-from ledger.store.pages import all_headers
+from ledger.store.files.extract import disclosed
+from ledger.store.paging import all_headers
 from ledger.store.view import View
-from projections.proposals import Case
+from projections.restating.proposals import ProposalRecord
 
 _MARKET = "market:"
 _OF_AN_INDEX = (index_stream(""), governance_stream(""), stream_of("composition", ""))
@@ -64,7 +64,7 @@ class Disclosure:
         headers = (self._headers[position - 1] for position in read)
         return {h.commit for h in headers if h.stream.startswith(_MARKET)} - self.commits.keys()
 
-    def cases(self, corrections: Iterable[int], end: date) -> list[Case]:
+    def cases(self, corrections: Iterable[int], end: date) -> list[ProposalRecord]:
         """These corrections, and every proposal that the index's own events name."""
         cases = map(self._case, sorted({*corrections, *self._named()} - self._foreign.keys()))
         return [case for case in cases if _first_day(case) <= end]
@@ -92,14 +92,16 @@ class Disclosure:
             if outline.index and outline.index not in shown:
                 yield outline.id, header.commit
 
-    def _case(self, number: int) -> Case:
+    def _case(self, number: int) -> ProposalRecord:
         header = proposal_header(self._view, number)
         proposal, proposed = self._view.event_at(header.position).event, self.commit(header.commit)
         assert isinstance(proposal, CorrectionProposed | DecisionProposed)
         for at, outcome in self._view.events(Approved, Rejected, stream=header.stream):
             if isinstance(outcome, Approved | Rejected) and outcome.id == number:
-                return Case(number, header, proposal, proposed, outcome, self.commit(at.commit))
-        return Case(number, header, proposal, proposed, None, None)
+                return ProposalRecord(
+                    number, header, proposal, proposed, outcome, self.commit(at.commit)
+                )
+        return ProposalRecord(number, header, proposal, proposed, None, None)
 
     def _is_delivery(self, commit: int) -> bool:
         """Any command can list a security in passing, but only `import` records other facts."""
@@ -115,7 +117,7 @@ class Disclosure:
         return header.stream.startswith(_OF_AN_INDEX) and header.stream not in self._own
 
 
-def _first_day(case: Case) -> date:
+def _first_day(case: ProposalRecord) -> date:
     if isinstance(case.proposal, DecisionProposed):
         return case.proposal.decision.effective
     return case.header.first_day or date.min

@@ -8,16 +8,16 @@ from importlib.metadata import version
 from io import BytesIO, StringIO
 
 from ledger.errors import BadInput, Damaged
-from ledger.store.extract import extract
-from ledger.store.files import AnyPath, replacing
-from ledger.store.pages import last_commit, rebuilt_root
+from ledger.store.files.extract import extract
+from ledger.store.files.opening import AnyPath, open_to_replace
+from ledger.store.paging import last_commit, rebuilt_root
 from ledger.store.view import View
+from projections.evidence.annexes import annexes
 from projections.evidence.archive import MAX_UNPACKED_BYTES, write_zip
 from projections.evidence.attention import attention
-from projections.evidence.dossier import Dossier, Scope
+from projections.evidence.contents import PackContents, Scope
 from projections.evidence.manifest import KIND, LOG, MANIFEST, Listed, Manifest, this_build
 from projections.evidence.report import report
-from projections.evidence.schedules import schedules
 from projections.table import Table
 
 
@@ -41,7 +41,7 @@ class Pack:
         return file.getvalue()
 
     def write(self, path: AnyPath) -> None:
-        with replacing(path, KIND) as file:
+        with open_to_replace(path, KIND) as file:
             write_zip(file, self.files, self.manifest.time)
 
 
@@ -56,15 +56,15 @@ def build_pack(view: View, index: str, start: date | None = None, end: date | No
 
 def compiled(view: View, scope: Scope) -> Pack:
     """The same log, scope and build always give the same bytes."""
-    dossier = Dossier(view, scope)
-    tables, paths = schedules(dossier), document_paths(dossier)
-    page = report(dossier, tables, {path: key[0] for key, path in paths.items()})
+    contents = PackContents(view, scope)
+    tables, paths = annexes(contents), document_paths(contents)
+    page = report(contents, tables, {path: key[0] for key, path in paths.items()})
     files = {
         "report.html": page.encode(),
         **{f"{name}.csv": _csv(table) for name, table in tables.items()},
-        **{path: dossier.documents[key] for key, path in paths.items()},
+        **{path: contents.documents[key] for key, path in paths.items()},
         # Last, when all that is needed has been read.
-        LOG: b"".join(extract(view, dossier.read, dossier.disclosure.commits)),
+        LOG: b"".join(extract(view, contents.read, contents.disclosure.commits)),
     }
     manifest = Manifest(
         release=scope.release,
@@ -73,23 +73,23 @@ def compiled(view: View, scope: Scope) -> Pack:
         first_day=scope.start,
         last_day=scope.end,
         size=view.position,
-        root=dossier.head.root.hex(),
-        time=dossier.time,
+        root=contents.head.root.hex(),
+        time=contents.time,
         files={
             name: Listed(size=len(content), sha256=sha256(content).hexdigest())
             for name, content in files.items()
         },
     )
     files = {MANIFEST: manifest.encoded(), **files}
-    overdue = list(attention(dossier))
-    return Pack(manifest, files, dossier.replayed.levels, dossier.problems, overdue)
+    overdue = list(attention(contents))
+    return Pack(manifest, files, contents.verdict.levels, contents.problems, overdue)
 
 
-def document_paths(dossier: Dossier) -> dict[tuple[int, str], str]:
+def document_paths(contents: PackContents) -> dict[tuple[int, str], str]:
     """A name that is safe on any system, and unique by its number."""
     return {
         key: f"documents/{number}-{re.sub(r'[^A-Za-z0-9.-]', '_', key[1])[-100:]}"
-        for number, key in enumerate(dossier.documents, 1)
+        for number, key in enumerate(contents.documents, 1)
     }
 
 

@@ -10,10 +10,10 @@ from ledger.aggregates.correction import CorrectionProposed
 from ledger.aggregates.methodology import DecisionProposed
 from ledger.aggregates.outline import CorrectionOutlined
 from ledger.replay.dependencies import linked
-from ledger.replay.history import history
+from ledger.replay.record.facts import history
 from ledger.replay.replay import Replay
 from ledger.store.entry import Header
-from ledger.store.extract import holds
+from ledger.store.files.extract import holds
 from ledger.store.view import View
 
 

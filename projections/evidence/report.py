@@ -9,20 +9,22 @@ from functools import cache
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from projections.evidence.attention import attention, deviations
-from projections.evidence.dossier import Dossier
+from projections.evidence.contents import PackContents
 from projections.table import Cell, Table, as_text
 
 
-def report(dossier: Dossier, tables: Mapping[str, Table], documents: Mapping[str, int]) -> str:
+def report(
+    contents: PackContents, tables: Mapping[str, Table], documents: Mapping[str, int]
+) -> str:
     """`documents` gives the record that each path belongs to."""
     return _template().render(
-        dossier=dossier,
-        book=dossier.rules.on(dossier.end),
+        contents=contents,
+        book=contents.rules.on(contents.end),
         tables=tables,
         documents=documents,
         variants=variant_summary(tables["levels"]),
-        attention=list(attention(dossier)),
-        deviations=list(deviations(dossier)),
+        attention=list(attention(contents)),
+        deviations=list(deviations(contents)),
     )
 
 

@@ -14,12 +14,12 @@ from html import unescape
 from io import StringIO
 from operator import itemgetter
 
+from projections.evidence.annexes import annexes
 from projections.evidence.archive import MAX_UNPACKED_BYTES, Archive
-from projections.evidence.dossier import Dossier
+from projections.evidence.contents import PackContents
 from projections.evidence.manifest import LOG, MANIFEST
 from projections.evidence.pack import document_paths
 from projections.evidence.report import shown, variant_summary
-from projections.evidence.schedules import schedules
 from projections.table import Table
 
 _REPORT = "report.html"
@@ -58,13 +58,13 @@ _FIGURE = re.compile(r"-?\d+(?:\.\d+)?")
 
 
 class StoredFiles:
-    def __init__(self, archive: Archive, dossier: Dossier) -> None:
-        self._archive, self._dossier, self._manifest = archive, dossier, archive.manifest
+    def __init__(self, archive: Archive, contents: PackContents) -> None:
+        self._archive, self._dossier, self._manifest = archive, contents, archive.manifest
         self._required = _REQUIRED[self._manifest.version]
         names = {name.removesuffix(".csv") for name in self._manifest.files}
-        self._tables = schedules(dossier, {*names, *self._required})
+        self._tables = annexes(contents, {*names, *self._required})
         if self._manifest.version == 1:
-            self._tables |= _as_in_format_1(self._tables, dossier)
+            self._tables |= _as_in_format_1(self._tables, contents)
         self.notices = [
             f"other code than this wrote the pack (indexledger {self._manifest.release!a}), so "
             f"the sentences of {_REPORT} are not compared, nor whether it leaves anything out; "
@@ -73,10 +73,12 @@ class StoredFiles:
         self.problems = list(self._problems())
 
     def _problems(self) -> Iterator[str]:
-        dossier, listed = self._dossier, self._manifest.files
-        documents = {path: dossier.documents[key] for key, path in document_paths(dossier).items()}
+        contents, listed = self._dossier, self._manifest.files
+        documents = {
+            path: contents.documents[key] for key, path in document_paths(contents).items()
+        }
         due = {LOG, _REPORT, *documents, *(f"{name}.csv" for name in self._tables)}
-        if (self._manifest.root, self._manifest.time) != (dossier.head.root.hex(), dossier.time):
+        if (self._manifest.root, self._manifest.time) != (contents.head.root.hex(), contents.time):
             yield f"{MANIFEST} was changed: it is not what the log gives"
         yield from (f"{name} is missing" for name in sorted(due - listed.keys()))
         for name in sorted(listed.keys() - {LOG}):
@@ -114,7 +116,7 @@ class StoredFiles:
         page = self._text(_REPORT)
         if self._manifest.root not in page:
             return "it does not name the root of the log"
-        rulebooks = schedules(self._dossier, {"rulebooks"})["rulebooks"].records()
+        rulebooks = annexes(self._dossier, {"rulebooks"})["rulebooks"].records()
         texts = {str(rulebook["text"]).strip() for rulebook in rulebooks}
         if not texts.issuperset(map(unescape, _elements("pre", page))):
             return "it shows a rule book that is not on record"
@@ -132,10 +134,10 @@ class StoredFiles:
             return file.read().decode(errors="replace")
 
 
-def _as_in_format_1(tables: Mapping[str, Table], dossier: Dossier) -> dict[str, Table]:
+def _as_in_format_1(tables: Mapping[str, Table], contents: PackContents) -> dict[str, Table]:
     """It lists no withdrawn level or dropped variant, and its reviews as they were recorded."""
     levels, restatements, reviews = tables["levels"], tables["restatements"], tables["reviews"]
-    variants = dossier.rules.first.variants
+    variants = contents.rules.first.variants
     return {
         "reviews": replace(
             reviews, rows=sorted(reviews.rows, key=itemgetter(reviews.columns.index("position")))

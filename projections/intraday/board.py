@@ -5,19 +5,19 @@ from decimal import Decimal
 from itertools import permutations
 from typing import Literal
 
-from ledger.calculation.market import Market
-from ledger.calculation.numbers import ONE, ZERO, exact, rounded
-from ledger.calculation.pricing import Pricing, Quote
-from ledger.calculation.rates import Fixings, in_major_units
+from ledger.arithmetic import ONE, ZERO, exact, rounded
+from ledger.calculation.prices.pricing import Pricing, Quote
 from ledger.errors import NotAllowed
 from ledger.facts.action import Action
 from ledger.facts.close import Close
 from ledger.facts.decision import Decision
 from ledger.facts.fixing import Fixing
-from ledger.rulebook.book import Variant
+from ledger.market.fixings import Fixings, in_major_units
+from ledger.market.market import Market
+from ledger.rulebook.schema.book import Variant
 from ledger.store.view import View
+from projections.figures.opening import StartOfDayFeed, at_open
 from projections.intraday.quotes import Skipped, Tick
-from projections.opening import Morning, at_open
 
 Basis = Literal["trade", "mid"]
 
@@ -40,7 +40,7 @@ class Board:
             if name in pricing.market.securities
         }
         used = {quote.currency for quote in self._prices.values()} | {*self._currencies.values()}
-        routes = (pricing.exchange.route(each, self.book.currency, day) for each in sorted(used))
+        routes = (pricing.converter.route(each, self.book.currency, day) for each in sorted(used))
         self._fixings = [fixing for route in routes if route for fixing in route.fixings]
         majors = {in_major_units(each)[0] for each in (*used, self.book.currency, "USD", "EUR")}
         self._pairs = {
@@ -120,7 +120,9 @@ class Board:
             trades = [
                 Close(day=self.day, security=c, close=self._prices[c].price) for c in children
             ]
-            pricing = Pricing(self._pricing.rules, Market(Morning(market.feed, self.day, trades)))
+            pricing = Pricing(
+                self._pricing.rules, Market(StartOfDayFeed(market.feed, self.day, trades))
+            )
             self._prices |= {name: self._state.quote(pricing, name, self.day) for name in parents}
 
     def _fixed(self) -> set[str]:

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 
 from ledger.errors import CannotCalculate, LedgerError
 from ledger.replay.replay import Replay
-from ledger.rulebook.book import Variant
+from ledger.rulebook.schema.book import Variant
 from ledger.store.view import View
 from projections.intraday.board import Basis, Board
 from projections.intraday.quotes import Quotes, Skipped, Tick

@@ -8,12 +8,12 @@ from itertools import groupby
 from typing import NamedTuple
 
 from ledger.aggregates.publication import Difference, LevelsRestated
-from ledger.calculation.numbers import exact
-from ledger.replay.official import Key, Official, official_levels
+from ledger.arithmetic import exact
+from ledger.replay.record.official import Key, OfficialLevel, official_levels
 from ledger.replay.replay import Replay
 from ledger.store.view import View
 from projections import arguments
-from projections.series import basis_points, variants
+from projections.figures.series import basis_points, variants
 from projections.table import Cell, Table
 from projections.web.marks import marks
 from projections.web.scales import Days, Values, line
@@ -79,7 +79,7 @@ def levels_and_chart(
 
 
 def _rows(
-    levels: Mapping[Key, Official],
+    levels: Mapping[Key, OfficialLevel],
     moved: Mapping[Key, Difference],
     wanted: Sequence[str],
     live: date,
@@ -100,7 +100,7 @@ def _rows(
 def _chart(
     view: View,
     index: str,
-    levels: Mapping[Key, Official],
+    levels: Mapping[Key, OfficialLevel],
     moved: Mapping[Key, Difference],
     wanted: Sequence[str],
     live: date,
@@ -129,7 +129,7 @@ def _chart(
     return Chart(days, values, lines, strips, lanes, marked.actions_since, back_tested, *stems)
 
 
-def _strips(levels: Mapping[Key, Official], days: Days) -> list[Spot]:
+def _strips(levels: Mapping[Key, OfficialLevel], days: Days) -> list[Spot]:
     """Each stands for the last day in it, and reaches back to the one before."""
     last = {days.column(day, _STRIPS): day for day in dict.fromkeys(day for day, _ in levels)}
     drawn = sorted({variant for _, variant in levels}, reverse=True)

@@ -8,8 +8,12 @@ from fastapi import APIRouter, Query, Request
 from starlette.responses import Response
 
 from ledger.errors import CannotCalculate, NotFound
-from projections import arguments, explanation, governance, proposals, series
+from projections import arguments
+from projections.figures import series
+from projections.listings import governance
+from projections.restating import proposals
 from projections.table import Table
+from projections.tracing import explanation
 from projections.web import chart, overview, readings
 from projections.web import queries as q
 from projections.web.page import Page, leaf_of

@@ -5,10 +5,11 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request
 from starlette.responses import RedirectResponse, Response
 
-from ledger.aggregates.charter import same_person
 from ledger.aggregates.event import EVENT_TYPES
+from ledger.aggregates.settings import same_person
 from ledger.facts.change import Kind
-from projections import approvals, proposals, provenance
+from projections.restating import approvals, proposals
+from projections.tracing import provenance
 from projections.web import logbook, overview, readings, scales
 from projections.web import queries as q
 from projections.web.page import Leaf, Page, leaf_of

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from ledger.store.view import View
-from projections import journal
+from projections.listings import log_entries
 from projections.table import Table
 
 _COMMITS = ("commit", "position", "time", "author", "command", "events", "files", "reason")
@@ -22,7 +22,7 @@ def commit_numbers(
     """The newest first. Only a filter needs the whole log read."""
     if not any((author, topic, index, start, end)):
         return range(view.commits(newest_first=True, limit=1)[0].number, 0, -1)
-    table = journal.log(view, author=author, topic=topic, index=index, start=start, end=end)
+    table = log_entries.log(view, author=author, topic=topic, index=index, start=start, end=end)
     return [number for number, *_ in table.rows[::-1] if isinstance(number, int)]
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ledger.aggregates.publication import Rebalanced
 from ledger.facts.action import REMOVALS, Action
-from ledger.replay.history import current
+from ledger.replay.record.facts import current
 from ledger.replay.replay import Replay
 from ledger.store.view import View
 

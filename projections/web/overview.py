@@ -11,16 +11,18 @@ from decimal import Decimal
 from ledger.aggregates.index import index_of
 from ledger.aggregates.methodology import IndexDefined
 from ledger.aggregates.publication import LevelsPublished
-from ledger.calculation.feed import DAY
-from ledger.calculation.numbers import exact, rounded
+from ledger.arithmetic import exact, rounded
 from ledger.errors import CannotCalculate
-from ledger.replay.official import official_levels
+from ledger.market.feed import DAY
+from ledger.replay.record.official import official_levels
 from ledger.replay.replay import Replay
-from ledger.review.dates import Dates
-from ledger.review.schedule import schedule
-from ledger.rulebook.book import RuleBook
+from ledger.review.timing.dates import ReviewDates
+from ledger.review.timing.schedule import schedule
+from ledger.rulebook.schema.book import RuleBook
 from ledger.store.view import View
-from projections import arguments, members, proposals
+from projections import arguments
+from projections.figures import members
+from projections.restating import proposals
 from projections.table import Cell, Table
 
 _TREND = timedelta(days=92)
@@ -49,7 +51,7 @@ class Glance:
     pending: list[int]
     """The open corrections and decisions that concern it."""
     stale: list[str]
-    next_review: Dates | None
+    next_review: ReviewDates | None
 
 
 def index_ids(view: View, find: str | None = None) -> list[str]:
@@ -125,7 +127,7 @@ def _stale(replay: Replay, index: str, book: RuleBook, day: date) -> list[str]:
     return []
 
 
-def _next_review(replay: Replay, index: str, after: date) -> Dates | None:
+def _next_review(replay: Replay, index: str, after: date) -> ReviewDates | None:
     """The near months first: the far ones may need a calendar that is not on record."""
     with suppress(CannotCalculate):
         for days in (100, 400):

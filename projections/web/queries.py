@@ -7,7 +7,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_valida
 
 from ledger.errors import BadInput
 from ledger.facts.days import as_day
-from projections import series
+from projections.figures import series
 
 
 def _day(text: str) -> date:

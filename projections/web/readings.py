@@ -5,15 +5,16 @@ from datetime import date
 from decimal import Decimal
 
 from ledger.aggregates.publication import Difference, LevelsRestated
-from ledger.calculation.feed import DAY
-from ledger.calculation.numbers import exact
+from ledger.arithmetic import exact
 from ledger.errors import NotFound
+from ledger.market.feed import DAY
 from ledger.replay.replay import Replay
 from ledger.rulebook.rules import Rules
 from ledger.store.view import View
-from projections import members, proposals, reviewing, series
-from projections.provenance import name_of
+from projections.figures import members, reviewing, series
+from projections.restating import proposals
 from projections.table import Cell, Table
+from projections.tracing.provenance import name_of
 
 _MOVES = ("index", "date", "variant", "old", "new", "points", "basis_points", "outcome")
 

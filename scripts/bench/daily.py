@@ -15,7 +15,7 @@ from ledger import Ledger
 from ledger.replay.run import Run
 
 RUNS = 7
-Step = Callable[[Market, Path, int], float]
+PriceAdjustment = Callable[[Market, Path, int], float]
 
 
 def long_history(work: Path) -> Iterator[Result]:
@@ -59,7 +59,7 @@ def _published(db: Path) -> Path:
     return db
 
 
-def _in_turn(step: Step, books: list[tuple[Market, Path]]) -> list[float]:
+def _in_turn(step: PriceAdjustment, books: list[tuple[Market, Path]]) -> list[float]:
     """Medians over several days. The ledgers take turns, so that noise falls on both alike."""
     times = [[step(market, db, run) for market, db in books] for run in range(RUNS)]
     return [median(column) for column in zip(*times, strict=True)]

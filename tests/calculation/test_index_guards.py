@@ -4,8 +4,8 @@ from datetime import date
 
 import pytest
 
-from ledger.aggregates.charter import LedgerCreated
 from ledger.aggregates.publication import LevelsPublished
+from ledger.aggregates.settings import LedgerCreated
 from ledger.errors import NotAllowed
 from ledger.replay.replay import Replay
 from tests.calculation.tiny import DAYS

@@ -9,7 +9,7 @@ from decimal import Decimal
 
 import pytest
 
-from projections.proposals import cases
+from projections.restating.proposals import cases
 
 _MONDAY = date(2024, 1, 29)
 DAYS = [str(_MONDAY + timedelta(n)) for n in range(42) if n % 7 < 5]

@@ -6,10 +6,10 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 
 from ledger import Ledger
-from ledger.application.impact import reached
+from ledger.application.proposals.impact import reached
 from ledger.application.recording import record_facts
 from ledger.facts.close import Close
-from ledger.store.draft import trial
+from ledger.store.draft import dry_run_over
 from tests.ledger.monthly import dearest, level, reviews, steps
 from tests.ledger.pair import ACTIONS, PRICES, publish_pair, rulebook
 
@@ -152,7 +152,7 @@ def test_a_withdrawn_delisting_reaches_the_index_that_it_kept_a_share_out_of(des
 
 def reach_of_a_close(desk, security):
     with Ledger(desk.db) as ledger:
-        draft = trial(ledger.at())
+        draft = dry_run_over(ledger.at())
         record_facts(
             draft, "prices", [Close(day=date(2024, 1, 3), security=security, close=1)], None
         )

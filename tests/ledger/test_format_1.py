@@ -12,8 +12,8 @@ import pytest
 
 from ledger import Ledger
 from ledger.aggregates.event import EVENT_TYPES
-from ledger.replay.mismatches import Mismatch
-from ledger.store.draft import trial
+from ledger.judge.mismatches import Mismatch
+from ledger.store.draft import dry_run_over
 from tests.ledger.pair import PRICES, PUBLISHED, series
 from tests.support.desk import Desk
 
@@ -64,7 +64,7 @@ def test_its_audit_pack_still_passes(old):
 def test_it_holds_every_type_of_event_and_each_is_written_as_it_was_read(old):
     with Ledger(old.db) as ledger:
         view = ledger.at()
-        stored, copy = view.bodies(), trial(view)
+        stored, copy = view.bodies(), dry_run_over(view)
         copy.append("copy", *(event for _, event in view.events()))
         copied = copy.bodies(stream="copy")
     ours = {topic for topic, kind in EVENT_TYPES.items() if kind.__module__.startswith("ledger.")}
@@ -76,7 +76,7 @@ def test_it_holds_every_type_of_event_and_each_is_written_as_it_was_read(old):
 
 def test_its_audit_pack_passes_with_a_notice_if_only_a_review_now_differs(old, monkeypatch):
     other = Mismatch(20, "1", date(2024, 1, 2), "a review differs", of_review=True)
-    monkeypatch.setattr("ledger.replay.verification.of_official_levels", lambda *_: iter([other]))
+    monkeypatch.setattr("ledger.judge.judge.of_official_levels", lambda *_: iter([other]))
     assert "not confirmed" in old.run("verify-pack", FIXTURES / "format-1.zip").err
     other = other._replace(of_review=False)
     assert old.attempt("verify-pack", FIXTURES / "format-1.zip").code == 1

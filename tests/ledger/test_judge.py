@@ -21,9 +21,9 @@ from ledger.calculation import calculator
 from ledger.facts.action import Action
 from ledger.facts.change import Change
 from ledger.facts.close import Close
-from ledger.store import cache
-from ledger.store.snapshots import snapshot_key
-from ledger.store.source import Cached
+from ledger.store.repository.snapshots import snapshot_key
+from ledger.store.sources.source import Cached
+from ledger.store.sql import cache
 from ledger.store.store import Store
 from tests.ledger.monthly import dearest, steps
 from tests.ledger.pair import PRICES, PUBLISHED, rulebook, series

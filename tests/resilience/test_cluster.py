@@ -9,9 +9,9 @@ import pytest
 
 from ledger import Ledger
 from ledger.aggregates.market import SecuritiesListed
-from ledger.application.workers import Workers
+from ledger.application.parallel.workers import Workers
 from ledger.errors import StoreError
-from ledger.store.draft import trial
+from ledger.store.draft import dry_run_over
 from tests.ledger.pair import PRICES
 from tests.resilience.market import closes, open_market, weekdays
 from tests.support.desk import Desk
@@ -112,7 +112,7 @@ def test_a_worker_with_an_older_or_diverged_copy_is_refused(scheduler, desk, in_
     workers = Workers(scheduler=scheduler)
     with Ledger(desk.db) as ledger, Ledger(copy.db) as behind:
         view = ledger.at()
-        draft = trial(trial(view))
+        draft = dry_run_over(trial(view))
         draft.append("market:securities", SecuritiesListed(facts=()))
         assert workers.run(count, draft, "A") == [2]
         # The command keeps its connections, and the workers open what lies at this address.
@@ -128,7 +128,7 @@ def test_a_cluster_that_cannot_work_is_given_up(dask, tmp_path, monkeypatch):
     assert "no address" in desk.refused("publish", "--scheduler", "tcp://127.0.0.1:port")
     with dask.LocalCluster(n_workers=0, **LOOPBACK) as empty, socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
-        monkeypatch.setattr("ledger.application.cluster.PATIENCE_SECONDS", 1)
+        monkeypatch.setattr("ledger.application.parallel.cluster.PATIENCE_SECONDS", 1)
         for address in (empty.scheduler_address, f"tcp://127.0.0.1:{silent.getsockname()[1]}"):
             assert "nothing was recorded" in desk.refused("publish", "--scheduler", address)
     desk.run("publish")

@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from itertools import islice, pairwise
 from random import Random
 
-from ledger.store import cache
+from ledger.store.sql import cache
 from tests.ledger.pair import PRICES
 from tests.resilience.crashes import crashes
 from tests.resilience.market import closes, open_market, weekdays

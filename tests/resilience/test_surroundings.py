@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from sqlalchemy import make_url
 
-from ledger.store import cache, writer
+from ledger.store.sql import cache, writer
 from tests.ledger.pair import PRICES, PUBLISHED, new_desk, publish_pair, series
 from tests.support.desk import Desk
 from tests.support.postgres import administer, running_server

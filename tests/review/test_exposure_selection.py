@@ -4,7 +4,7 @@ import pytest
 
 from ledger.errors import CannotCalculate
 from ledger.facts.security import Security
-from ledger.review.plans import plan_of
+from ledger.review.timing.implementation import plan_of
 from tests.review.exposure import DAY, exposure_world
 from tests.review.world import BILLION, candidate, day, per_cent
 

@@ -1,6 +1,6 @@
 import pytest
 
-from ledger.review.advice import Advice
+from ledger.review.selection.eligibility import ScreenEligibility
 from tests.review.exposure import DAY, exposure_world
 from tests.review.world import BILLION, MILLION, candidate, day, rule_of
 
@@ -160,7 +160,7 @@ def test_the_most_liquid_listing_of_a_class_qualifies(world, one_class):
 def test_a_spin_off_is_judged_without_a_history(world, values, eligible):
     world.add("CHILD", **{"adv_3m_usd": None, "min_monthly_volume_6m": None, **values})
     world.trade("CHILD", "2024-08-29", DAY, 10, 1)
-    assert Advice(world.pricing).eligible("CHILD", day(DAY)) == eligible
+    assert ScreenEligibility(world.pricing).eligible("CHILD", day(DAY)) == eligible
 
 
 @pytest.mark.parametrize(("volume", "eligible"), [(3 * MILLION, True), (MILLION, False)])
@@ -168,4 +168,4 @@ def test_an_established_acquirer_is_judged_on_its_history(world, volume, eligibl
     world.add("BUYER", adv_3m_usd=None, min_monthly_volume_6m=None)
     world.trade("BUYER", "2023-08-01", DAY, 10, volume)
     world.fixing("2023-01-02", "USD", "BRL", 5)
-    assert Advice(world.pricing).eligible("BUYER", day(DAY)) == eligible
+    assert ScreenEligibility(world.pricing).eligible("BUYER", day(DAY)) == eligible

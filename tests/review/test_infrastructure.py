@@ -1,8 +1,8 @@
 import pytest
 
 from ledger.errors import CannotCalculate
-from ledger.review.plans import plan_of
-from ledger.review.schedule import base_review
+from ledger.review.timing.implementation import plan_of
+from ledger.review.timing.schedule import base_review
 from tests.review.scene import Scene
 from tests.review.world import BILLION, World, candidate, per_cent, rule_of
 

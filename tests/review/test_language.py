@@ -5,8 +5,8 @@ from decimal import Decimal
 import pytest
 
 from ledger.errors import CannotCalculate
-from ledger.review.plans import plan_of
 from ledger.review.record import Review
+from ledger.review.timing.implementation import plan_of
 from tests.review.world import World, candidate, per_cent
 
 DAY = "2024-05-17"

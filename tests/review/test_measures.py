@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from ledger.errors import CannotCalculate
-from ledger.review.advice import Advice
+from ledger.review.selection.eligibility import ScreenEligibility
 from tests.review.world import World, candidate, day
 
 DAY = "2024-05-17"
@@ -29,7 +29,7 @@ def test_market_cap_is_shares_times_price_in_dollars():
     world.fixing(DAY, "GBP", "USD", "1.2")
     assert world.value(DAY, "A", "market_cap_usd") == 3000
     assert world.value(DAY, "A", "free_float_market_cap_usd") == 1200
-    assert Advice(world.pricing).size("A", day(DAY)) == 1200
+    assert ScreenEligibility(world.pricing).size("A", day(DAY)) == 1200
 
 
 def test_a_supplied_measure_beats_the_derived_one_from_its_date(world):

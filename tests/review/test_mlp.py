@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from ledger.errors import CannotCalculate
-from ledger.review.plans import plan_of
+from ledger.review.timing.implementation import plan_of
 from tests.review.world import BILLION, MILLION, World, candidate, day, per_cent, rule_of
 
 DAY = "2023-04-26"

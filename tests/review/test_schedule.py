@@ -1,8 +1,8 @@
 import pytest
 
 from ledger.errors import NotFound
-from ledger.review.plans import plan_of
-from ledger.review.schedule import base_review, trial
+from ledger.review.timing.implementation import plan_of
+from ledger.review.timing.schedule import base_review, pro_forma
 from tests.review.world import World, day
 
 MONTHLY = """
@@ -135,4 +135,4 @@ def test_the_first_members_can_be_selected_before_the_base_date():
 
 def test_an_unknown_kind_of_review_is_refused_by_name():
     with pytest.raises(NotFound, match="did you mean 'dividend-cut'"):
-        trial(World("global-superdividend").pricing.rules, day("2024-05-17"), "dividend_cut")
+        pro_forma(World("global-superdividend").pricing.rules, day("2024-05-17"), "dividend_cut")

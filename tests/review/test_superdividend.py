@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import pytest
 
-from ledger.review.plans import plan_of
+from ledger.review.timing.implementation import plan_of
 from tests.review.world import BILLION, MILLION, World, candidate, per_cent, rule_of
 
 ANNUAL, QUARTERLY = "2024-02-15", "2024-05-17"

@@ -3,9 +3,8 @@
 from datetime import date
 from decimal import Decimal
 
-from ledger.calculation.market import Market
-from ledger.calculation.plan import Holding, Standing
-from ledger.calculation.pricing import Pricing
+from ledger.calculation.prices.pricing import Pricing
+from ledger.calculation.rebalance.plan import ConstituentSnapshot, Holding
 from ledger.facts.action import Action
 from ledger.facts.calendar import Holiday
 from ledger.facts.close import Close, CloseTable
@@ -14,10 +13,11 @@ from ledger.facts.fixing import Fixing
 from ledger.facts.reference import ReferenceValue
 from ledger.facts.security import DETAILS, Security
 from ledger.facts.tax import TaxRate
-from ledger.replay.exchanges import exchange_year, weekdays_year
+from ledger.market.market import Market
+from ledger.replay.record.trading_days import exchange_year, weekdays_year
 from ledger.review.conduct import conduct
-from ledger.review.readings import Readings
-from ledger.review.schedule import schedule, trial
+from ledger.review.fields.field_values import FieldValues
+from ledger.review.timing.schedule import pro_forma, schedule
 from ledger.rulebook import catalogue
 from ledger.rulebook.rules import Rules
 
@@ -133,20 +133,22 @@ class World:
         return schedule(pricing.rules, pricing.market, day(start), day(end))
 
     def review(self, when, members=(), kind=None, earlier=(), partner=None, frozen=(), **more):
-        """A trial on a day, or the review of some `Dates`. Members may be given with weights."""
+        """A pro forma review on a day, or one on given dates. Members may come with weights."""
         pricing = self.pricing
-        dates = trial(pricing.rules, day(when), kind) if isinstance(when, str) else when
+        dates = pro_forma(pricing.rules, day(when), kind) if isinstance(when, str) else when
         if not isinstance(members, dict):
             members = {name: Decimal(1) / len(members) for name in members}
         weights = {name: Decimal(weight) for name, weight in members.items()}
         basket = dict.fromkeys(weights, Holding(Decimal(1)))
-        standing = Standing(dates.selection_day, basket, weights, Decimal(1000), frozenset(frozen))
+        standing = ConstituentSnapshot(
+            dates.selection_day, basket, weights, Decimal(1000), frozenset(frozen)
+        )
         partner = None if partner is None else frozenset(partner)
         return conduct(dates, pricing, standing, standing, earlier, partner, **more)
 
     def value(self, on, security, field):
         pricing = self.pricing
-        return Readings(trial(pricing.rules, day(on)), pricing).find(security, field)
+        return FieldValues(pro_forma(pricing.rules, day(on)), pricing).find(security, field)
 
 
 def candidate(review, security):

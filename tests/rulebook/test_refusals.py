@@ -1,7 +1,7 @@
 import pytest
 
 from ledger.errors import BadInput
-from ledger.rulebook.faults import faults
+from ledger.rulebook.faults.book import faults
 from ledger.rulebook.loader import parse
 from tests.review.world import HEAD
 

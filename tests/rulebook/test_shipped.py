@@ -5,7 +5,7 @@ import pytest
 
 from ledger.errors import NotFound
 from ledger.rulebook import catalogue
-from ledger.rulebook.faults import faults
+from ledger.rulebook.faults.book import faults
 from ledger.rulebook.loader import parse
 from tests.review.world import HEAD
 

@@ -1,13 +1,13 @@
 import pytest
 
 from ledger.aggregates.event import Aggregate
-from ledger.store import integrity
-from ledger.store.draft import trial
+from ledger.store.draft import dry_run_over
+from ledger.store.proof import integrity
 from tests.store.tally import Counted, Tally, count, march, sql
 
 
 def kept(view, end=31):
-    return [(each.day.day, each.position, each.state) for each in view.checkpoints("x", march(end))]
+    return [(each.day.day, each.position, each.state) for each in view.snapshots("x", march(end))]
 
 
 @pytest.fixture
@@ -36,7 +36,7 @@ def test_loading_folds_only_what_follows_the_last_snapshot(warm, folded):
         (view.at(40), 780, 19),
         (view.at(20), 190, 19),
         (view.uncached(), 1035, 45),
-        (trial(view.uncached().at(46)), 1035, 45),
+        (dry_run_over(view.uncached().at(46)), 1035, 45),
     ]:
         folded.clear()
         assert (reading.load(Tally, "a").total, len(folded)) == (total, folds)
@@ -70,7 +70,7 @@ def test_checkpoints_come_latest_first_and_never_from_the_future(warm):
     view = warm.view()
     assert kept(view) == [(3, 31, b"30"), (2, 21, b"20"), (1, 11, b"10")]
     assert kept(view, end=2) == kept(view.at(30)) == [(2, 21, b"20"), (1, 11, b"10")]
-    assert kept(view.uncached()) == list(view.checkpoints("y", march(31))) == []
+    assert kept(view.uncached()) == list(view.snapshots("y", march(31))) == []
 
 
 def test_a_checkpoint_is_replaced_or_forgotten_with_the_commit(warm):

@@ -4,9 +4,10 @@ from datetime import UTC, date, datetime, timedelta, timezone
 import pytest
 
 from ledger.errors import BadInput, NotAllowed, NotFound
-from ledger.store import integrity, writer
-from ledger.store.draft import trial
+from ledger.store.draft import dry_run_over
 from ledger.store.entry import SourceFile
+from ledger.store.proof import integrity
+from ledger.store.sql import writer
 from tests.store.tally import Counted, Tally, count, create, fill
 
 
@@ -67,7 +68,7 @@ def test_a_draft_sees_its_events_and_readers_do_not(filled):
 def test_a_trial_is_never_stored_and_leaves_its_base_alone(store):
     with store.commit("operations", "correct") as draft:
         draft.append("a", Counted(amount=1))
-        what_if = trial(draft)
+        what_if = dry_run_over(draft)
         what_if.append("a", Counted(amount=10))
         draft.append("a", Counted(amount=2))
         assert (what_if.load(Tally, "a").total, draft.load(Tally, "a").total) == (11, 3)

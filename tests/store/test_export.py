@@ -6,8 +6,9 @@ from pathlib import Path
 import pytest
 
 from ledger.errors import BadInput, Damaged, NotAllowed, StoreError
-from ledger.store import integrity, lines
-from ledger.store.export import export, restore
+from ledger.store.files import lines
+from ledger.store.files.export import export, restore
+from ledger.store.proof import integrity
 from ledger.store.store import Store
 from tests.store.tally import Opened, Tally, count, create, drop_triggers, fill, sql
 

@@ -13,14 +13,15 @@ from sqlalchemy import event
 from structlog.testing import capture_logs
 
 from ledger.errors import StoreError
-from ledger.store import cache, integrity
+from ledger.store.proof import integrity
+from ledger.store.sql import cache
 from ledger.store.store import Store
 from tests.store.tally import Counted, Opened, Tally, count, create, fill, sql
 from tests.support.postgres import administer
 
 KILLED_WRITER = """
 import os, signal, sys
-from ledger.store import cache
+from ledger.store.sql import cache
 from ledger.store.store import Store
 from tests.store.tally import count
 cache.write = lambda *_: os.kill(os.getpid(), signal.SIGKILL)

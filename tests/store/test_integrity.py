@@ -4,10 +4,10 @@ import pytest
 from sqlalchemy.exc import DBAPIError
 
 from ledger.errors import Damaged
-from ledger.store import integrity
-from ledger.store.compression import compress
-from ledger.store.memory import MemorySource
-from ledger.store.schema import EVENTS
+from ledger.store.proof import integrity
+from ledger.store.sources.memory import MemorySource
+from ledger.store.sql.compression import compress
+from ledger.store.sql.schema import EVENTS
 from ledger.store.view import View
 from tests.store.tally import Counted, count, drop_triggers, march, sql
 

@@ -1,7 +1,7 @@
 import json
 from base64 import b64decode
 
-from ledger.store import merkle
+from ledger.store.proof import merkle
 
 # The eight leaves of the Certificate Transparency test tree.
 LEAVES = [

@@ -7,14 +7,14 @@ from eventsourcing.tests import persistence
 
 from ledger.aggregates.event import EVENT_TYPES, Event
 from ledger.errors import StoreError
-from ledger.store import integrity
-from ledger.store.address import address
-from ledger.store.application import Journal
-from ledger.store.database import Database
-from ledger.store.lifecycle import creating
-from ledger.store.recorder import Recorder
-from ledger.store.sql import DatabaseSource
-from ledger.store.writer import DatabaseRecorder
+from ledger.store.proof import integrity
+from ledger.store.repository.application import EventRepository
+from ledger.store.repository.recorder import Recorder
+from ledger.store.sql.address import address
+from ledger.store.sql.database import Database
+from ledger.store.sql.database_source import DatabaseSource
+from ledger.store.sql.lifecycle import creating
+from ledger.store.sql.writer import DatabaseRecorder
 from tests.store.tally import Tally, count
 
 
@@ -45,7 +45,7 @@ class TestRecorderOnPostgreSQL(RecorderCase):
 
 
 def test_the_notification_log_and_event_store_stop_at_the_views_position(filled):
-    journal = Journal(Recorder(filled.view().source, 5))
+    journal = EventRepository(Recorder(filled.view().source, 5))
     assert [each.id for each in journal.notification_log["3,9"].items] == [3, 4, 5]
     assert [each.originator_version for each in journal.events.get("a", gt=1)] == [2, 3]
     assert [each.originator_version for each in journal.events.get("a", lte=2, desc=True)] == [2, 1]

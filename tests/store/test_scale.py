@@ -36,7 +36,7 @@ def steps_of_a_daily_run(path, days):
             draft.streams(Opened)
             draft.count(Opened)
             draft.event_at(2)
-            list(draft.checkpoints("x", TODAY))
+            list(draft.snapshots("x", TODAY))
             draft.save(draft.load(Tally, "a"), Counted(amount=1))
         store.view(datetime.now(UTC))
     return len(steps)

@@ -1,8 +1,14 @@
 import pytest
 
 from ledger.errors import BadInput, Damaged, NotAllowed
-from ledger.store import integrity
-from ledger.store.signing import check_checkpoint, keygen, read_checkpoint, sign, write_checkpoint
+from ledger.store.proof import integrity
+from ledger.store.proof.signing import (
+    check_checkpoint,
+    keygen,
+    read_checkpoint,
+    sign,
+    write_checkpoint,
+)
 from tests.store.tally import count, drop_triggers, sql
 
 

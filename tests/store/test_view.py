@@ -6,10 +6,10 @@ import pytest
 
 from ledger.aggregates.event import Event
 from ledger.errors import Damaged, NotFound
-from ledger.store.draft import trial
-from ledger.store.memory import MemorySource
+from ledger.store.draft import dry_run_over
+from ledger.store.sources.memory import MemorySource
+from ledger.store.sources.watch import watched
 from ledger.store.view import View
-from ledger.store.watch import watched
 from tests.store.tally import Counted, Opened, Tally, count, march
 
 #  position  stream  event       days
@@ -49,7 +49,7 @@ def in_memory(view, without=()):
 
 
 def half_staged(view):
-    draft = trial(view.at(4))
+    draft = dry_run_over(view.at(4))
     for header, event in view.events(after=4):
         draft.append(header.stream, event)
     return draft
@@ -114,5 +114,5 @@ def test_watching_gives_the_bodies_read_and_no_others(filled):
     view, read = watched(filled.view())
     view.headers()
     view.at(4).load(Tally, "a")
-    trial(view).events(Counted, Opened, newest_first=True, limit=1)
+    dry_run_over(view).events(Counted, Opened, newest_first=True, limit=1)
     assert read == {2, 4, 7}

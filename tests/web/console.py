@@ -6,8 +6,8 @@ from html import unescape
 
 import httpx
 
+from ledger.application.parallel.workers import Workers
 from ledger.application.verifying import verify
-from ledger.application.workers import Workers
 from ledger.store.store import Store
 from projections.web import create_app
 

@@ -10,7 +10,7 @@ from ledger.facts.action import CASH, IN_KIND, Action
 from ledger.facts.close import Column
 from ledger.facts.record import trimmed
 from ledger.intake.delivery import Row
-from ledger.intake.kinds import doubts, payouts, terms
+from ledger.intake.kinds import payouts, price_warnings, terms
 from ledger.intake.kinds.reader import Reader
 from ledger.intake.report import Unreadable
 from ledger.intake.tables import columns
@@ -56,9 +56,9 @@ class ActionReader(Reader):
         dated = table.first_of("ex_date", "cum_date", "date") or "ex_date"
         days = columns.row_days(table, dated, needed)
         if beside and table.unused:
-            doubts.warn_of_periods(table, days)
+            price_warnings.warn_of_periods(table, days)
         elif beside:
-            doubts.warn_of_lone_dividends(table)
+            price_warnings.warn_of_lone_dividends(table)
         securities = self.naming.identify(table, days, needed)
         details = _details(table)
         for row in table.live_rows():

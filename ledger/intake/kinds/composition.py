@@ -12,7 +12,7 @@ from ledger.facts.composition import Composition
 from ledger.facts.record import trimmed
 from ledger.intake.delivery import Row
 from ledger.intake.files.cells import Coded
-from ledger.intake.kinds import doubts
+from ledger.intake.kinds import price_warnings
 from ledger.intake.kinds.reader import Reader
 from ledger.intake.report import quoted, some
 from ledger.intake.tables import columns
@@ -40,7 +40,7 @@ class CompositionReader(Reader):
         sizes = _Sizes(table, withdrawn)
         currencies = columns.texts(table, "currency", words.currency)
         securities = self.naming.identify(table, days, ~withdrawn, currencies, whole=True)
-        doubts.check_fund_currencies(table, days, securities, currencies, self.directory)
+        price_warnings.check_fund_currencies(table, days, securities, currencies, self.directory)
         faulty = {days[row] for row in table.bad_rows()}
         by_day: dict[date, list[int]] = defaultdict(list)
         for row in table.live_rows():

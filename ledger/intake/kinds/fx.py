@@ -8,7 +8,7 @@ from ledger.errors import BadInput
 from ledger.facts.fixing import Fixing
 from ledger.facts.record import trimmed
 from ledger.intake.delivery import Row
-from ledger.intake.kinds import doubts
+from ledger.intake.kinds import price_warnings
 from ledger.intake.kinds.reader import Reader
 from ledger.intake.report import Unreadable, quoted
 from ledger.intake.tables import columns
@@ -52,7 +52,7 @@ class FixingReader(Reader):
             table.leave_out(early, "of bulletins before the close")
         days = columns.row_days(table)
         if "other_price" in table:
-            doubts.warn_of_periods(table, days)
+            price_warnings.warn_of_periods(table, days)
         rates = columns.amounts(table, "rate")
         if table.across is None:
             table.leave_out(~rates.where() & table.live & ~withdrawn, "with no rate", warn=True)

@@ -14,7 +14,7 @@ from ledger.intake.kinds.scaled import powers_of_ten
 from ledger.intake.report import Unreadable, quoted, some
 from ledger.intake.tables import columns
 from ledger.intake.tables.columns import Values
-from ledger.intake.tables.habits import decimal_mark
+from ledger.intake.tables.conventions import decimal_mark
 from ledger.intake.tables.schema import IDENTIFIERS
 from ledger.intake.tables.table import Table
 from ledger.intake.values.numbers import Number, shifted

@@ -8,12 +8,12 @@ from ledger.errors import BadInput
 from ledger.facts.close import NO_VOLUME, CloseTable, Column
 from ledger.intake.delivery import Context, Delivery, ReadOptions, Row
 from ledger.intake.files.cells import Coded
-from ledger.intake.kinds import doubts
-from ledger.intake.kinds.likeness import are_currencies
+from ledger.intake.kinds import price_warnings
 from ledger.intake.kinds.merging import Part, merge
 from ledger.intake.kinds.quotation import hundredfold_days, to_own_currency
 from ledger.intake.kinds.reader import Reader, contradiction
 from ledger.intake.kinds.scaled import Scaled, powers_of_ten
+from ledger.intake.kinds.wrong_kind import are_currencies
 from ledger.intake.report import Report, counted, quoted, some
 from ledger.intake.tables import columns
 from ledger.intake.tables.schema import Schema
@@ -40,20 +40,20 @@ class PriceReader(Reader):
         """Only the withdrawals; the closes are kept as columns."""
         self._refuse_currencies(table)
         column = table.first_of("close", "adjusted_close") or "close"
-        doubts.warn_of_adjustment(table)
+        price_warnings.warn_of_adjustment(table)
         if "series" in table:
             _keep_share_series(table)
         withdrawn = columns.withdrawals(table)
         table.require(column, ~withdrawn)
         days = columns.row_days(table)
         if "other_price" in table:
-            doubts.warn_of_periods(table, days)
+            price_warnings.warn_of_periods(table, days)
         closes = Scaled(table, column)
         _leave_out_missing(table, column, ~closes.present & ~withdrawn)
         currencies = columns.texts(table, "currency", words.currency)
-        doubts.check_fund_prices(table, currencies)
+        price_warnings.check_fund_prices(table, currencies)
         securities = self.naming.identify(table, days, currencies=currencies)
-        doubts.hint_at_intraday(table, days, securities)
+        price_warnings.hint_at_intraday(table, days, securities)
         closes.read()
         table.fault(
             (closes.digits <= 0) & ~withdrawn,

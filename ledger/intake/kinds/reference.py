@@ -15,7 +15,7 @@ from ledger.intake.files.cells import Cells
 from ledger.intake.kinds.reader import Reader
 from ledger.intake.report import Unreadable, quoted
 from ledger.intake.tables import columns
-from ledger.intake.tables.habits import date_order, decimal_mark
+from ledger.intake.tables.conventions import date_order, decimal_mark
 from ledger.intake.tables.layout import ROW_LABELS
 from ledger.intake.tables.schema import IDENTIFIERS, PROVENANCE, Schema
 from ledger.intake.tables.table import Table

@@ -10,7 +10,7 @@ from ledger.intake.limits import MAX_DIGITS
 from ledger.intake.report import Unreadable, quoted
 from ledger.intake.tables import columns
 from ledger.intake.tables.columns import Values
-from ledger.intake.tables.habits import decimal_mark
+from ledger.intake.tables.conventions import decimal_mark
 from ledger.intake.tables.table import Table
 from ledger.intake.values.numbers import Number
 from ledger.intake.values.words import is_missing

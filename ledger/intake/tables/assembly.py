@@ -12,7 +12,7 @@ from ledger.intake.files.cells import Cells, Coded
 from ledger.intake.files.grid import Grid
 from ledger.intake.report import Report, counted, quoted, some
 from ledger.intake.tables.layout import Layout
-from ledger.intake.tables.margins import Footer, empty_rows, repeated_headers
+from ledger.intake.tables.non_data_rows import Footer, empty_rows, repeated_headers
 from ledger.intake.tables.schema import DATES, IDENTIFIERS, Schema
 from ledger.intake.tables.table import Origin, Table
 from ledger.intake.values.dates import could_be_date

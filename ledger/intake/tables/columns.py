@@ -14,7 +14,7 @@ from ledger.facts.close import Column
 from ledger.facts.record import trimmed
 from ledger.intake.files.cells import Cells, Exact
 from ledger.intake.report import Unreadable, quoted, some
-from ledger.intake.tables.habits import date_order, decimal_mark
+from ledger.intake.tables.conventions import date_order, decimal_mark
 from ledger.intake.tables.table import Table
 from ledger.intake.values import dates, numbers, words
 

@@ -7,8 +7,8 @@ from fastapi import APIRouter, Request
 from pydantic import BaseModel
 
 from ledger.aggregates.correction import Status
-from ledger.rulebook.book import Variant
-from projections import proposals
+from ledger.rulebook.schema.book import Variant
+from projections.restating import proposals
 from projections.web import readings
 from projections.web.api.answers import (
     Day,

@@ -7,8 +7,8 @@ from fastapi import APIRouter, Query, Request
 from pydantic import BaseModel
 from starlette.responses import Response
 
-from projections import journal
 from projections.evidence.pack import build_pack
+from projections.listings import log_entries
 from projections.web import queries as q
 from projections.web.api.answers import Day, Rows, attachment, listing, rows
 from projections.web.reader import moment
@@ -44,13 +44,13 @@ class Event(Entry):
 def log(request: Request, query: Annotated[q.LogRows, Query()]) -> Any:
     """Commits, the oldest first. The days are those that their events are about."""
     by = query.model_dump(include={"author", "topic", "index", "start", "end"})
-    return rows(request, query, journal.log, **by)
+    return rows(request, query, log_entries.log, **by)
 
 
 @listing(router, "/log/{commit}", Event)
 def events(request: Request, commit: int, query: Rows) -> Any:
     """The events of one commit."""
-    return rows(request, query, journal.log, commit=commit)
+    return rows(request, query, log_entries.log, commit=commit)
 
 
 @router.get("/verification")

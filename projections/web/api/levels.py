@@ -6,8 +6,8 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Request
 from pydantic import BaseModel
 
-from ledger.rulebook.book import Variant
-from projections import series
+from ledger.rulebook.schema.book import Variant
+from projections.figures import series
 from projections.web import overview
 from projections.web import queries as q
 from projections.web.api.answers import Day, Number, SpanRows, listing, rows

@@ -7,8 +7,8 @@ from fastapi import APIRouter, Query, Request
 from pydantic import BaseModel
 
 from ledger.facts.change import Kind
-from ledger.rulebook.book import Variant
-from projections import explanation, provenance
+from ledger.rulebook.schema.book import Variant
+from projections.tracing import explanation, provenance
 from projections.web import queries as q
 from projections.web import readings
 from projections.web.api.answers import Answer, Day, Number, listing, rows

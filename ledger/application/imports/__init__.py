@@ -1,0 +1,1 @@
+"""`import`: a delivery against the record."""

@@ -1,0 +1,119 @@
+"""A delivery against the record: what is new, what is known, and what contradicts it."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field
+from datetime import date
+
+from ledger.aggregates.correction import CorrectionApproved, CorrectionProposed
+from ledger.facts.change import AnyFact, Change, Kind
+from ledger.facts.close import CloseTable
+from ledger.facts.security import DETAILS
+from ledger.intake.delivery import Row
+from ledger.store.entry import Recorded
+from ledger.store.view import View
+
+# What a later row may fill in, or leave out, without contradicting the record.
+_OPTIONAL: dict[Kind, tuple[str, ...]] = {
+    "securities": DETAILS,
+    "prices": ("volume",),
+    "actions": ("announced", "confirmed_on", "confirmed_amount"),
+}
+
+
+def completed(old: AnyFact, row: AnyFact) -> AnyFact:
+    """The row, with the record's values where it has no opinion."""
+    blanks = [name for name in _OPTIONAL.get(row.kind, ()) if getattr(row, name) is None]
+    if old.kind == "actions" and (old.confirmed_on or date.max) < row.days[0]:
+        # An amount is confirmed after its ex-date, so one that is moved later awaits it anew.
+        blanks = [name for name in blanks if not name.startswith("confirmed")]
+    return row.model_copy(update={name: getattr(old, name) for name in blanks}) if blanks else row
+
+
+def agree(one: AnyFact, other: AnyFact) -> bool:
+    return completed(one, other) == completed(other, one)
+
+
+class PastValues:
+    """Values that were superseded or have been proposed. Only `correct` brings one back."""
+
+    def __init__(self) -> None:
+        self.values: dict[Hashable, list[tuple[AnyFact, str]]] = defaultdict(list)
+        self._withdrawals: dict[Hashable, str] = {}
+
+    @classmethod
+    def read(
+        cls, view: View, kind: Kind, index: str | None, start: date, end: date
+    ) -> "PastValues":
+        settled, proposals = cls(), view.events(CorrectionProposed, start=start, end=end)
+        undone_commits, undone_keys = _undone(view, proposals)
+        for header, proposal in proposals:
+            if proposal.index != index or proposal.undoes or header.commit in undone_commits:
+                continue
+            approved = view.count(CorrectionApproved, stream=header.stream)
+            for change in proposal.changes:
+                key, number = change.fact.key, proposal.id
+                if change.fact.kind != kind or header.position < undone_keys.get((kind, key), 0):
+                    continue
+                if change.new is None:
+                    settled._withdrawals[key] = f"proposed as correction {number}"
+                elif not approved:
+                    settled.values[key].append((change.new, f"proposed as correction {number}"))
+                if approved and change.old:
+                    settled.values[key].append((change.old, f"superseded by correction {number}"))
+        return settled
+
+    def why(self, row: Row) -> str | None:
+        if row.withdrawn:
+            return self._withdrawals.get(row.fact.key)
+        found = (why for fact, why in self.values.get(row.fact.key, ()) if agree(fact, row.fact))
+        return next(found, None)
+
+
+def _undone(
+    view: View, proposals: Iterable[Recorded[CorrectionProposed]]
+) -> tuple[set[int], dict[Hashable, int]]:
+    """The commits taken back, and when each of their facts was. It has no past from before that."""
+    commits, keys = set[int](), dict[Hashable, int]()
+    for header, proposal in proposals:
+        if proposal.undoes:
+            for approval in view.headers(CorrectionApproved, stream=header.stream):
+                commits.add(proposal.undoes)
+                facts = (change.fact for change in proposal.changes)
+                keys.update(((fact.kind, fact.key), approval.position) for fact in facts)
+    return commits, keys
+
+
+@dataclass
+class Comparison:
+    new: list[AnyFact] = field(default_factory=list)
+    closes: CloseTable = field(default_factory=lambda: CloseTable.of([]))
+    """The new closes."""
+    replaced: dict[Hashable, AnyFact] = field(default_factory=dict)
+    """The facts that new ones only add to."""
+    contradictions: list[Change] = field(default_factory=list)
+    known: int = 0
+    absent: list[AnyFact] = field(default_factory=list)
+    """What rows withdraw, though it is not on record."""
+    skipped: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def add(self, row: Row, old: AnyFact | None, settled: PastValues) -> None:
+        """Sort one row, given the fact that stands under its key."""
+        fact = row.fact if old is None else completed(old, row.fact)
+        if (old is None) if row.withdrawn else (fact == old):
+            self.known += 1
+            if row.withdrawn and not settled.why(row):
+                self.absent.append(fact)
+        elif why := settled.why(row):
+            self.skipped.append(f"{(old or fact).subject}: {why}")
+        elif old is None:
+            self.new.append(fact)
+        elif not row.withdrawn and agree(old, fact):
+            self.new.append(fact)
+            self.replaced[fact.key] = old
+        else:
+            self.contradictions.append(Change(old=old, new=None if row.withdrawn else fact))
+
+    def as_changes(self, facts: Iterable[AnyFact]) -> list[Change]:
+        return [Change(old=self.replaced.get(fact.key), new=fact) for fact in facts]

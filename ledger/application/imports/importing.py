@@ -1,0 +1,202 @@
+"""`import`: record what is new, and hold what contradicts the record or changes a level."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+from ledger.aggregates.correction import CorrectionProposed
+from ledger.aggregates.market import RowsDisregarded, SecuritiesListed, stream_of
+from ledger.application.imports.comparison import Comparison
+from ledger.application.imports.late_facts import record_harmless
+from ledger.application.imports.matching import check_size, compare
+from ledger.application.imports.plausibility import check_facts
+from ledger.application.parallel.workers import Workers
+from ledger.application.proposals.correcting import Proposal, Proposer, propose_changes
+from ledger.application.proposals.enacting import as_if_approved, included, proposed
+from ledger.application.recording import record_changes
+from ledger.errors import SHOWN_PROBLEMS, BadInput, suggestion
+from ledger.facts.change import KINDS, Change, Kind
+from ledger.facts.security import Security
+from ledger.intake import read
+from ledger.intake.delivery import Context, Delivery, Input, ReadOptions
+from ledger.replay.record.proposals import open_corrections
+from ledger.replay.replay import Replay
+from ledger.store.draft import Draft, dry_run_over
+from ledger.store.entry import SourceFile
+
+
+@dataclass(frozen=True)
+class Request:
+    kind: Kind
+    inputs: Sequence[Input]
+    index: str | None
+    options: ReadOptions
+    progress: Callable[[str], None]
+
+
+@dataclass
+class Imported:
+    """What became of a delivery's rows."""
+
+    recorded: int
+    known: int
+    held: int
+    skipped: list[str]
+    """Rows that repeat a superseded or proposed value."""
+    disregarded: dict[str, int]
+    """Rows left out for each unknown security."""
+    listed: list[str]
+    correction: Proposal | None
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass
+class _Received:
+    delivery: Delivery
+    found: Comparison
+    index: str | None
+    includes: tuple[int, ...]
+    """The open proposals without which its rows make no sense."""
+
+
+def import_facts(draft: Draft, request: Request, author: str, workers: Workers) -> Imported:
+    received = _take_in(draft, request, correcting=False)
+    delivery, found, index = received.delivery, received.found, received.index
+    kind, rows = request.kind, len(found.new) + len(found.closes)
+    if kind == "securities":
+        _list_new(draft, found)
+    request.progress("recording")
+    late, warnings = found.new, list[str]()
+    if not received.includes:
+        late, warnings = record_harmless(draft, kind, found, index, workers)
+    changes = [*found.contradictions, *found.as_changes(late)]
+    correction = None
+    if changes:
+        files = ", ".join(name for name, _ in delivery.digests)
+        reason = f"held on import of {files}: contradicts the record or changes a published level"
+        proposer = Proposer(author, reason, workers, received.includes)
+        correction = propose_changes(draft, kind, changes, index, proposer)
+    if delivery.unknown:
+        _disregard(draft, kind, delivery)
+    return Imported(
+        recorded=rows - len(late),
+        known=found.known,
+        held=len(changes),
+        skipped=found.skipped,
+        disregarded=delivery.unknown,
+        listed=[security.security for security in delivery.listed],
+        correction=correction,
+        notes=delivery.notes + (found.notes if changes else []),
+        warnings=delivery.warnings + warnings,
+    )
+
+
+def correct_facts(draft: Draft, request: Request, proposer: Proposer) -> Proposal:
+    """`correct`: every row that is not on record as it stands becomes part of one proposal."""
+    received = _take_in(draft, request, correcting=True, includes=proposer.includes)
+    delivery, found = received.delivery, received.found
+    check_size(len(found.closes) + len(found.contradictions))
+    changes = [*found.contradictions, *found.as_changes([*found.new, *found.closes.facts()])]
+    if not changes:
+        raise BadInput("every row agrees with the record, so there is nothing to correct")
+    if proposer.includes:
+        changes += (Change(new=security) for security in delivery.listed)
+    proposer = replace(proposer, includes=received.includes)
+    proposal = propose_changes(draft, request.kind, changes, received.index, proposer)
+    if delivery.unknown:
+        _disregard(draft, request.kind, delivery)
+    proposal.notes += delivery.notes + found.notes + delivery.warnings
+    return proposal
+
+
+def _take_in(
+    draft: Draft, request: Request, correcting: bool, includes: tuple[int, ...] = ()
+) -> _Received:
+    """Read the files, and hold them against the record as it will be with `includes` approved."""
+    kind, record = request.kind, as_if_approved(draft, includes) if includes else draft
+    if kind not in KINDS:
+        raise BadInput(f"'{kind}' is no kind of fact{suggestion(kind, KINDS)}: {', '.join(KINDS)}")
+    replay = Replay(record)
+    index = _index_for(replay, request)
+
+    def next_session(exchange: str, day: date) -> date:
+        return replay.market.calendars.shift([exchange], day, 1)
+
+    context = Context(replay.market.securities, next_session, request.progress)
+    delivery = read(kind, request.inputs, request.options, context)
+    _refuse_the_future(kind, delivery, draft.overlay.pending.today)
+    draft.cite(*(SourceFile(name=name, sha256=digest) for name, digest in delivery.digests))
+    if delivery.listed:
+        record.append(stream_of("securities"), SecuritiesListed(facts=tuple(delivery.listed)))
+    request.progress("comparing with the record")
+    found = compare(record, kind, delivery, index, correcting)
+    if kind in ("actions", "composition", "securities"):
+        changes = [*found.contradictions, *found.as_changes(found.new)]
+        try:
+            delivery.warnings += _check(dry_run_over(record), changes, index)
+        except BadInput:
+            # Its first members and an earlier base date need each other.
+            if includes or not (includes := _open_rulebook_correction(draft, index)):
+                raise
+            delivery.warnings += _check(as_if_approved(draft, includes), changes, index)
+    return _Received(delivery, found, index, includes)
+
+
+def _refuse_the_future(kind: Kind, delivery: Delivery, today: date) -> None:
+    """A mistyped year would otherwise become the last day with closes."""
+    early = [row.fact for row in delivery.rows if kind == "fx" and not row.withdrawn]
+    early = [fact for fact in early if fact.days[0] > today]
+    count = len(early)
+    if (table := delivery.closes) is not None:
+        table = table.take(table.day > today.toordinal())
+        early, count = [*table.take(slice(SHOWN_PROBLEMS)).facts()], len(table)
+    if early:
+        cause = f"lies in the future: nowhere is it later than {today}; check its date"
+        raise BadInput.listing([f"the {fact.subject} {cause}" for fact in early], count)
+
+
+def _check(probe: Draft, changes: Sequence[Change], index: str | None) -> list[str]:
+    if not changes:
+        return []
+    record_changes(probe, changes, index, correction=0)
+    facts = [change.fact for change in changes if change.new or change.fact.kind == "securities"]
+    return check_facts(probe, facts, index)
+
+
+def _open_rulebook_correction(draft: Draft, index: str | None) -> tuple[int, ...]:
+    for number in reversed(open_corrections(draft) if index else []):
+        event = proposed(draft, number).event
+        if isinstance(event, CorrectionProposed) and event.rulebook and event.index == index:
+            return included(draft, number)
+    return ()
+
+
+def _index_for(replay: Replay, request: Request) -> str | None:
+    if request.kind != "composition":
+        return None
+    if request.index:
+        return replay.index(request.index).id
+    if len(defined := replay.ids()) != 1:
+        remedy = "name it with --index" if defined else "define the index first"
+        raise BadInput(f"a composition belongs to one index; {remedy}")
+    return defined[0]
+
+
+def _list_new(draft: Draft, found: Comparison) -> None:
+    listed = Replay(draft).market.securities
+    new = [fact for fact in found.new if isinstance(fact, Security) and fact.security not in listed]
+    if new:
+        new.sort(key=lambda security: security.key)
+        draft.append(stream_of("securities"), SecuritiesListed(facts=tuple(new)))
+        found.new = [f for f in found.new if isinstance(f, Security) and f.security in listed]
+
+
+def _disregard(draft: Draft, kind: Kind, delivery: Delivery) -> None:
+    """Once for a delivery, so that importing it again records nothing."""
+    event = RowsDisregarded(
+        kind=kind, unknown=delivery.unknown, files=tuple(digest for _, digest in delivery.digests)
+    )
+    stream = f"disregarded:{event.files[0][:16]}"
+    if all(recorded.event != event for recorded in draft.events(RowsDisregarded, stream=stream)):
+        draft.append(stream, event)

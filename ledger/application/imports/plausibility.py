@@ -1,0 +1,132 @@
+"""Checks on new facts that need the record: a file alone cannot tell."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from datetime import timedelta
+
+from ledger.arithmetic import exact
+from ledger.calculation.prices.pricing import Pricing
+from ledger.errors import BadInput, CannotCalculate, ImpossibleAction
+from ledger.facts.action import ENDINGS, Action
+from ledger.facts.change import AnyFact
+from ledger.facts.composition import Composition
+from ledger.facts.security import Security
+from ledger.market.feed import DAY
+from ledger.replay.replay import Replay
+from ledger.rulebook.rules import Rules
+from ledger.store.view import View
+
+# An older close says too little about the price on an ex-date.
+_RECENT = timedelta(days=31)
+
+# An action is possible or not whatever index holds it, so the plainest rules will do.
+_PLAIN_RULES = """
+id = "plain"
+name = "plain"
+currency = "USD"
+formula = "shares"
+variants = ["PR"]
+calendar = "weekdays"
+base_date = 0001-01-01
+"""
+
+
+def check_facts(view: View, facts: Sequence[AnyFact], index: str | None) -> list[str]:
+    """Refuse what is impossible, and give warnings. `view` already holds the facts."""
+    replay = Replay(view)
+    actions = [fact for fact in facts if isinstance(fact, Action)]
+    problems = _impossible(replay, actions)
+    for fact in facts:
+        if isinstance(fact, Composition) and index:
+            problems += _misfits(replay, fact, index)
+        if isinstance(fact, Security) and _lacks_currency(replay, fact.security):
+            problems.append(f"the earliest details of {fact.security} need a currency")
+    if problems:
+        raise BadInput.listing(problems)
+    return [*_unused_terms(actions), *_misfiled(replay, actions)]
+
+
+def _unused_terms(actions: Sequence[Action]) -> Iterator[str]:
+    """One warning for all the rows of a type that have the same term in vain."""
+    alike = defaultdict(list)
+    for action in actions:
+        for term, remedy in action.unused_terms():
+            alike[action.type, term, remedy].append(action)
+    for (_, term, remedy), (first, *others) in alike.items():
+        name = "the ratio" if term == "new" else f"'{term}'"
+        more = f" and of {len(others)} more like it" if others else ""
+        yield f"{name} of the {first.subject}{more} does not count; {remedy}"
+
+
+def _misfiled(replay: Replay, actions: Sequence[Action]) -> Iterator[str]:
+    """Actions under an id that a recent rename has put out of use, or that two companies share."""
+    if not actions:
+        return
+    master = Pricing(Rules(_PLAIN_RULES, {}), replay.market).master
+    days = [action.ex_date for action in actions]
+    replay.market.action_book(min(days) - _RECENT, max(days))
+    for action in actions:
+        day = action.ex_date
+        for security in sorted(action.about):
+            taken_anew = security == action.other and action.type in ("rename", "spin_off")
+            ending = master.ending(security, day - DAY, day - _RECENT)
+            if (
+                ending
+                and ending.type == "rename"
+                and not (taken_anew or master.renames_into(security, day))
+            ):
+                yield (
+                    f"the {action.subject} names {security}, which became {ending.other} on "
+                    f"{ending.ex_date}, so it does not count for that company; write {ending.other}"
+                )
+        if action.type not in ENDINGS and master.endings(action.security, day, day):
+            for rename in master.renames_into(action.security, day):
+                yield (
+                    f"the {action.subject} counts for the company that gives up this id that day; "
+                    f"for the one that takes it up, write {rename.security}"
+                )
+
+
+def _lacks_currency(replay: Replay, security: str) -> bool:
+    listed = replay.market.securities
+    return security in listed and listed.versions(security)[0].currency is None
+
+
+@exact
+def _impossible(replay: Replay, actions: Sequence[Action]) -> list[str]:
+    costly = (a for a in actions if a.amount or a.price or a.other)
+    paying = sorted({(a.ex_date, a.security) for a in costly})
+    if not paying:
+        return []
+    market = replay.market
+    market.horizon = paying[-1][0]
+    panel = market.panel(paying[0][0] - _RECENT, market.horizon)
+    market.action_book(paying[0][0] - _RECENT, market.horizon)
+    pricing = Pricing(Rules(_PLAIN_RULES, {}), market)
+    problems = []
+    for ex_date, security in paying:
+        last = panel.last_close(security, ex_date - DAY)
+        if last and ex_date - last[0] <= _RECENT:
+            # A missing fixing is for the publication to name.
+            with suppress(CannotCalculate):
+                try:
+                    quote = pricing.quote(security, ex_date - DAY)
+                    pricing.carry(security, quote, ex_date - DAY, ex_date)
+                except ImpossibleAction as error:
+                    problems.append(str(error))
+    return list(dict.fromkeys(problems))
+
+
+def _misfits(replay: Replay, composition: Composition, index: str) -> Iterator[str]:
+    day, book = composition.day, replay.rules(index).on(composition.day)
+    if day < book.base_date:
+        yield f"the {composition.subject} lies before {index}'s base date {book.base_date}"
+    elif day > book.base_date and not replay.market.calendars.is_open(book.calendar, day):
+        yield f"the {composition.subject} is dated on no calculation day of {index}"
+    sized = composition.weights is not None or composition.shares is not None
+    if book.formula == "price-weighted":
+        if composition.weights or any(shares != 1 for shares in composition.shares or ()):
+            yield f"{index} is price-weighted, so its {composition.subject} takes members only"
+    elif not sized:
+        yield f"the {composition.subject} needs a weight or shares for each member"

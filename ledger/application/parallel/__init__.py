@@ -1,0 +1,1 @@
+"""Work on many indices, in this process or over Dask."""

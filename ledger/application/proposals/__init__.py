@@ -1,0 +1,1 @@
+"""Corrections and decisions, from proposal to restatement."""

@@ -1,0 +1,164 @@
+"""Proposing a correction, with its impact."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ledger.aggregates.correction import Correction, CorrectionProposed, correction_stream
+from ledger.aggregates.outline import OUTLINES, CorrectionOutlined
+from ledger.aggregates.publication import Impact, ImpactAssessed
+from ledger.application.parallel.workers import Workers
+from ledger.application.proposals.enacting import as_if_approved, enact
+from ledger.application.proposals.impact import Assessment, assess, assess_record
+from ledger.errors import BadInput, NotFound
+from ledger.facts.action import Action
+from ledger.facts.change import Change, Kind
+from ledger.replay.record.proposals import impacts_as_proposed, next_id, proposal_header
+from ledger.replay.replay import Replay
+from ledger.store.draft import Draft
+from ledger.store.view import View
+
+
+@dataclass
+class Proposal:
+    """A correction or a decision that awaits a second person."""
+
+    id: int
+    impacts: list[Impact]
+    """One for each index whose published levels or completed reviews it touches."""
+    changes: Sequence[Change] = ()
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Proposer:
+    """Who proposes and why, with the open proposals that are to be approved with this one."""
+
+    author: str
+    reason: str
+    workers: Workers
+    includes: tuple[int, ...] = ()
+
+
+def propose_changes(
+    draft: Draft,
+    kind: Kind,
+    changes: Sequence[Change],
+    index: str | None,
+    proposer: Proposer,
+    undoes: int | None = None,
+) -> Proposal:
+    ordered = tuple(sorted(changes, key=lambda change: (change.days, str(change.fact.key))))
+    return _propose(draft, proposer, kind=kind, index=index, changes=ordered, undoes=undoes)
+
+
+def correct_rulebook(
+    draft: Draft, index: str, text: str, amendment: int | None, proposer: Proposer
+) -> Proposal:
+    """Replace the text of the definition, or of an amendment, as if it had always read so."""
+    current = Replay(as_if_approved(draft, proposer.includes)).index(index)
+    texts = {None: current.rulebook} | {one.id: one.rulebook for one in current.decisions}
+    if not texts.get(amendment):
+        raise NotFound(f"decision {amendment} is no approved amendment of {index}")
+    if texts[amendment] == text:
+        raise BadInput("the rule book agrees with the record, so there is nothing to correct")
+    return _propose(
+        draft, proposer, kind="rulebook", index=index, rulebook=text, amendment=amendment
+    )
+
+
+def propose_restatement(draft: Draft, index: str | None, proposer: Proposer) -> Proposal:
+    """No fact changes, and the whole record is held against a recalculation."""
+    if index:
+        Replay(draft).index(index)
+    return _propose(draft, proposer, kind="calculator", index=index)
+
+
+def record_impacts(draft: Draft, number: int, impacts: Sequence[Impact]) -> None:
+    """One event for each index, so that an audit pack need hold no other index's levels."""
+    replay = Replay(draft)
+    for impact in impacts:
+        draft.save(replay.index(impact.index), ImpactAssessed(proposal=number, impact=impact))
+
+
+def still_open(view: View, number: int) -> Proposal:
+    """A command that is run again, as after a crash, finds its proposal and records nothing."""
+    impacts = impacts_as_proposed(view, proposal_header(view, number))
+    return Proposal(number, impacts, notes=[f"this is already open as {number}"])
+
+
+def obstacles(number: int, assessments: Sequence[Assessment]) -> Iterator[str]:
+    """Why a proposal cannot be approved as things stand, each with its way out."""
+    for assessment in assessments:
+        name, day = assessment.impact.index, assessment.unexplained
+        if assessment.blocks:
+            yield (
+                f"with {number} approved, the published days of {name} could not be calculated: "
+                f"{assessment.impact.failure}. Propose what is lacking by `correct` or `decide` "
+                f"with `--with {number}`, and approve that"
+            )
+        elif day and assessment.can_restate:
+            yield (
+                f"{number} moves the level of {name} on {day}, which this calculator already "
+                f"works out otherwise; settle that first with `restate {name} --reason TEXT`, so "
+                "that each difference keeps its own reason"
+            )
+
+
+def notes_on(number: int, includes: Sequence[int], assessments: Sequence[Assessment]) -> list[str]:
+    others = ", ".join(map(str, includes))
+    notes = [f"approving {number} also approves {others}; the impact is that of all"]
+    return [*notes[: len(includes)], *(f"warning: {one}" for one in obstacles(number, assessments))]
+
+
+def _lapsing(view: View, changes: Sequence[Change]) -> Iterator[str]:
+    """No decision reaches back before its own day, so an action can slip out from under one."""
+    moved = {
+        change.new.id: change.new.ex_date
+        for change in changes
+        if isinstance(change.new, Action) and change.old and change.new.days < change.old.days
+    }
+    replay = Replay(view)
+    for name in replay.ids() if moved else ():
+        for decision in replay.rules(name).decided("disregard"):
+            if (ex_date := moved.get(decision.action or "")) and ex_date < decision.effective:
+                yield (
+                    f"warning: {name} disregards {decision.action} only from {decision.effective} "
+                    f"(decision {decision.id}), so it counts again; to keep it out, decide that "
+                    f"anew with effect from {ex_date}"
+                )
+
+
+def _open_already(view: View, event: CorrectionProposed) -> int | None:
+    start, end = event.days or (None, None)
+    for header, earlier in view.events(CorrectionProposed, start=start, end=end):
+        same = earlier == event.model_copy(update={"id": earlier.id})
+        if same and view.uncached().load(Correction, header.stream).status == "proposed":
+            return earlier.id
+    return None
+
+
+def _propose(draft: Draft, proposer: Proposer, **terms: Any) -> Proposal:
+    if not proposer.reason.strip():
+        raise BadInput("a correction needs a reason")
+    event = CorrectionProposed(
+        id=next_id(draft),
+        reason=proposer.reason,
+        proposer=proposer.author,
+        includes=proposer.includes,
+        **terms,
+    )
+    if number := _open_already(draft, event):
+        return replace(still_open(draft, number), changes=event.changes)
+    probe = as_if_approved(draft, event.includes)
+    enact(probe, event)
+    if event.kind == "calculator":
+        assessments = assess_record(probe, event.index, proposer.workers)
+    else:
+        assessments = assess(probe, draft.position, proposer.workers)
+    impacts = [assessment.impact for assessment in assessments if assessment.impact]
+    draft.save(Correction(stream=correction_stream(event.id)), event)
+    draft.append(OUTLINES, CorrectionOutlined.of(event))
+    record_impacts(draft, event.id, impacts)
+    notes = [*notes_on(event.id, event.includes, assessments), *_lapsing(draft, event.changes)]
+    return Proposal(event.id, impacts, event.changes, notes)

@@ -1,0 +1,192 @@
+"""What staged events do to the days that are already published.
+
+An index is reached if the events touch something that its run has read (see `dependencies`). Each
+such index is recalculated and held against its official levels. A difference that was there before
+the events, such as a gap that was left to stand, is none of their doing and is left out.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from functools import partial
+from itertools import dropwhile
+
+from ledger.aggregates.market import stream_of
+from ledger.aggregates.publication import Difference, Impact, LevelsPublished
+from ledger.application.parallel.workers import Workers
+from ledger.arithmetic import exact
+from ledger.facts.calendar import CalendarYears
+from ledger.replay.dependencies import EVERYTHING, MARKET_INPUTS, OWN_INPUTS, LaterInputs
+from ledger.replay.recalculation import Recalculation, differences, recalculate
+from ledger.replay.record.indices import completed_reviews, published_through
+from ledger.replay.record.official import gaps_on_record, official_levels
+from ledger.replay.replay import Replay
+from ledger.replay.reviews.revisiting import is_untraded, revisited
+from ledger.review.record import Review
+from ledger.review.timing.dates import ReviewDates
+from ledger.store.draft import Draft
+from ledger.store.view import View
+
+
+@dataclass
+class Assessment:
+    impact: Impact
+    after: Recalculation
+    joined: tuple[str, ...] = ()
+    """Securities that become members on a published day."""
+    blocks: bool = False
+    """The published days of a live index could no longer be calculated."""
+    unexplained: date | None = None
+    """The first day that moves, and whose official level the calculator did not give before."""
+    can_restate: bool = True
+    """The days could all be calculated before, so `restate` can settle what is unexplained."""
+    to_redo: list[ReviewDates] = field(default_factory=list)
+    """The first untraded review that would differ, and the untraded ones that rest on it."""
+    calendars: list[CalendarYears] = field(default_factory=list)
+
+    @property
+    def alters_record(self) -> bool:
+        """A new member counts even at the same level, since the record names every member."""
+        return bool(self.impact.differences or self.impact.failure or self.joined)
+
+
+def assess(
+    draft: Draft, before: int, workers: Workers, *, reviews: bool = True, ahead: bool = False
+) -> list[Assessment]:
+    """The effect of the events after a position. `ahead` conducts every review that is due."""
+    since = reached(draft, before)
+    today = draft.overlay.pending.today
+    task = partial(_assess, before=before, since=since, today=today, reviews=reviews, ahead=ahead)
+    return workers.run(task, draft, list(since))
+
+
+def assess_record(
+    draft: Draft, index: str | None, workers: Workers, *, ahead: bool = False
+) -> list[Assessment]:
+    """Every difference between the record and a recalculation that reads no cache."""
+    names = [index] if index else Replay(draft).ids()
+    since = {name: date.min for name in names if published_through(draft, name)}
+    today = draft.overlay.pending.today
+    task = partial(_assess, before=None, since=since, today=today, reviews=True, ahead=ahead)
+    return workers.run(task, draft.uncached(), list(since))
+
+
+def reached(view: View, before: int) -> dict[str, date]:
+    """The indices whose published days the events after a position touch, and from which day."""
+    earlier, changes, found = Replay(view.at(before)), LaterInputs(view), {}
+    for name in _perhaps_reached(view, before):
+        through = published_through(view, name)
+        if through and changes.first_touched(name, before, through, EVERYTHING):
+            reads = earlier.reads(name, through)
+            if since := changes.first_touched(name, before, through, reads):
+                found[name] = since
+    return found
+
+
+def _perhaps_reached(view: View, before: int) -> list[str]:
+    """Most deliveries are about days that no index has published, and need no closer look."""
+    market = view.headers(*MARKET_INPUTS, after=before)
+    first = min((header.first_day or date.min for header in market), default=date.max)
+    if any(header.stream == stream_of("holidays") for header in market) or (
+        market and view.headers(LevelsPublished, start=first, limit=1)
+    ):
+        return Replay(view).ids()
+    own = view.headers(*OWN_INPUTS, after=before)
+    return list(dict.fromkeys(header.stream.partition(":")[2] for header in own))
+
+
+@exact
+def _assess(
+    view: View,
+    names: Sequence[str],
+    *,
+    before: int | None,
+    since: Mapping[str, date],
+    today: date,
+    reviews: bool,
+    ahead: bool,
+) -> list[Assessment]:
+    replay = Replay(view)
+    earlier = None if before is None else Replay(view.at(before))
+    assessments = []
+    for name in names:
+        assessment = _of_levels(replay, earlier, name, since[name], ahead)
+        if assessment.impact.failure and _must_calculate(replay, before, name, today):
+            assessment.blocks = True
+            assessment.impact = Impact(index=name, failure=assessment.impact.failure)
+        if reviews and replay.index(name).reviews:
+            _add_reviews(assessment, replay, earlier, since[name])
+        assessment.calendars = list(replay.feed.borrowed.values())
+        assessments.append(assessment)
+    return assessments
+
+
+def _of_levels(
+    replay: Replay, earlier: Replay | None, name: str, since: date, ahead: bool
+) -> Assessment:
+    index = replay.index(name)
+    through = index.published_through
+    assert through is not None
+    after = recalculate(replay, name, since, through, ahead)
+    official = official_levels(replay.view, name, since, through)
+    moved: list[Difference] = differences(official, after.levels.values())
+    result = Assessment(Impact(index=name), after)
+    if moved and earlier:
+        old, gaps = (
+            recalculate(earlier, name, moved[0].day, through),
+            gaps_on_record(earlier.view, name),
+        )
+        moved = [one for one in moved if one.recalculated != old.levels.get(one.key)]
+        for key in (one.key for one in moved):
+            on_record = [official[key].as_level(key) if key in official else None]
+            on_record += [gaps[key].recalculated] if key in gaps else []
+            if old.levels.get(key) not in on_record:
+                result.unexplained, result.can_restate = key[0], not old.lacks(through)
+                break
+    lost = any(after.lacks(one.day) for one in moved) or (ahead and after.failure)
+    result.joined = tuple(sorted(after.collector.members.difference(index.held)))
+    result.impact = Impact(
+        index=name,
+        differences=tuple(moved),
+        due=tuple(review.dates.label for review in after.conducted),
+        failure=after.failure if lost else None,
+    )
+    return result
+
+
+def _must_calculate(replay: Replay, before: int | None, name: str, today: date) -> bool:
+    """A retired or back-tested index holds up no correction but one of its own inputs."""
+    rules, through = replay.rules(name), replay.index(name).published_through or date.min
+    if rules.is_live(through) and today <= (rules.last_day or date.max):
+        return True
+    return before is not None and bool(replay.changes.own(name, before, through))
+
+
+def _add_reviews(
+    assessment: Assessment, replay: Replay, earlier: Replay | None, since: date
+) -> None:
+    name = assessment.impact.index
+    completed = completed_reviews(replay.view, name, since)
+    reviews = [event.review for _, event in completed]
+    changed = _review_lines(replay, name, reviews)
+    if changed and earlier:
+        known = _review_lines(earlier, name, [r for r in reviews if r.dates in changed])
+        for dates, lines in changed.items():
+            lines[:] = [line for line in lines if line not in known.get(dates, ())]
+    differing = [dates for dates, lines in changed.items() if lines]
+    if not differing:
+        return
+    untraded = [
+        recorded.event.review.dates for recorded in completed if is_untraded(replay, name, recorded)
+    ]
+    assessment.to_redo = list(dropwhile(lambda dates: dates not in differing, untraded))
+    assessment.impact = assessment.impact.model_copy(
+        update={
+            "reviews": tuple(f"{d.label}: {line}" for d in differing for line in changed[d]),
+            "untraded": tuple(dates.label for dates in differing if dates in untraded),
+        }
+    )
+
+
+def _review_lines(replay: Replay, name: str, reviews: list[Review]) -> dict[ReviewDates, list[str]]:
+    return {review.dates: lines for review, lines in revisited(replay, name, reviews) if lines}

@@ -1,0 +1,167 @@
+"""`approve` and `reject`. Approval makes a proposal count and restates, in one commit."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+from ledger.aggregates.correction import (
+    Approved,
+    Correction,
+    CorrectionProposed,
+    Restate,
+)
+from ledger.aggregates.index import index_of
+from ledger.aggregates.methodology import ReviewAnnulled
+from ledger.aggregates.publication import Impact, LevelsRestated
+from ledger.aggregates.settings import STREAM, LedgerCreated
+from ledger.application.parallel.workers import Workers
+from ledger.application.proposals.correcting import obstacles
+from ledger.application.proposals.enacting import (
+    Proposed,
+    enact,
+    enact_decision,
+    proposed,
+    status,
+    up_to_date,
+)
+from ledger.application.proposals.impact import Assessment, assess, assess_record
+from ledger.application.proposals.restating import restate
+from ledger.errors import BadInput, NotAllowed
+from ledger.replay.record.indices import load_index
+from ledger.replay.record.proposals import impacts_as_proposed
+from ledger.store.draft import Draft
+from ledger.store.entry import Recorded
+
+
+@dataclass(frozen=True)
+class Approver:
+    author: str
+    departure: Restate | None
+    """From the rule books' policy of restatement."""
+    reason: str | None
+    redo_reviews: bool
+    workers: Workers
+
+
+@dataclass
+class Approval:
+    impacts: list[Impact]
+    """As worked out at approval."""
+    restatements: dict[str, LevelsRestated]
+    moved_on: bool
+    """The ledger had grown since the proposal."""
+    impact_changed: bool
+    annulled: dict[str, list[str]] = field(default_factory=dict)
+    """By index, the labels of the reviews that `redo_reviews` set aside."""
+
+
+def approve(draft: Draft, number: int, approver: Approver) -> Approval:
+    if approver.departure not in (None, "all", "none"):
+        raise BadInput(f"restate 'all' or 'none', not '{approver.departure}'")
+    if approver.departure and not (approver.reason or "").strip():
+        raise BadInput("a departure from the restatement policy needs a reason")
+    proposal, before = proposed(draft, number), draft.position
+    approvals = [_make_count(draft, one, approver) for one in _together(draft, number, proposal)]
+    cause = partial(_cause, draft, approvals)
+    event = proposal.event
+    supersedes = isinstance(event, CorrectionProposed) and event.kind == "calculator"
+    assess_now = partial(assess, draft, before, approver.workers)
+    if isinstance(event, CorrectionProposed) and supersedes:
+        assess_now = partial(assess_record, draft, event.index, approver.workers)
+    assessments = assess_now()
+    changed = _impacts(assessments) != impacts_as_proposed(draft, proposal.header)
+    annulled = _annul(draft, assessments, cause) if approver.redo_reviews else {}
+    if annulled:
+        assessments = assess_now(ahead=True)
+    for obstacle in obstacles(number, assessments):
+        raise NotAllowed(obstacle)
+    return Approval(
+        _impacts(assessments),
+        restate(draft, assessments, cause, supersedes),
+        moved_on=draft.commit(proposal.header.commit).last < before,
+        impact_changed=changed,
+        annulled=annulled,
+    )
+
+
+def reject(draft: Draft, number: int, author: str, reason: str) -> None:
+    if not reason.strip():
+        raise BadInput("a rejection needs a reason")
+    header, event = proposed(draft, number)
+    if isinstance(event, CorrectionProposed):
+        correction = draft.uncached().load(Correction, header.stream)
+        draft.save(correction, correction.reject(author, reason))
+    else:
+        index = load_index(draft, index_of(header.stream))
+        draft.save(index, index.reject(number, author, reason))
+
+
+def _together(draft: Draft, number: int, proposal: Proposed) -> list[Proposed]:
+    """The proposal after those that it includes, unless they were approved by themselves."""
+    together = []
+    for other in proposal.event.includes if status(draft, proposal) == "proposed" else ():
+        settled = status(draft, included := proposed(draft, other))
+        if settled == "rejected":
+            raise NotAllowed(
+                f"{number} includes {other}, which is rejected; reject {number} too, and propose "
+                "it again by itself"
+            )
+        if settled == "proposed":
+            together.append(included)
+    return [*together, proposal]
+
+
+def _make_count(draft: Draft, proposal: Proposed, approver: Approver) -> Approved:
+    header, event = proposal
+    settings = draft.events(LedgerCreated, stream=STREAM)[0].event
+    terms = settings, approver.author, approver.departure, approver.reason
+    if not isinstance(event, CorrectionProposed):
+        index = load_index(draft, index_of(header.stream))
+        enact_decision(draft, index, decided := index.approve(event.decision.id, *terms))
+        return decided
+    correction = draft.uncached().load(Correction, header.stream)
+    approval = correction.approve(*terms)
+    current = up_to_date(draft, Recorded(header, event))
+    draft.save(correction, approval)
+    enact(draft, current)
+    if event.undoes is not None:
+        _reject_held_rows(draft, event.undoes, event.id, approver.author)
+    return approval
+
+
+def _reject_held_rows(draft: Draft, commit: int, undo: int, author: str) -> None:
+    """The rows of a file that were held go with the rest of it."""
+    undone = draft.commit(commit)
+    for header, held in draft.at(undone.last).events(CorrectionProposed, after=undone.first - 1):
+        if status(draft, Recorded(header, held)) == "proposed":
+            reject(draft, held.id, author, f"its file was taken back by correction {undo}")
+
+
+def _cause(draft: Draft, approvals: Sequence[Approved], index: str) -> Approved:
+    """The last of them that is not about another index, since this index's packs will show it."""
+    if not approvals[1:]:
+        return approvals[0]
+    concerning = (one for one in approvals if _index_of(proposed(draft, one.id)) in (None, index))
+    return [approvals[-1], *concerning][-1]
+
+
+def _index_of(proposal: Proposed) -> str | None:
+    header, event = proposal
+    return event.index if isinstance(event, CorrectionProposed) else index_of(header.stream)
+
+
+def _annul(
+    draft: Draft, assessments: Sequence[Assessment], cause: Callable[[str], Approved]
+) -> dict[str, list[str]]:
+    annulled = {}
+    for assessment in assessments:
+        name, reviews = assessment.impact.index, assessment.to_redo
+        if reviews:
+            events = (ReviewAnnulled(dates=dates, proposal=cause(name).id) for dates in reviews)
+            draft.save(load_index(draft, name), *events)
+            annulled[name] = [dates.label for dates in reviews]
+    return annulled
+
+
+def _impacts(assessments: Sequence[Assessment]) -> list[Impact]:
+    return [assessment.impact for assessment in assessments if assessment.impact]

@@ -1,0 +1,1 @@
+"""`publish`: from calculated days to events."""

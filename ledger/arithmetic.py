@@ -1,0 +1,41 @@
+"""Decimal arithmetic that is exact to every published digit."""
+
+from collections.abc import Callable, Iterable, Iterator
+from decimal import ROUND_HALF_UP, Context, Decimal, localcontext
+from functools import wraps
+from itertools import repeat
+from typing import ParamSpec, TypeVar
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+ZERO, ONE = Decimal(0), Decimal(1)
+
+WORKING = Context(prec=60)
+_pre_round = Context(prec=45).plus
+_quantize = Context(prec=120, rounding=ROUND_HALF_UP).quantize
+_STEPS = [Decimal(f"1E-{places}") for places in range(64)]
+
+
+def exact(function: Callable[P, T]) -> Callable[P, T]:
+    """Run a function with 60 digits, whatever decimal context its caller has."""
+
+    @wraps(function)
+    def within_context(*arguments: P.args, **options: P.kwargs) -> T:
+        with localcontext(WORKING):
+            return function(*arguments, **options)
+
+    return within_context
+
+
+def rounded(number: Decimal, places: int | None) -> Decimal:
+    """Round half up, or not at all without `places`.
+
+    A quotient such as 1/3 is cut at 60 digits, so an exact tie can arrive as ...4999. Settling on
+    45 digits first puts it back on the tie.
+    """
+    return number if places is None else _quantize(_pre_round(number), _STEPS[places])
+
+
+def all_rounded(numbers: Iterable[Decimal], places: int) -> Iterator[Decimal]:
+    return map(_quantize, map(_pre_round, numbers), repeat(_STEPS[places]))

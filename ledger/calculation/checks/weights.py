@@ -1,0 +1,77 @@
+"""The last defence: does each member open with about the value that its actions' terms explain?
+
+The figure is worked out afresh from the terms and the security master, not from what the open did.
+So it catches a ratio that is the wrong way round, a holding that was taken for a share count, and a
+fault of the calculator itself.
+"""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+
+from ledger.arithmetic import ONE, ZERO
+from ledger.calculation.maintenance.maintenance import Maintenance
+from ledger.facts.action import Action
+from ledger.market.feed import DAY
+
+_FAR = 2
+"""How many times what the terms explain is far more than that."""
+_NEAR = Decimal("1.1")
+
+
+def unexplained_moves(maintenance: Maintenance, previous: date) -> Iterator[tuple[str, str]]:
+    """Each such member, with a message. In `price-weighted`, no action changes a holding."""
+    lead = maintenance.lead
+    for security, position in (
+        sorted(lead.positions.items()) if maintenance.book.formula != "price-weighted" else ()
+    ):
+        old = maintenance.old_ids.get(security, security)
+        value, before = position.value(lead.lead) / lead.scale, lead.positions[old].before
+        if not position.holding or before / _NEAR <= value <= before * _NEAR:
+            continue
+        if _is_decided(maintenance, old, security):
+            continue
+        received = sum(maintenance.received.get(name, ZERO) for name in {old, security})
+        own = _own_values(maintenance, old, security, previous)
+        leeway = _FAR if _recounted(maintenance, old, security) else _NEAR
+        too_little = maintenance.book.formula == "divisor" and value < min(own) / _FAR
+        if too_little or value > max(own) * leeway + received * _FAR:
+            whole, explained = lead.value(lead.lead) / lead.scale, own[-1] + received
+            yield (
+                security,
+                f"{security} opens at {value / whole:.2%} of the index, where the terms of its "
+                f"actions explain {explained / (whole - value + explained):.2%}; check their "
+                "ratios, and its shares_outstanding in the reference data",
+            )
+
+
+def _is_decided(maintenance: Maintenance, *ids: str) -> bool:
+    decisions = (cause for cause, _ in maintenance.applied if not isinstance(cause, Action))
+    return any((decision.successor or decision.security) in ids for decision in decisions)
+
+
+def _recounted(maintenance: Maintenance, *ids: str) -> date | None:
+    return min(
+        (maintenance.recounted[name] for name in ids if name in maintenance.recounted), default=None
+    )
+
+
+def _own_values(maintenance: Maintenance, old: str, security: str, previous: date) -> list[Decimal]:
+    """What the holding of the last close may be worth now. The likeliest figure is the last."""
+    last, position = maintenance.lead.positions[old], maintenance.lead.positions[security]
+    if last.held is None or position.holding is None or maintenance.book.formula == "shares":
+        return [last.before]
+    growth = ONE
+    for cause, effect in maintenance.applied:
+        if isinstance(cause, Action) and effect == "applied" and cause.security == old:
+            growth *= cause.growth
+    factors = [growth]
+    if since := _recounted(maintenance, old, security):
+        company = maintenance.pricing.master.company(security, maintenance.day)
+        then, now = company.share_count(since - DAY), company.share_count(maintenance.day)
+        if then and now:
+            # Of what happened while the change waited, the index may have taken in any part.
+            factors += [now / then, now / then / company.splits(since - DAY, previous)]
+        factors += [f * position.holding.free_float / last.held.free_float for f in factors]
+    value = last.held.units * position.prices[maintenance.lead.lead] * position.rate
+    return [value * factor for factor in factors]

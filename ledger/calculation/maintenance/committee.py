@@ -1,0 +1,138 @@
+"""Decisions that change the members between two reviews."""
+
+from datetime import date
+from decimal import Decimal
+
+from ledger.arithmetic import ONE
+from ledger.calculation.maintenance.divisor_adjustment import DivisorAdjustment
+from ledger.calculation.maintenance.maintenance import Maintenance, Remark
+from ledger.calculation.prices.pricing import Pricing
+from ledger.calculation.rebalance.plan import Holding
+from ledger.errors import CannotCalculate
+from ledger.facts.decision import Decision
+from ledger.market.feed import DAY
+
+
+def member_changes(pricing: Pricing, after: date, through: date) -> list[Decision]:
+    """Removals and successions, each naming its companies by their ids on its effective day."""
+    changes = []
+    for decision in pricing.rules.decided("remove", "successor"):
+        if after < decision.effective <= through:
+            named = min(decision.announced, decision.effective - DAY)
+            named = max(named, pricing.rules.first.base_date)
+            ids = {
+                term: pricing.master.id_on(security, named, decision.effective)
+                for term in ("security", "successor")
+                if (security := getattr(decision, term))
+            }
+            changes.append(decision.model_copy(update=ids))
+    return changes
+
+
+def removals(pricing: Pricing, day: date) -> dict[str, Decision]:
+    """The last decision that removed each company, by the company's id on a day."""
+    return {
+        pricing.master.id_on(decision.security, decision.effective, day): decision
+        for decision in member_changes(pricing, date.min, day)
+        if decision.security
+    }
+
+
+def is_written_off(pricing: Pricing, removal: Decision, security: str, day: date) -> bool:
+    """Whether a company has not traded since its removal, so that nobody can buy at its price."""
+    return not pricing.master.has_traded(security, removal.effective, day)
+
+
+def sized_successors(pricing: Pricing, day: date) -> set[str]:
+    """Those whose weight was their own and no leaver's, by their ids on a day."""
+    return {
+        pricing.master.id_on(decision.successor, decision.effective, day)
+        for decision in member_changes(pricing, date.min, day)
+        if decision.successor and not decision.inherits
+    }
+
+
+def change_members(maintenance: Maintenance) -> None:
+    """All leavers go first, so that a successor's weight is a part of what remains."""
+    decisions = member_changes(maintenance.pricing, maintenance.state.day, maintenance.day)
+    for decision in decisions:
+        if decision.security:
+            maintenance.state.left[decision.security] = decision.effective
+            if decision.security in maintenance:
+                maintenance.remove(decision.security, decision.price)
+        if decision.kind == "remove":
+            maintenance.note(
+                decision, "removed" if decision.security in maintenance.proceeds else "skipped"
+            )
+    for decision in decisions:
+        if decision.successor:
+            _admit(maintenance, decision, decision.successor)
+
+
+def _admit(maintenance: Maintenance, decision: Decision, successor: str) -> None:
+    if maintenance.lead.holds(successor):
+        raise CannotCalculate(
+            f"decision {decision.id} names {successor} as a successor, but it is a member on "
+            f"{maintenance.day} already; revoke the decision"
+        )
+    quote = maintenance.opening_quote(successor)
+    if not quote.price:
+        raise CannotCalculate(
+            f"the successor {successor} has not traded by {maintenance.state.day}"
+        )
+    if obstacle := _obstacle(maintenance, decision, successor, quote.day):
+        message = f"{successor} does not join by decision {decision.id}: {obstacle}"
+        maintenance.remarks.append(Remark("successor", successor, message))
+        maintenance.note(decision, "skipped")
+        return
+    maintenance.join(successor)
+    weight = (
+        _weight_by_size(maintenance, decision, successor) if decision.by_size else decision.weight
+    )
+    for number, adjustment in enumerate(maintenance.adjustments):
+        position = adjustment.admit(successor, quote)
+        shares = ONE
+        if maintenance.book.formula != "price-weighted":
+            value = (
+                _share(adjustment, weight) if weight else _inherited(maintenance, decision, number)
+            )
+            shares = value / (position.prices[adjustment.lead] * position.rate)
+        adjustment.set(successor, Holding(shares))
+    maintenance.note(decision)
+
+
+def _obstacle(
+    maintenance: Maintenance, decision: Decision, successor: str, traded: date
+) -> str | None:
+    if ending := maintenance.pricing.master.ending(successor, maintenance.day, traded):
+        return f"it has ceased to exist with its {ending.type} on {ending.ex_date}; name another"
+    sized = not decision.inherits or maintenance.book.formula == "price-weighted"
+    if not sized and not _inherited(maintenance, decision, 0):
+        return f"{decision.security} leaves it nothing; name it again with a weight, or by size"
+    return None
+
+
+def _share(adjustment: DivisorAdjustment, weight: Decimal) -> Decimal:
+    return adjustment.value(adjustment.lead) * weight / (1 - weight)
+
+
+def _inherited(maintenance: Maintenance, decision: Decision, basket: int) -> Decimal:
+    if decision.security not in maintenance.proceeds:
+        raise CannotCalculate(
+            f"decision {decision.id} passes on the weight of {decision.security}, which is no "
+            f"member on {maintenance.state.day}; revoke it, and give the successor a weight"
+        )
+    return maintenance.proceeds[decision.security][basket]
+
+
+def _weight_by_size(maintenance: Maintenance, decision: Decision, successor: str) -> Decimal:
+    """Its part of the members' free float market cap on the day before the announcement."""
+    day = maintenance.pricing.market.calendars.shift(
+        maintenance.book.calendar, decision.announced, -1
+    )
+    day = min(day, maintenance.state.day)
+    size = maintenance.eligibility.size(successor, day)
+    return size / (
+        size
+        + sum(maintenance.eligibility.size(name, day) for name in sorted(maintenance.members()))
+    )

@@ -1,0 +1,107 @@
+"""What every change between two closes works on, and the record that it leaves."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Literal, NamedTuple, Protocol
+
+from ledger.calculation.maintenance.divisor_adjustment import DivisorAdjustment
+from ledger.calculation.prices.pricing import Pricing, Quote
+from ledger.calculation.state import State
+from ledger.facts.action import Action
+from ledger.facts.decision import Decision
+from ledger.rulebook.schema.book import Variant
+
+Effect = Literal[
+    "applied", "skipped", "deferred", "frozen", "removed", "taken as zero", "trued up", "noted"
+]
+
+
+class Applied(NamedTuple):
+    cause: Action | Decision
+    effect: Effect
+
+
+class Remark(NamedTuple):
+    """Something that could not be done as its terms ask, for the checks to report."""
+
+    check: Literal["acquirer", "successor"]
+    security: str
+    message: str
+
+
+class Eligibility(Protocol):
+    """What the calculator needs to know of an index's universe."""
+
+    def eligible(self, security: str, day: date) -> bool: ...
+
+    def size(self, security: str, day: date) -> Decimal: ...
+
+
+class Maintenance:
+    """The changes to an index's baskets from the close of `state.day` to the open of `day`."""
+
+    def __init__(
+        self,
+        state: State,
+        values: Mapping[Variant, Decimal],
+        pricing: Pricing,
+        eligibility: Eligibility,
+        day: date,
+    ) -> None:
+        self.state, self.pricing, self.eligibility, self.day = state, pricing, eligibility, day
+        self.book = book = pricing.rules.on(day)
+        self.adjustments = [
+            DivisorAdjustment(self._served(variant), values[variant], state, pricing, book)
+            for variant in state.baskets
+        ]
+        self.lead = self.adjustments[0]
+        self.applied: list[Applied] = []
+        self.proceeds: dict[str, list[Decimal]] = {}
+        """What each leaver brought in each basket, for a successor to inherit."""
+        self.remarks: list[Remark] = []
+        self.joined: set[str] = set()
+        self.old_ids: dict[str, str] = {}
+        """Of the members that were renamed, by their new ids."""
+        self.received: dict[str, Decimal] = defaultdict(Decimal)
+        """What the members that handed shares of a company to the index were worth."""
+        self.recounted: dict[str, date] = {}
+        """The members whose new count came in, and the ex-date of the change."""
+        self.estimates: dict[str, dict[Variant, Decimal]] = {}
+        """The value of one unit of each dividend that is to be trued up."""
+
+    def note(self, cause: Action | Decision, effect: Effect = "applied") -> None:
+        self.applied.append(Applied(cause, effect))
+
+    def __contains__(self, security: object) -> bool:
+        """Whether it is a member at this point of the open."""
+        return isinstance(security, str) and self.lead.holds(security)
+
+    def members(self) -> set[str]:
+        positions = self.lead.positions
+        return self.lead.basket.keys() - positions.keys() | {
+            name for name in positions if name in self
+        }
+
+    def remove(self, security: str, price: Decimal | None = None) -> None:
+        self.proceeds[security] = [each.remove(security, price) for each in self.adjustments]
+        self.state.forget(security)
+
+    def join(self, security: str) -> None:
+        """Note a new member. Its holding comes from another's, and is no count of its shares."""
+        self.joined.add(security)
+        self.state.left.pop(security, None)
+        if self.state.share_counts:
+            self.state.counts[security] = None
+
+    def opening_quote(self, security: str) -> Quote:
+        """An outsider's last price, adjusted for its own actions up to this open."""
+        return self.pricing.at_open(security, self.state.day, self.day)
+
+    def finish(self) -> None:
+        for adjustment in self.adjustments:
+            adjustment.finish(self.day)
+
+    def _served(self, variant: Variant) -> Sequence[Variant]:
+        return [variant] if self.book.formula == "shares" else self.book.variants

@@ -1,0 +1,73 @@
+"""Estimated dividends: once confirmed, the difference comes in as index points."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from ledger.arithmetic import ONE, ZERO
+from ledger.calculation.maintenance.maintenance import Maintenance
+from ledger.calculation.maintenance.taxes import counted
+from ledger.calculation.prices.pricing import Pricing
+from ledger.calculation.state import State
+from ledger.facts.action import CASH, Action
+
+
+def as_known(maintenance: Maintenance, action: Action) -> Action:
+    """A dividend that is confirmed by the open at which it goes ex needs no estimate."""
+    if _is_confirmed(maintenance, action) and _is_trued_up(maintenance, action):
+        return action.model_copy(update={"amount": action.confirmed_amount})
+    return action
+
+
+def estimate(maintenance: Maintenance, action: Action) -> None:
+    """Keep the value that one unit of a dividend has, with the shares held on its ex-date."""
+    book, pricing = maintenance.book, maintenance.pricing
+    if not _is_trued_up(maintenance, action) or _is_confirmed(maintenance, action):
+        return
+    rate = pricing.converter.rate(pricing.paid_in(action), book.currency, maintenance.state.day)
+    maintenance.estimates[action.id] = {
+        variant: adjustment.holding(action.security).units
+        * rate
+        * counted(action, variant, book, pricing.market)
+        for adjustment in maintenance.adjustments
+        for variant in adjustment.variants
+    }
+
+
+def into_points(maintenance: Maintenance) -> None:
+    """Divide the day's new estimates by the divisors that the ex-date opened with."""
+    divisors = maintenance.state.divisors
+    for action, values in maintenance.estimates.items():
+        maintenance.state.estimates[action] = {
+            variant: value / divisors.get(variant, ONE) for variant, value in values.items()
+        }
+
+
+def confirmed(state: State, pricing: Pricing, day: date) -> list[Action]:
+    """The estimated dividends that have been confirmed since the last close."""
+    actions = pricing.market.action_book(state.day, day).confirmed(state.day, day)
+    return [action for action in actions if action.id in state.estimates]
+
+
+def true_up(maintenance: Maintenance, due: Iterable[Action]) -> None:
+    for action in due:
+        difference = (action.confirmed_amount or ZERO) - (action.amount or ZERO)
+        unit = maintenance.state.estimates.pop(action.id)
+        for adjustment in maintenance.adjustments:
+            for variant in adjustment.variants:
+                if points := difference * unit[variant]:
+                    adjustment.add_points(variant, points)
+        maintenance.note(action, "trued up")
+
+
+def _is_confirmed(maintenance: Maintenance, action: Action) -> bool:
+    return action.confirmed_on is not None and action.confirmed_on <= maintenance.day
+
+
+def _is_trued_up(maintenance: Maintenance, action: Action) -> bool:
+    countries = maintenance.book.actions.true_up_countries
+    if action.type not in CASH or not countries:
+        return False
+    return (
+        maintenance.pricing.market.securities.on(action.security, action.ex_date).country
+        in countries
+    )

@@ -1,0 +1,1 @@
+"""Prices and exchange rates as one index takes them."""

@@ -1,0 +1,1 @@
+"""A new basket after a close."""

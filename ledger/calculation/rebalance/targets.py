@@ -1,0 +1,207 @@
+"""A plan's members on the day of the rebalance.
+
+A review chooses companies, and they go on living. The record of the review stands, so whatever has
+happened to them since, or was learned too late for it, is worked in here. An imported composition
+is of its own day, and only the names in it that are out of date are followed.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from itertools import repeat
+
+from ledger.arithmetic import ONE
+from ledger.calculation.maintenance import committee
+from ledger.calculation.prices.pricing import Pricing
+from ledger.calculation.rebalance.plan import Basket, Holding, RebalancePlan
+from ledger.calculation.rebalance.pro_forma import Lot, Measure, ProFormaHoldings
+from ledger.calculation.state import Count, State
+from ledger.facts.action import ENDINGS, Action
+from ledger.facts.decision import Decision
+from ledger.market.feed import DAY
+
+Cause = Action | Decision
+
+_FINAL = ENDINGS | {"insolvency"}
+
+
+class Target:
+    """At the close of `state.day`, before the rebalance."""
+
+    def __init__(self, plan: RebalancePlan, state: State, pricing: Pricing) -> None:
+        self._plan, self._pricing, self._master = plan, pricing, pricing.master
+        self._day, self._members, self._left = state.day, state.members, state.left
+        self._frozen = state.frozen
+        self.outdated = self._unknown_to_review() if plan.fixed_on else self._gone_from_list()
+        """The names that were out of date when the target was made, and what had ended each."""
+        for security, decision in self._removed():
+            ending = self.outdated.get(security)
+            if not isinstance(ending, Action) or decision.effective < ending.ex_date:
+                self.outdated[security] = decision
+
+    def weights(self) -> dict[str, Decimal]:
+        """Not yet scaled to one. A target without any gives each member the same."""
+        target = self._plan.target
+        if self._plan.fixed_on or self.outdated:
+            weights = {name: lot.holding.units for name, lot in self._lots.items()}
+        else:
+            weights = dict(zip(target.securities, target.weights or repeat(ONE), strict=False))
+        return weights if all(weights.values()) else {name: w for name, w in weights.items() if w}
+
+    def basket(self) -> Basket:
+        if self._plan.fixed_on or self.outdated:
+            return {name: lot.holding for name, lot in self._lots.items()}
+        return self._as_given()
+
+    def counts(self) -> dict[str, Count | None]:
+        """The companies' counts, for the members of `basket` whose shares are something else."""
+        lots = self._lots if self._plan.fixed_on or self.outdated else {}
+        return {
+            name: Count(count) if count else None
+            for name, (holding, count) in lots.items()
+            if count != holding.shares
+        }
+
+    def later_successors(self) -> set[str]:
+        """The members whom the committee has brought in since the review chose."""
+        return self._newcomers(
+            self._master.id_on(decision.successor, decision.effective, self._day)
+            for decision in committee.member_changes(self._pricing, date.min, self._day)
+            if decision.successor
+        )
+
+    def sized_successors(self) -> set[str]:
+        """Those of them who keep a weight of their own, which the review does not give them."""
+        if self._plan.fixed_on is None or self._plan.method != "set":
+            return set()
+        sized = committee.sized_successors(self._pricing, self._day)
+        return self._newcomers(sized) - self._lots.keys()
+
+    def since(self, start: date, weights: Mapping[str, Decimal]) -> dict[str, Decimal]:
+        """The index's own weights of an earlier close, under today's ids."""
+        pro_forma = ProFormaHoldings(self._pricing, "weights", self._members)
+        for security, weight in weights.items():
+            pro_forma.add(security, Lot(Holding(weight)), start)
+        return {name: lot.holding.units for name, lot in pro_forma.through(self._day).items()}
+
+    def _as_given(self) -> Basket:
+        target = self._plan.target
+        columns = target.shares or target.weights, target.free_floats, target.cap_factors
+        holdings = map(Holding, *(column or repeat(ONE) for column in columns))
+        return dict(zip(target.securities, holdings, strict=False))
+
+    @cached_property
+    def _lots(self) -> dict[str, Lot]:
+        plan, measure = self._plan, self._measure
+        heirs: set[str] = set()
+        if self._pricing.rules.on(self._day).actions.outside_acquirer == "replace-if-eligible":
+            heirs = self._newcomers(self._members)
+        pro_forma = ProFormaHoldings(
+            self._pricing, measure, heirs, reviewed=plan.fixed_on is not None
+        )
+        for security, holding in self._as_given().items():
+            since = plan.fixed_on or self._day
+            if isinstance(cause := self.outdated.get(security), Decision):
+                security, since = cause.security or security, cause.effective - DAY
+                security = self._old_id(security, cause.effective)
+            elif cause and self._is_selected_twice(cause):
+                continue
+            elif cause:
+                since = cause.ex_date - DAY
+            count = None
+            if measure == "counts":
+                known = plan.fixed_on and self._master.company(security, since).share_count(since)
+                count = known or holding.shares
+            pro_forma.add(security, Lot(holding, count), since)
+        return pro_forma.through(self._day)
+
+    @property
+    def _measure(self) -> Measure:
+        formula = self._pricing.rules.first.formula
+        if formula == "price-weighted":
+            return "members"
+        if self._plan.target.shares is None:
+            return "weights"
+        return "counts" if self._plan.share_counts else "shares"
+
+    def _unknown_to_review(self) -> dict[str, Cause]:
+        """Endings from before the weighting day that were recorded after the review."""
+        assert self._plan.fixed_on is not None
+        named, found = self._plan.target.securities, dict[str, Action]()
+        for security in named:
+            if ending := self._master.company(security, self._plan.fixed_on).ending:
+                found[security] = ending
+        # A review that missed a rename took the new id for the company that gave it up.
+        for rename in (renames := list(found.values())):
+            day, new = rename.ex_date, rename.other
+            if rename.type == "rename" and new and new in named and new not in found:
+                for ending in self._master.endings(new, day, day)[:1]:
+                    found[new] = ending
+                    renames.append(ending)
+        return dict(found)
+
+    def _gone_from_list(self) -> dict[str, Cause]:
+        """Only an ending since a name's last close or last day as a member is looked for."""
+        market, day, named = self._pricing.market, self._day, self._plan.target.securities
+        today = market.action_book(day, day).between(day - DAY, day)
+        suspects = {action.security: day for action in today if action.type in _FINAL}
+        suspects |= {name: quote.day for name, quote in self._frozen.items()} | self._left
+        for security in market.panel(day, day).without_close(named, day):
+            close = market.last_close(security, day)
+            suspects[security] = min(suspects.get(security, day), close[0] if close else date.min)
+        endings = {
+            security: self._ending(security, suspects[security])
+            for security in sorted(filter(suspects.__contains__, named) if suspects else ())
+        }
+        return {security: ending for security, ending in endings.items() if ending}
+
+    def _ending(self, security: str, since: date) -> Action | None:
+        """An insolvency is one where the rule book treats it as a delisting."""
+        day = self._day
+        ending = self._master.ending(security, day, since)
+        if ending or self._pricing.rules.on(day).actions.insolvency != "remove":
+            return ending
+        for row in self._pricing.market.action_book(since, day).of(security, date.min, day):
+            insolvent = row.type == "insolvency" and row.ex_date >= since
+            if insolvent and not self._master.reused_on(security, row.ex_date, day):
+                return row
+        return None
+
+    def _removed(self) -> Iterator[tuple[str, Decision]]:
+        """Whom the committee had removed by the time of the target, and is not to come back."""
+        plan = self._plan
+        day = plan.fixed_on or self._day
+        for security, decision in committee.removals(self._pricing, day).items():
+            back = self._master.id_on(security, day, self._day) in self._members
+            if back or security not in plan.target.securities:
+                continue
+            overlooked = plan.fixed_on is None or security in plan.incumbents
+            if (
+                (overlooked and decision.security in self._left)
+                or decision.effective >= (plan.selected_on or day)
+                or committee.is_written_off(self._pricing, decision, security, self._day)
+            ):
+                yield security, decision
+
+    def _old_id(self, security: str, day: date) -> str:
+        renames = self._master.renames_into(security, day)
+        return renames[0].security if renames else security
+
+    def _is_selected_twice(self, ending: Action) -> bool:
+        """A review that missed a rename may have taken the two ids for two companies."""
+        if self._plan.fixed_on is None or ending.type != "rename" or ending.other in self.outdated:
+            return False
+        return ending.other in self._plan.target.securities and not self._master.absorbs(ending)
+
+    def _newcomers(self, securities: Iterable[str]) -> set[str]:
+        """Those of some companies that are members now, and were none to the review."""
+        found = {name for name in securities if name in self._members and name not in self._frozen}
+        if found and (since := self._plan.selected_on):
+            found -= {self._master.id_on(name, since, self._day) for name in self._plan.incumbents}
+        return found
+
+
+def scaled_to_one(weights: Mapping[str, Decimal]) -> dict[str, Decimal]:
+    total = sum(weights.values())
+    return {security: weight / total for security, weight in weights.items() if weight}

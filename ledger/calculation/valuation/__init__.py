@@ -1,0 +1,1 @@
+"""A basket's exact value at a close."""

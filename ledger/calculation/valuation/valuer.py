@@ -1,0 +1,90 @@
+"""A basket's exact value, as a dot product of integers."""
+
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+from operator import itemgetter
+
+import numpy as np
+
+from ledger.arithmetic import ONE, ZERO
+from ledger.calculation.prices.pricing import Pricing
+from ledger.calculation.rebalance.plan import Basket
+from ledger.calculation.state import State
+from ledger.calculation.valuation.dot_product import DotProduct
+
+
+def prices(securities: Iterable[str], state: State, pricing: Pricing) -> dict[str, Decimal]:
+    """Prices in the index currency at the close of `state.day`."""
+    day, grid = state.day, pricing.grid(securities, state.day)
+    closes = grid.closes(day).tolist()
+    found: dict[str, Decimal] = {}
+    for currency, rows in grid.currencies.items():
+        if any(closes[rows]):
+            rate = pricing.converter.rate(currency, pricing.rules.first.currency, day)
+            steps = {places: rate.scaleb(-places) for places in set(grid.places[rows])}
+            scaled = map(Decimal.__mul__, map(steps.__getitem__, grid.places[rows]), closes[rows])
+            found.update(zip(grid.names[rows], scaled, strict=True))
+    if state.frozen or not all(closes):
+        for name, close in zip(grid.names, closes, strict=True):
+            if not close or name in state.frozen:
+                found[name] = pricing.convert(state.quote(pricing, name, day), day)
+    return found
+
+
+class BasketValuer:
+    """Values one basket day after day, while its members stay the same."""
+
+    def __init__(self, basket: Basket, state: State, pricing: Pricing, day: date) -> None:
+        self._basket, self._state, self._pricing = basket, state, pricing
+        self._book = pricing.rules.on(day)
+        self._frozen = [name for name in state.frozen if name in basket]
+        quoted = [name for name in basket if name not in state.frozen] if self._frozen else basket
+        self.grid = grid = pricing.grid(quoted, day)
+        holdings = list(map(basket.__getitem__, grid.names))
+        shares, free_floats, cap_factors = (list(map(itemgetter(n), holdings)) for n in range(3))
+        self._scale = max(version.book.precision.shares for version in pricing.rules.versions)
+        if free_floats.count(ONE) + cap_factors.count(ONE) < 2 * len(holdings):
+            self._scale += _most_places(free_floats) + _most_places(cap_factors)
+            shares = [holding.units for holding in holdings]
+        self._scale += max(grid.places, default=0)
+        self._powers = {places: ONE.scaleb(self._scale - places) for places in set(grid.places)}
+        powers = map(self._powers.__getitem__, grid.places)
+        factors = list(map(int, map(Decimal.__mul__, shares, powers)))
+        self._dot = DotProduct(factors, list(grid.currencies.values()), grid.largest)
+        self._rows: dict[str, int] = {}
+        self._outgrown = False
+
+    def fits(self, day: date) -> bool:
+        return (
+            self.grid.panel is self._pricing.market.panel(day, day)
+            and self._book is self._pricing.rules.on(day)
+            and not self._outgrown
+        )
+
+    def update(self, security: str) -> None:
+        """Follow a change in a member's shares."""
+        self._rows = self._rows or {name: row for row, name in enumerate(self.grid.names)}
+        if (row := self._rows.get(security)) is not None:
+            factor = int(self._basket[security].units * self._powers[self.grid.places[row]])
+            self._outgrown |= not self._dot.replace(row, factor)
+
+    def value(self, day: date) -> Decimal:
+        grid, pricing = self.grid, self._pricing
+        closes = grid.closes(day)
+        total = ZERO
+        for currency, product in zip(grid.currencies, self._dot.products(closes), strict=True):
+            if product:
+                total += product * pricing.converter.rate(currency, self._book.currency, day)
+        total = total.scaleb(-self._scale)
+        others = self._frozen
+        if np.count_nonzero(closes) < len(closes):
+            others = others + [grid.names[row] for row in np.flatnonzero(closes == 0)]
+        for name in others:
+            price = pricing.convert(self._state.quote(pricing, name, day), day)
+            total += self._basket[name].units * price
+        return total
+
+
+def _most_places(numbers: Iterable[Decimal]) -> int:
+    return max([0, *(-int(number.as_tuple().exponent) for number in set(numbers))])

@@ -1,0 +1,1 @@
+"""The judge behind `verify`, `audit` and `verify-pack`."""

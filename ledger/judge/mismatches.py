@@ -1,0 +1,135 @@
+"""Where what the log asserts is not what the calculator gives."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+from typing import NamedTuple
+
+from ledger.aggregates.index import index_stream
+from ledger.aggregates.methodology import ReviewCompleted
+from ledger.aggregates.publication import (
+    Assertion,
+    Holdings,
+    LevelsPublished,
+    LevelsRestated,
+    Rebalanced,
+)
+from ledger.calculation import calculator
+from ledger.calculation.calculator import Level
+from ledger.errors import CannotCalculate
+from ledger.market.feed import DAY
+from ledger.replay.recalculation import Recalculation
+from ledger.replay.record.official import Key, gaps_on_record, official_levels
+from ledger.replay.run import Run
+from ledger.review.timing.schedule import as_scheduled
+from ledger.store.entry import Recorded
+from ledger.store.view import View
+
+
+class Mismatch(NamedTuple):
+    position: int
+    calculator: str
+    """The version that made the event."""
+    day: date
+    text: str
+    key: Key | None = None
+    """Set where it is about a level."""
+    remedy: str = ""
+    of_review: bool = False
+
+    def line(self, index: str) -> str:
+        return f"position {self.position}: {index} {self.text}{self.remedy}"
+
+
+def of_assertion(
+    recorded: Recorded[Assertion],
+    found: Recalculation,
+    baskets: Mapping[date, Holdings],
+    start: date,
+    end: date,
+) -> tuple[int, list[Mismatch]]:
+    """How many levels an event asserts within a range of days, and which do not replay."""
+    event, made = recorded.event, (recorded.header.position, recorded.event.calculator)
+    if isinstance(event, Rebalanced):
+        if baskets.get(day := event.last_day) == event.holdings:
+            return 0, []
+        return 0, [Mismatch(*made, day, f"rebalanced on {day} to other holdings")]
+    claims = {key: claim for key, claim in _claims(event, found.levels) if start <= key[0] <= end}
+    return len(claims), [
+        Mismatch(*made, key[0], _differs(key, claim, found, "replays"), key)
+        for key, claim in claims.items()
+        if claim != found.levels.get(key)
+    ]
+
+
+def of_review(
+    recorded: Recorded[ReviewCompleted], run: Run | None, failure: str | None
+) -> Iterator[Mismatch]:
+    """Another calculator may word its reasons otherwise; only its choice is held against it."""
+    header, event = recorded
+    review, dates = event.review, event.review.dates
+    try:
+        if run is None or (failure and run.calculator.state.day < dates.weighting_day):
+            raise CannotCalculate(failure)
+        lines = review.differences(anew := run.review(dates))
+        if not lines and event.calculator == calculator.VERSION:
+            if dates != as_scheduled(dates, run.rules, run.replay.market):
+                lines = ["its days are not those of the schedule"]
+            elif review != anew:
+                lines = ["its candidates, values or reasons are others"]
+    except CannotCalculate as error:
+        lines = [f"it stops: {error}"]
+    for line in lines[:1]:
+        text = f"{dates.label} does not come out again from its inputs: {line}"
+        yield Mismatch(header.position, event.calculator, dates.weighting_day, text, of_review=True)
+
+
+def of_official_levels(
+    view: View, index: str, found: Recalculation, start: date, end: date
+) -> Iterator[Mismatch]:
+    """Each is laid to the last event that vouched for its day."""
+    official, gaps = official_levels(view, index, start, end), gaps_on_record(view, index)
+    assertions = None
+    for key in sorted({*official, *(key for key in found.levels if start <= key[0] <= end)}):
+        claim = official[key].as_level(key) if key in official else None
+        level = found.levels.get(key)
+        if level == claim or (key in gaps and level == gaps[key].recalculated):
+            continue
+        assertions = assertions or view.events(Assertion, stream=index_stream(index))[::-1]
+        header, event = next(
+            (one for one in assertions if _vouches(one.event, key)), assertions[-1]
+        )
+        text = _differs(key, claim, found, "with today's facts recalculates")
+        remedy = "" if found.lacks(key[0]) else "; no correction explains this: use `restate`"
+        yield Mismatch(header.position, event.calculator, key[0], text, key, remedy)
+
+
+def _claims(event: Assertion, replayed: Mapping[Key, Level]) -> Iterator[tuple[Key, Level | None]]:
+    """What an event says of each day, and that a publication left none out."""
+    if isinstance(event, LevelsPublished):
+        for number in range((event.last_day - event.first_day).days + 1):
+            day = event.first_day + number * DAY
+            yield from (((day, v), None) for v in ("PR", "NTR", "GTR") if (day, v) in replayed)
+        yield from (((level.day, level.variant), level) for level in event.levels)
+    elif isinstance(event, LevelsRestated):
+        yield from ((one.key, one.recalculated) for one in (*event.restated, *event.standing))
+
+
+def _vouches(event: Assertion, key: Key) -> bool:
+    if isinstance(event, LevelsRestated):
+        return event.supersedes or any(one.key == key for one in (*event.restated, *event.standing))
+    return isinstance(event, LevelsPublished) and event.first_day <= key[0] <= event.last_day
+
+
+def _differs(key: Key, claim: Level | None, found: Recalculation, verb: str) -> str:
+    day, variant = key
+    if found.lacks(day):
+        return f"cannot be calculated from its inputs: {found.failure}"
+    level = found.levels.get(key)
+    return f"{variant} of {day} is on record as {_shown(claim)}, but {verb} as {_shown(level)}"
+
+
+def _shown(level: Level | None) -> str:
+    if level is None:
+        return "no level"
+    divisor = f" (divisor {level.divisor:f})" if level.divisor else ""
+    return f"{level.level:f}{divisor}{' in a disruption' if level.disrupted else ''}"

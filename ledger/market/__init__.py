@@ -1,0 +1,1 @@
+"""The market's facts, arranged for looking up, apart from any index."""

@@ -1,0 +1,88 @@
+"""From fixings to the rate between any two currencies."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import date
+from decimal import Decimal
+from itertools import pairwise
+from typing import NamedTuple
+
+from ledger.arithmetic import ONE, rounded
+from ledger.errors import CannotCalculate
+from ledger.facts.fixing import MINOR_UNITS, Fixing
+
+
+class Route(NamedTuple):
+    """The one or two fixings that lead from a currency to another."""
+
+    currency: str
+    fixings: tuple[Fixing, ...]
+
+    @property
+    def oldest(self) -> date:
+        return min(fixing.day for fixing in self.fixings)
+
+    def rate(self, places: int | None) -> Decimal:
+        """Fixings are rounded as quoted; inverses and crosses are not."""
+        times, over, currency = ONE, ONE, self.currency
+        for fixing in self.fixings:
+            quoted = rounded(fixing.rate, places)
+            if not quoted:
+                raise CannotCalculate(f"{fixing.subject} is 0 at {places} places; allow more")
+            if fixing.base == currency:
+                times, currency = times * quoted, fixing.quote
+            else:
+                over, currency = over * quoted, fixing.base
+        return times / over
+
+
+class Fixings:
+    """Fixings by pair and day. Among unranked sources, the one recorded first counts."""
+
+    def __init__(self, fixings: Iterable[Fixing]) -> None:
+        self._by_day: dict[tuple[str, str], dict[date, list[Fixing]]] = defaultdict(dict)
+        self._all = list(fixings)
+        for fixing in self._all:
+            self._by_day[fixing.base, fixing.quote].setdefault(fixing.day, []).append(fixing)
+        self._days = {pair: sorted(days) for pair, days in self._by_day.items()}
+        self._sources: dict[str, Fixings] = {}
+
+    def of(self, source: str) -> "Fixings":
+        if source not in self._sources:
+            self._sources[source] = Fixings(each for each in self._all if each.source == source)
+        return self._sources[source]
+
+    def route(self, one: str, other: str, day: date, ranks: Sequence[str] = ()) -> Route | None:
+        """The route whose oldest fixing is newest.
+
+        On a tie the best ranked source wins; then direct, inverse, through USD, through EUR.
+        """
+        if not ranks and (leg := self._leg(one, other, day)) and leg[0].day == day:
+            return Route(one, (leg[0],))
+        routes = [self.of(source).route(one, other, day) for source in ranks]
+        for via in ((), ("USD",), ("EUR",)):
+            legs = [self._leg(*pair, day) for pair in pairwise((one, *via, other))]
+            if all(legs):
+                routes.append(Route(one, tuple(_best(leg, ranks) for leg in legs)))
+                if all(leg[0].day == day for leg in legs):
+                    break
+        return max(filter(None, routes), key=lambda route: route.oldest, default=None)
+
+    def _leg(self, one: str, other: str, day: date) -> Sequence[Fixing]:
+        direct, inverse = self._latest((one, other), day), self._latest((other, one), day)
+        return inverse if inverse and (not direct or inverse[0].day > direct[0].day) else direct
+
+    def _latest(self, pair: tuple[str, str], day: date) -> Sequence[Fixing]:
+        days = self._days.get(pair, [])
+        found = bisect_right(days, day)
+        return self._by_day[pair][days[found - 1]] if found else ()
+
+
+def _best(fixings: Sequence[Fixing], ranks: Sequence[str]) -> Fixing:
+    return next((each for source in ranks for each in fixings if each.source == source), fixings[0])
+
+
+def in_major_units(currency: str) -> tuple[str, Decimal]:
+    """The currency that fixings name, and what one unit of this one is worth in it."""
+    return (MINOR_UNITS[currency], Decimal("0.01")) if currency in MINOR_UNITS else (currency, ONE)

@@ -1,0 +1,131 @@
+"""The market's facts, arranged for looking up. Any number of indices can share one."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+
+from ledger.facts.action import Action
+from ledger.facts.reference import ReferenceValue
+from ledger.facts.security import Securities
+from ledger.facts.tax import TaxRate
+from ledger.market.calendars import Calendars
+from ledger.market.closes import ClosePanel
+from ledger.market.feed import Feed, Window
+from ledger.market.fixings import Fixings
+
+
+class ActionBook:
+    """Actions in the order in which they apply."""
+
+    def __init__(self, actions: Iterable[Action]) -> None:
+        actions = (
+            action.model_copy(update={"type": "spin_off"})
+            if action.other and action.gives_other_shares
+            else action
+            for action in actions
+        )
+        self._all = sorted(actions, key=lambda action: (*action.order, action.id))
+        self._days = [action.ex_date for action in self._all]
+        self._confirmed = sorted((a for a in self._all if a.confirmed_on), key=_confirmed_on)
+        self._of: dict[str, tuple[list[date], list[Action]]] = defaultdict(lambda: ([], []))
+        self.into: dict[str, list[Action]] = defaultdict(list)
+        for action in self._all:
+            days, own = self._of[action.security]
+            days.append(action.ex_date)
+            own.append(action)
+            if action.other:
+                self.into[action.other].append(action)
+
+    def between(self, after: date, through: date) -> list[Action]:
+        return self._all[bisect_right(self._days, after) : bisect_right(self._days, through)]
+
+    def confirmed(self, after: date, through: date) -> list[Action]:
+        """Those whose amount became final in these days."""
+        first, last = (
+            bisect_right(self._confirmed, d, key=_confirmed_on) for d in (after, through)
+        )
+        return self._confirmed[first:last]
+
+    def of(self, security: str, after: date, through: date) -> list[Action]:
+        days, actions = self._of[security]
+        return actions[bisect_right(days, after) : bisect_right(days, through)]
+
+
+class Market:
+    def __init__(self, feed: Feed) -> None:
+        self.feed = feed
+        self.closes = Window(lambda start, end: ClosePanel(feed.closes(start, end)))
+        self.fixings = Window(lambda start, end: Fixings(feed.fixings(start, end)))
+        self.actions = Window(lambda start, end: ActionBook(feed.actions(start, end)))
+        self._reference = Window(lambda _, end: _by_field(feed.reference(end)))
+        self.horizon = date.min
+        """The last day that a caller will ask for. Windows reach it at once, not day by day."""
+
+    @cached_property
+    def securities(self) -> Securities:
+        return Securities(self.feed.securities())
+
+    @cached_property
+    def calendars(self) -> Calendars:
+        return Calendars(self.feed)
+
+    def panel(self, start: date, end: date) -> ClosePanel:
+        return self.closes.covering(start, end, self.horizon)
+
+    def action_book(self, start: date, end: date) -> ActionBook:
+        return self.actions.covering(start, end, self.horizon)
+
+    def last_close(self, security: str, day: date) -> tuple[date, Decimal] | None:
+        """The last close on or before a day, as traded."""
+        while True:
+            found = self.panel(day, day).last_close(security, day)
+            if found or not self.closes.widen():
+                return found
+
+    def actions_of(self, security: str, after: date, through: date) -> list[Action]:
+        return self.action_book(after, through).of(security, after, through)
+
+    def ex_dates(self, after: date, through: date) -> list[date]:
+        actions = self.action_book(after, through).between(after, through)
+        return list(dict.fromkeys(action.ex_date for action in actions))
+
+    def reference(self, security: str, field: str, day: date) -> ReferenceValue | None:
+        """The latest value under an id by a day. It may be `unset`."""
+        values = self._reference.covering(date.min, day, self.horizon).get(security, {})
+        for value in reversed(values.get(field, ())):
+            if value.day <= day:
+                return value
+        return None
+
+    def is_described(self, security: str, day: date) -> bool:
+        """Whether an id has any reference value by a day."""
+        fields = self._reference.covering(date.min, day, self.horizon).get(security, {})
+        return any(values[0].day <= day for values in fields.values())
+
+    def tax_rate(self, country: str, payment: str, day: date) -> TaxRate | None:
+        for rate in self._taxes.get(country, ()):
+            if rate.since <= day and rate.type in (payment, None):
+                return rate
+        return None
+
+    @cached_property
+    def _taxes(self) -> dict[str, list[TaxRate]]:
+        """Rates for one type of payment first, and the latest first among those."""
+        rates = defaultdict(list)
+        for rate in sorted(self.feed.taxes(), key=lambda r: (bool(r.type), r.since), reverse=True):
+            rates[rate.country].append(rate)
+        return rates
+
+
+def _confirmed_on(action: Action) -> date:
+    return action.confirmed_on or date.max
+
+
+def _by_field(values: Sequence[ReferenceValue]) -> dict[str, dict[str, list[ReferenceValue]]]:
+    fields: dict[str, dict[str, list[ReferenceValue]]] = defaultdict(lambda: defaultdict(list))
+    for value in sorted(values, key=lambda value: value.day):
+        fields[value.security][value.field].append(value)
+    return fields

@@ -1,0 +1,1 @@
+"""What the log holds at a position: facts, indices, proposals and official levels."""

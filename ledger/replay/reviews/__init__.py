@@ -1,0 +1,1 @@
+"""Reviews that need more than one index, or more than one position."""

@@ -1,0 +1,173 @@
+"""The value of any field for any security: as supplied, else derived, else by default."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from datetime import date
+from decimal import Decimal
+from math import prod
+
+from ledger.arithmetic import ONE, rounded
+from ledger.calculation.prices.pricing import Pricing
+from ledger.errors import CannotCalculate
+from ledger.review.fields import dividends, liquidity
+from ledger.review.fields.exchanges import COUNTRY_OF
+from ledger.review.fields.history import CompanyHistory, MissingValue
+from ledger.review.fields.parsing import Value, parsed, shown
+from ledger.review.timing.dates import ReviewDates
+from ledger.review.timing.schedule import finder, review_month
+from ledger.rulebook.schema.fields import DETAILS, FieldRule
+
+FROM_HISTORY: dict[str, Callable[[CompanyHistory, date], Decimal]] = {
+    "adv_3m_usd": liquidity.average_traded_value,
+    "min_monthly_volume_6m": liquidity.least_monthly_volume,
+    "volume_per_22_days": liquidity.volume_per_22_days,
+    "dividend_yield": dividends.trailing_yield,
+    "indicated_yield": dividends.indicated_yield,
+    "dividend_cut": dividends.dividend_cut,
+    "quarters_since_distribution_held": dividends.quarters_since_held,
+}
+_FROM_MASTER = {
+    "shares_outstanding": CompanyHistory.share_count,
+    "free_float": CompanyHistory.free_float,
+}
+_PLAIN = FieldRule.model_construct()
+# Puts a measure that lies on a limit back on it, after a quotient that had to end somewhere.
+_PLACES = 30
+
+
+class FieldValues:
+    """What one review reads. Nothing is derived before a rule asks for it, or twice."""
+
+    def __init__(self, dates: ReviewDates, pricing: Pricing) -> None:
+        self.dates, self.pricing = dates, pricing
+        self.book = pricing.rules.on(dates.selection_day)
+        self.month = review_month(dates, self.book)
+        self.finder = finder(self.book, pricing.market)
+        self.seen: dict[str, dict[str, str]] = defaultdict(dict)
+        self.obstacles: dict[str, None] = {}
+        """What a trial has passed over, and a recorded review would stop for."""
+        self._values: dict[tuple[str, str, date], Value | MissingValue] = {}
+        self._supplied_for: set[str] = set()
+        self._today = dates.selection_day
+        self._histories: dict[str, CompanyHistory] = {}
+        self._cutoffs = {
+            name: self.finder.find(rule.as_of, self.month)
+            for name, rule in self.book.fields.items()
+            if rule.as_of
+        }
+
+    def advance(self, day: date) -> None:
+        """Go on to a later step, which knows the renames since."""
+        self._today, self._histories, self._values = day, {}, {}
+
+    def history(self, security: str) -> CompanyHistory:
+        if security not in self._histories:
+            self._histories[security] = CompanyHistory(security, self._today, self.pricing)
+        return self._histories[security]
+
+    def value(self, security: str, field: str, day: date | None = None) -> Value:
+        """The value on a day, by default the selection day. Or raises `MissingValue`."""
+        day = min(day or self.dates.selection_day, self._cutoffs.get(field, date.max))
+        value = self._values.get((security, field, day))
+        if value is None:
+            try:
+                value = self._resolve(security, field, day)
+                name = field if day == self.dates.selection_day else f"{field}@{day}"
+                self.seen[security][name] = shown(value)
+            except MissingValue as lack:
+                value = lack.with_traceback(None)
+            self._values[security, field, day] = value
+        if isinstance(value, MissingValue):
+            raise MissingValue(*value.args)
+        return value
+
+    def number(self, security: str, field: str, day: date | None = None) -> Decimal:
+        value = self.value(security, field, day)
+        if not isinstance(value, Decimal):
+            raise CannotCalculate(f"{field} is no number, so no rule can rank or weight by it")
+        return value
+
+    def find(self, security: str, field: str, day: date | None = None) -> Value | None:
+        try:
+            return self.value(security, field, day)
+        except MissingValue:
+            return None
+
+    def has_data(self, security: str) -> bool:
+        """Whether any reference value has been found for a security so far."""
+        return security in self._supplied_for
+
+    def _resolve(self, security: str, field: str, day: date) -> Value:
+        rule = self.book.fields.get(field) or _PLAIN
+        value = self._supplied(security, field, day)
+        if value is None:
+            try:
+                value = self._derived(security, field, rule, day)
+            except MissingValue as lack:
+                value = self._stand_in(security, field, rule, day)
+                if value is None:
+                    raise MissingValue(field, *lack.args) from None
+        if rule.floor is not None and isinstance(value, Decimal):
+            return max(value, rule.floor)
+        return value
+
+    def _supplied(self, security: str, field: str, day: date) -> Value | None:
+        history = self.history(security)
+        found = history.reference(field, day)
+        value = None
+        if found is not None:
+            self._supplied_for.add(security)
+            kind = self.book.field_type(field) or "number"
+            value = parsed(found.value, kind)
+            if value is None:
+                raise MissingValue(field, f"a {kind} in place of '{found.value}'")
+        if field in _FROM_MASTER and (number := _FROM_MASTER[field](history, day)) is not None:
+            return rounded(number, _PLACES)
+        return value
+
+    def _derived(self, security: str, field: str, rule: FieldRule, day: date) -> Value:
+        if rule.one_minus:
+            return 1 - self.number(security, rule.one_minus, day)
+        if rule.product:
+            return prod((self.number(security, name, day) for name in rule.product), start=ONE)
+        if field in (*DETAILS, "listing_country", "company"):
+            return self._detail(security, field, day)
+        try:
+            return rounded(self._measure(security, field, day), _PLACES)
+        except CannotCalculate as obstacle:
+            if self.dates.occasion != "trial":
+                raise CannotCalculate(f"the {field} of {security}: {obstacle}") from None
+            self.obstacles[str(obstacle)] = None
+            raise MissingValue("an input that the notes name") from None
+
+    def _measure(self, security: str, field: str, day: date) -> Decimal:
+        if field in FROM_HISTORY:
+            return FROM_HISTORY[field](self.history(security), day)
+        if field == "price":
+            return self._price(security, day, self.book.currency)
+        if field == "market_cap_usd":
+            shares = self.number(security, "shares_outstanding", day)
+            return shares * self._price(security, day, "USD")
+        if field == "free_float_market_cap_usd":
+            size = self.number(security, "market_cap_usd", day)
+            return size * self.number(security, "free_float", day)
+        raise MissingValue
+
+    def _price(self, security: str, day: date, currency: str) -> Decimal:
+        quote = self.pricing.find(self.history(security).name_on(day), day)
+        if quote is None:
+            raise MissingValue("a close")
+        return self.pricing.convert(quote, day, currency)
+
+    def _detail(self, security: str, field: str, day: date) -> str:
+        details = self.pricing.market.securities.on(security, day).details
+        details["company"] = security
+        detail = COUNTRY_OF.get(details.get("exchange", "")) if field == "listing_country" else None
+        if detail := detail or details.get(field):
+            return detail
+        raise MissingValue
+
+    def _stand_in(self, security: str, field: str, rule: FieldRule, day: date) -> Value | None:
+        value = self.find(security, rule.fallback, day) if rule.fallback else None
+        value = rule.default if value is None else value
+        return False if value is None and self.book.field_type(field) == "flag" else value

@@ -1,0 +1,1 @@
+"""From all listed securities to the selected ones."""

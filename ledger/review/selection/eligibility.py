@@ -1,0 +1,68 @@
+"""What the calculator asks of the rule book between two reviews."""
+
+from datetime import date
+from decimal import Decimal
+
+from ledger.arithmetic import exact
+from ledger.calculation.prices.pricing import Pricing
+from ledger.errors import CannotCalculate
+from ledger.review.fields.conditions import Conditions
+from ledger.review.fields.field_values import FROM_HISTORY, FieldValues
+from ledger.review.fields.history import MissingValue
+from ledger.review.selection.screening import failure_of
+from ledger.review.timing.dates import ReviewDates
+from ledger.review.timing.schedule import pro_forma
+from ledger.rulebook.schema.days import add_months
+from ledger.rulebook.schema.screens import Screen
+
+
+class ScreenEligibility:
+    def __init__(self, pricing: Pricing) -> None:
+        self._pricing = pricing
+
+    @exact
+    def eligible(self, security: str, day: date) -> bool:
+        """Whether a spin-off or an outside acquirer passes the screens for newcomers.
+
+        A test is left out where the security is too young to have a history for it.
+        """
+        field_values = self._field_values(day)
+        conditions = Conditions(field_values)
+        screens = (
+            _as_far_as_known(each, security, field_values)
+            for each in field_values.book.screens.values()
+        )
+        return not any(
+            failure_of(screen, security, False, conditions) for screen in screens if screen
+        )
+
+    @exact
+    def size(self, security: str, day: date) -> Decimal:
+        """The free float market cap in USD."""
+        try:
+            return self._field_values(day).number(security, "free_float_market_cap_usd")
+        except MissingValue as lack:
+            raise CannotCalculate(
+                f"a successor's weight by size needs that of {security}, which {lack} on {day}; "
+                "import it as reference data"
+            ) from None
+
+    def _field_values(self, day: date) -> FieldValues:
+        # Unlike a trial, this decides levels: a missing fixing must stop it.
+        dates: ReviewDates = pro_forma(self._pricing.rules, day).model_copy(
+            update={"occasion": "committee"}
+        )
+        return FieldValues(dates, self._pricing)
+
+
+def _as_far_as_known(screen: Screen, security: str, field_values: FieldValues) -> Screen | None:
+    """With under a year of closes, a measure of the past counts only as supplied for the day."""
+    day, history = field_values.dates.selection_day, field_values.history(security)
+    past = [each for each in screen.conditions if each.field in FROM_HISTORY or each.quarters]
+    if not past or history.closes(add_months(day, -13), add_months(day, -12)):
+        return screen
+    if any(each.field in FROM_HISTORY and not history.reference(each.field, day) for each in past):
+        return None
+    today = {"quarters": None, "passes": None}
+    any_of = {name: each.model_copy(update=today) for name, each in screen.any_of.items()}
+    return screen.model_copy(update={**today, "any_of": any_of})

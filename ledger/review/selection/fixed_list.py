@@ -1,0 +1,56 @@
+"""A list of named members that only shrinks."""
+
+from ledger.errors import CannotCalculate
+from ledger.review.context import ReviewContext
+from ledger.rulebook.schema.selection import Named
+
+
+def on_the_list(context: ReviewContext, candidates: list[str]) -> list[str]:
+    """At the start those who are named; later the members, a committee's successor among them."""
+    found = {key: _find(context, key, named) for key, named in context.book.selection.list.items()}
+    if not context.members:
+        _report_unlisted(context, [key for key, security in found.items() if security is None])
+    kept = []
+    for security in candidates:
+        if reason := _why_not(context, security, security in found.values()):
+            context.exclude(security, f"selection.list: {reason}")
+        else:
+            kept.append(security)
+    return kept
+
+
+def _why_not(context: ReviewContext, security: str, named: bool) -> str | None:
+    if security not in context.members:
+        if not named:
+            return "is not named"
+        return "has left for good" if context.members else None
+    if security in context.frozen:
+        return "its price is frozen after an extraordinary event"
+    spun_off = context.field_values.history(security).spun_off_after(context.book.base_date)
+    return "came as a spin-off, and is not named" if spun_off and not named else None
+
+
+def _find(context: ReviewContext, key: str, named: Named) -> str | None:
+    """The security that an entry stands for, under its latest name."""
+    securities = context.pricing.market.securities
+    scores = {}
+    for security in context.verdicts:
+        versions = securities.versions(security)
+        by_isin = bool(named.isin) and any(each.isin == named.isin for each in versions)
+        by_ticker = securities.on(security, context.book.base_date).ticker == key
+        if by_isin or by_ticker or security == key:
+            scores[security] = by_isin, security == key, by_ticker
+    if not scores:
+        return None
+    found = max(scores, key=scores.__getitem__)
+    later = (each for each in context.verdicts if found in context.field_values.history(each).names)
+    return max(later, key=lambda each: len(context.field_values.history(each).names))
+
+
+def _report_unlisted(context: ReviewContext, keys: list[str]) -> None:
+    if not keys:
+        return
+    problem = f"selection.list: no listed security has the id, ticker or ISIN of {', '.join(keys)}"
+    if context.dates.occasion == "base":
+        raise CannotCalculate(f"{problem}; import them as securities, or import a composition")
+    context.notes.append(problem)

@@ -1,0 +1,140 @@
+"""From candidates to the universe: screens, waivers and the fast track."""
+
+from collections.abc import Collection, Iterable, Mapping
+from datetime import date
+from decimal import Decimal
+
+from ledger.facts.decision import Decision
+from ledger.review.context import ReviewContext
+from ledger.review.fields.conditions import Conditions
+from ledger.review.fields.parsing import shown
+from ledger.rulebook.schema.days import months_before
+from ledger.rulebook.schema.screens import Alert, Condition, Screen
+
+
+def failure_of(screen: Screen, security: str, member: bool, conditions: Conditions) -> str | None:
+    """Why a security fails a screen; None if it passes, or if the screen is not for it."""
+    if screen.applies_to == ("newcomers" if member else "members"):
+        return None
+    failures = []
+    for condition in screen.conditions:
+        failure = conditions.failure(condition, security, member)
+        if failure is None:
+            return None
+        failures.append(failure)
+    return "; and ".join(failures)
+
+
+class Screening:
+    def __init__(self, context: ReviewContext, exempt: Collection[str] = ()) -> None:
+        """Newcomers need not pass the screens named in `exempt`."""
+        self._context, self._exempt = context, exempt
+        self._waivers = [each for each in context.decided("waive") if self._due(each)]
+        self._new_listings = self._fast_track_days()
+
+    def universe(self, candidates: Iterable[str]) -> list[str]:
+        passing = list(candidates)
+        for name, screen in self._context.book.screens.items():
+            if screen.alert:
+                self._alert(name, screen, screen.alert, passing)
+            passing = [security for security in passing if self._passes(security, name, None)]
+        return passing
+
+    def relaxed(self, candidates: Iterable[str], limits: Mapping[str, Condition]) -> list[str]:
+        """Those who pass each screen either as it stands or with its relaxed limits."""
+        screens = self._context.book.screens
+        return [
+            security
+            for security in candidates
+            if all(self._passes(security, name, limits.get(name)) for name in screens)
+        ]
+
+    def _passes(self, security: str, name: str, relaxed: Condition | None) -> bool:
+        context = self._context
+        member, verdict = security in context.incumbents, context.verdicts[security]
+        key, screen = f"screens.{name}", context.book.screens[name]
+        if (name in self._exempt and not member) or self._too_early(screen, security):
+            return True
+        fast_track, unripe = context.book.fast_track, None
+        if fast_track and name in fast_track.screens and not member:
+            unripe = self._too_new(security)
+            if self._is_new(security):
+                key, screen = f"fast_track.{key}", fast_track.screens[name]
+                verdict.remark = "on the fast track"
+        failure = unripe or failure_of(screen, security, member, context.conditions)
+        if failure and relaxed and not unripe:
+            failure = context.conditions.failure(relaxed, security, member)
+        if failure is None:
+            return True
+        for waiver in self._waivers:
+            if waiver.screen == name and waiver.security in (None, security):
+                verdict.remark = f"{key} waived by decision {waiver.id}"
+                return True
+        context.exclude(security, f"{key}: {failure}")
+        return False
+
+    def _too_early(self, screen: Screen, security: str) -> bool:
+        """The first members are spared; a trial of them applies the screen where it can."""
+        context = self._context
+        if screen.at_start or context.day > context.book.base_date:
+            return False
+        values = (context.field_values.find(security, each.field) for each in screen.conditions)
+        return context.dates.occasion == "base" or all(value is None for value in values)
+
+    def _due(self, waiver: Decision) -> bool:
+        """A waiver without an end is used up by the first review that screens."""
+        context = self._context
+        if waiver.until or waiver.effective > context.day:
+            return waiver.effective <= context.day <= waiver.last_day
+        return not any(
+            review.dates.selection_day >= waiver.effective
+            and context.book.scope(review.dates.kind) in ("full", "replace")
+            for review in context.earlier
+        )
+
+    def _fast_track_days(self) -> tuple[date, date] | None:
+        """A listing is new if it first traded after the one day and not after the other."""
+        book, field_values = self._context.book, self._context.field_values
+        if book.fast_track is None or book.scope(self._context.dates.kind) != "full":
+            return None
+        full = [kind for kind in book.reviews.values() if kind.scope == "full"]
+        months = [month for kind in full for month in kind.months] or range(1, 13)
+        before, rule = next(months_before(field_values.month, months)), book.fast_track.listed_by
+        return field_values.finder.find(rule, before), field_values.finder.find(
+            rule, field_values.month
+        )
+
+    def _is_new(self, security: str) -> bool:
+        first = self._context.field_values.find(security, "first_traded")
+        if self._new_listings is None or not isinstance(first, date):
+            return False
+        return self._new_listings[0] < first <= self._new_listings[1]
+
+    def _too_new(self, security: str) -> str | None:
+        """Whatever measures are supplied for it, a later listing waits for the next full review."""
+        first = self._context.field_values.find(security, "first_traded")
+        if self._new_listings and isinstance(first, date) and first > self._new_listings[1]:
+            return f"first_traded is {first}, after the fast track's {self._new_listings[1]}"
+        return None
+
+    def _alert(self, name: str, screen: Screen, alert: Alert, pool: list[str]) -> None:
+        upper = screen.below if screen.below is not None else screen.at_most
+        lower = screen.above if screen.above is not None else screen.at_least
+        values = [self._context.field_values.find(security, screen.field) for security in pool]
+        numbers = [value for value in values if isinstance(value, Decimal)]
+        if upper is not None:
+            count, beyond = sum(each > upper for each in numbers), f"above {shown(upper)}"
+        elif lower is not None:
+            count, beyond = sum(each < lower for each in numbers), f"below {shown(lower)}"
+        else:
+            return
+        if alert.fewer_than and count < alert.fewer_than:
+            breach = f"fewer than {alert.fewer_than}"
+        elif alert.more_than and count > alert.more_than:
+            breach = f"more than {alert.more_than}"
+        else:
+            return
+        self._context.notes.append(
+            f"screens.{name}: {count} of the pool have a {screen.field} {beyond}, which is "
+            f"{breach}; the committee may move the threshold"
+        )

@@ -1,0 +1,1 @@
+"""When reviews are held, and on which closes they are implemented."""

@@ -1,0 +1,1 @@
+"""From the selected securities to weights and holdings."""

@@ -1,0 +1,1 @@
+"""What a new rule book must pass besides its shape."""

@@ -1,0 +1,80 @@
+"""What a new rule book must pass besides its shape. A recorded one is never checked again."""
+
+from collections.abc import Callable, Iterator
+from zoneinfo import available_timezones
+
+from stdnum import isin
+
+from ledger.errors import suggestion
+from ledger.rulebook.faults.fields import field_faults
+from ledger.rulebook.faults.reviews import review_faults
+from ledger.rulebook.faults.weights import weight_faults
+from ledger.rulebook.schema.book import RuleBook
+
+
+def faults(book: RuleBook, is_calendar: Callable[[str], bool]) -> list[str]:
+    """Everything that is wrong with a rule book, each as "key: cause"."""
+    found = [
+        *_base(book),
+        *_calendars(book, is_calendar),
+        *_identifiers(book),
+        *_countries(book),
+        *_hours(book),
+        *field_faults(book),
+        *review_faults(book),
+        *weight_faults(book),
+    ]
+    return [f"{key}: {cause}" for key, cause in found]
+
+
+def _base(book: RuleBook) -> Iterator[tuple[str, str]]:
+    if (book.base_level is None) == (book.base_divisor is None):
+        yield "base_level", "give either a base_level or a base_divisor"
+    if book.base_divisor and book.formula == "shares":
+        yield "base_divisor", "the shares formula has no divisor; give a base_level"
+    if book.base_selection_day and book.base_selection_day > book.base_date:
+        yield "base_selection_day", f"lies after the base date {book.base_date}"
+    for variant in sorted(set(book.variants)):
+        if book.variants.count(variant) > 1:
+            yield "variants", f"{variant} is named twice"
+
+
+def _calendars(book: RuleBook, is_calendar: Callable[[str], bool]) -> Iterator[tuple[str, str]]:
+    named = [(f"{key}.calendar", rule.calendar) for key, rule in book.day_rules()]
+    for key, calendars in [("calendar", book.calendar), *named]:
+        for name in calendars:
+            if name != "weekdays" and not is_calendar(name):
+                yield (
+                    key,
+                    (
+                        f"unknown calendar '{name}'; name an exchange's MIC or \"weekdays\", "
+                        "or import its holidays first"
+                    ),
+                )
+
+
+def _identifiers(book: RuleBook) -> Iterator[tuple[str, str]]:
+    codes = {f"identifiers.{name}.isin": each.isin for name, each in book.identifiers.items()}
+    codes |= {f"selection.list.{key}.isin": each.isin for key, each in book.selection.list.items()}
+    for key, code in codes.items():
+        if code is not None and not isin.is_valid(code):
+            yield key, f"'{code}' is no ISIN, or fails its check digit"
+
+
+def _countries(book: RuleBook) -> Iterator[tuple[str, str]]:
+    named = {
+        "withholding": book.withholding,
+        "actions.true_up_countries": book.actions.true_up_countries,
+    }
+    for key, countries in named.items():
+        for country in countries:
+            if not (len(country) == 2 and country.isalpha() and country.isupper()):
+                yield key, f"'{country}' is no country code of two capitals, such as US"
+
+
+def _hours(book: RuleBook) -> Iterator[tuple[str, str]]:
+    zone = book.intraday.time_zone
+    if zone != "UTC" and zone not in (zones := available_timezones()):
+        yield "intraday.time_zone", f"unknown time zone '{zone}'{suggestion(zone, zones)}"
+    if book.intraday.closes <= book.intraday.opens:
+        yield "intraday.closes", f"is not after the opening at {book.intraday.opens}"

@@ -1,0 +1,58 @@
+"""How members are chosen from the universe."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from ledger.rulebook.schema.screens import Limits
+from ledger.rulebook.schema.table import Count, Figure, Table
+
+Side = Literal["upper", "lower"]
+
+
+class Relaxation(Limits):
+    """New limits for one screen, for members and newcomers alike."""
+
+    screen: str
+
+
+class Named(Table):
+    """A security on a fixed list. It is found by its ISIN, else by its key as id or ticker."""
+
+    isin: str | None = None
+    name: str | None = None
+
+
+class Split(Table):
+    """One universe, shared out between two indices by one field."""
+
+    universe: str
+    """The name by which the two rule books find each other."""
+    side: Side
+    """The side that this index takes."""
+    field: str
+    entry: Figure
+    """A newcomer with at least this value goes to the upper side, any other to the lower."""
+    upper_keeps: Figure | None = None
+    """A member of the upper side stays down to this value."""
+    lower_keeps: Figure | None = None
+    """A member of the lower side stays up to this value."""
+
+
+class Selection(Table):
+    """Which of the securities that pass the screens become members. By default all do."""
+
+    rank_by: str | None = None
+    order: Literal["descending", "ascending"] = "descending"
+    """By default the largest value has rank 1."""
+    count: Count | None = None
+    """The most members."""
+    buffer: Annotated[int, Field(ge=0)] = 0
+    """A member stays down to this many ranks beyond `count`, and displaces the lowest newcomer."""
+    minimum: Count | None = None
+    """The number that relaxations, or moves between the sides of a split, try to reach."""
+    relaxations: dict[str, Relaxation] = Field(default_factory=dict)
+    """In the order of the text. They accumulate."""
+    list: dict[str, Named] = Field(default_factory=dict)
+    """The first members. Nobody joins later, and who leaves does so for good."""
+    split: Split | None = None

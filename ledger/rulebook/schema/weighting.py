@@ -1,0 +1,64 @@
+"""How members are weighted, and how the weights come into the index."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from ledger.rulebook.schema.screens import Condition
+from ledger.rulebook.schema.table import Figure, Table
+
+Weight = Annotated[Figure, Field(gt=0, le=1)]
+Redistribution = Literal["pro-rata", "equal-parts"]
+
+
+class Ladder(Table):
+    """Caps by rank."""
+
+    caps: Annotated[tuple[Weight, ...], Field(min_length=1)]
+    """For rank 1, 2 and so on. The last one holds for all lower ranks."""
+    among: Condition | None = None
+    """Only these members are ranked; the others take the last cap."""
+    raise_per_vacancy: Weight | None = None
+    """Added to each cap for every member short of `selection.minimum`."""
+
+
+class ConditionalCap(Table):
+    """A cap for the members that meet a condition."""
+
+    when: Condition
+    cap: Weight
+    fallback: Weight | None = None
+    """Takes the place of `cap` if the caps do not reach 100%."""
+
+
+class Weighting(Table):
+    """Target weights. Where several caps apply to a member, the lowest counts."""
+
+    scheme: Literal["equal", "field", "rank", "blend", "inherited"] = "equal"
+    field: str | None = None
+    """For `field`: weights are in proportion to it."""
+    ranks: tuple[Weight, ...] = ()
+    """For `rank`: the weights of rank 1, 2 and so on."""
+    blend: dict[str, Weight] = Field(default_factory=dict)
+    """For `blend`: fields, and the part of the index that is weighted by each."""
+    cap: Weight | None = None
+    ladder: Ladder | None = None
+    caps: dict[str, ConditionalCap] = Field(default_factory=dict)
+    redistribution: Redistribution = "pro-rata"
+    """How weight above a cap, or that of a leaver without a successor, goes to the others."""
+
+    @property
+    def factors(self) -> tuple[str, ...]:
+        """The fields that weights are in proportion to."""
+        return (self.field,) if self.field else tuple(self.blend)
+
+
+class Implementation(Table):
+    """How target weights become shares."""
+
+    method: Literal["weights", "shares", "cap-factors", "drift"] = "weights"
+    """`weights` turns them into shares at the adjustment close. `shares` fixes the shares on the
+    weighting day. `cap-factors` fixes shares outstanding, free floats and cap factors then.
+    `drift` shares out the leavers' weights as they stand at the adjustment close."""
+    days: Annotated[int, Field(ge=1, le=60)] = 1
+    """The weights move to their targets in equal steps over this many days."""

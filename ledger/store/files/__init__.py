@@ -1,0 +1,1 @@
+"""The log as files: exports, and the extracts in audit packs."""

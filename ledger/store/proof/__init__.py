@@ -1,0 +1,1 @@
+"""Hashes and signatures, and their check."""

@@ -1,0 +1,1 @@
+"""The `eventsourcing` application that saves events and folds aggregates."""

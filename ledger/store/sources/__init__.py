@@ -1,0 +1,1 @@
+"""The places where a log can lie, other than a database."""

@@ -1,0 +1,80 @@
+"""Staged events and cache entries, laid over the log as it stood at one position."""
+
+from collections.abc import Callable, Iterator
+from heapq import merge
+from operator import attrgetter
+from typing import TypeVar
+
+from ledger.store.entry import Commit, Header
+from ledger.store.sources.memory import MemorySource
+from ledger.store.sources.source import Cached, Query, Source
+
+T = TypeVar("T")
+
+
+class Overlay:
+    def __init__(self, base: Source, pending: Commit) -> None:
+        """`pending` is the commit to be. It is empty: its `last` is the base's position."""
+        self.base = base
+        self.floor = pending.last
+        self.pending = pending
+        self.staged = MemorySource()
+        self.kept: dict[str, dict[int, Cached | None]] = {}
+        """Cache entries by key and slot. None stands for one that is to be deleted."""
+        self.closed = False
+
+    def stage(self, header: Header, body: bytes) -> None:
+        assert not self.closed, "the draft's commit has ended"
+        assert header.position == self.pending.last + 1
+        self.staged.add(header, body)
+        self.pending = self.pending._replace(last=header.position)
+
+    def headers(self, query: Query) -> list[Header]:
+        return self._joined(query, self.base.headers, self.staged.headers)
+
+    def bodies(self, query: Query) -> list[tuple[Header, bytes]]:
+        return self._joined(query, self.base.bodies, self.staged.bodies)
+
+    def count(self, query: Query) -> int:
+        return self.base.count(self._below(query)) + self.staged.count(query)
+
+    def streams(self, query: Query) -> list[str]:
+        both = self.base.streams(self._below(query)) + self.staged.streams(query)
+        return list(dict.fromkeys(both))
+
+    def commits(
+        self, through: int, after: int, newest_first: bool, limit: int | None
+    ) -> list[Commit]:
+        stored = self.base.commits(min(through, self.floor), after, newest_first, limit)
+        if through <= self.floor or self.pending.number <= after:
+            return stored
+        return ([self.pending, *stored] if newest_first else [*stored, self.pending])[:limit]
+
+    def cached(self, key: str, last_slot: int, through: int) -> Iterator[Cached]:
+        changed = {
+            slot: entry
+            for slot, entry in self.kept.get(key, {}).items()
+            if slot <= last_slot and (entry is None or entry.position <= through)
+        }
+        stored = self.base.cached(key, last_slot, min(through, self.floor))
+        return merge(
+            sorted(filter(None, changed.values()), reverse=True),
+            (entry for entry in stored if entry.slot not in changed),
+            key=attrgetter("slot"),
+            reverse=True,
+        )
+
+    def _below(self, query: Query) -> Query:
+        return query._replace(through=min(query.through, self.floor))
+
+    def _joined(
+        self, query: Query, stored: Callable[[Query], list[T]], staged: Callable[[Query], list[T]]
+    ) -> list[T]:
+        """Ask each layer in turn, and the second only for what the limit still lacks."""
+        layers = [(stored, self._below(query)), (staged, query)]
+        found: list[T] = []
+        for read, part in reversed(layers) if query.newest_first else layers:
+            limit = None if query.limit is None else query.limit - len(found)
+            if limit != 0 and part.after < part.through:
+                found += read(part._replace(limit=limit))
+        return found

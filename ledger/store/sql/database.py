@@ -1,0 +1,136 @@
+"""Connections and the write lock. Whatever goes wrong with them leaves here as a sentence."""
+
+import threading
+import time
+import weakref
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from sqlalchemy import Connection, Executable
+from sqlalchemy.exc import DBAPIError, SQLAlchemyError
+
+from ledger.errors import BadInput, StoreError
+from ledger.logs import warning
+from ledger.store.sql.address import Address
+
+NOTHING_RECORDED = "Nothing was recorded."
+IN_DOUBT = "The commit is recorded whole or not at all: see `log`, or run the command again."
+
+_FULL = "the disk is full; free some space"
+_READ_ONLY = "it is read-only; get the right to write to it"
+_CAUSES = {
+    "SQLITE_FULL": _FULL,
+    "SQLITE_IOERR": "the disk failed or is full; check it",
+    "SQLITE_READONLY": "the file or its folder is read-only; get the right to write to both",
+    "SQLITE_CANTOPEN": "the file cannot be opened; check the rights to it and to its folder",
+    "SQLITE_NOTADB": "the file is not a ledger; check the path",
+    "SQLITE_CORRUPT": "the file is damaged; restore it from a backup or an export",
+    # PostgreSQL's SQLSTATE codes.
+    "53100": _FULL,
+    "25006": _READ_ONLY,
+}
+
+# The sqlite3 module cannot decode its own message about a schema whose bytes are damaged.
+FAULTS = (SQLAlchemyError, UnicodeDecodeError)
+
+Row = Sequence[Any]
+
+
+class Database:
+    patience = 600.0
+    """How many seconds a writer waits for another."""
+
+    def __init__(self, address: Address, *, read_only: bool = False) -> None:
+        self.address = address
+        self.name = address.name
+        self.engine = address.engine(read_only)
+        self._writer: int | None = None
+        weakref.finalize(self, self.engine.dispose)
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    def rows(self, statement: Executable, values: Mapping[str, Any] | None = None) -> Sequence[Row]:
+        try:
+            try:
+                return self._fetch(statement, values)
+            except DBAPIError as error:
+                # A pooled connection may be older than the server's last restart.
+                if not error.connection_invalidated:
+                    raise
+                return self._fetch(statement, values)
+        except FAULTS as error:
+            raise self.failure("read", error) from None
+        except UnicodeEncodeError as error:
+            raise BadInput(f"{error.object!a} is not valid Unicode; write it in UTF-8.") from None
+
+    @contextmanager
+    def writing(self) -> Iterator[Connection]:
+        """A transaction that holds the ledger's one write lock. Readers go on meanwhile."""
+        assert self._writer != threading.get_ident(), "a commit inside a commit waits for itself"
+        outcome = NOTHING_RECORDED
+        try:
+            with self._locked() as connection:
+                yield connection
+                outcome = IN_DOUBT
+                connection.exec_driver_sql("COMMIT")
+        except SQLAlchemyError as error:
+            raise self.failure("write to", error, outcome) from None
+        except KeyboardInterrupt:
+            raise StoreError(f"Interrupted while writing to {self.name}. {outcome}") from None
+
+    def failure(self, verb: str, error: Exception, outcome: str = "") -> StoreError:
+        original = getattr(error, "orig", error)
+        code = getattr(original, "sqlite_errorname", None) or getattr(original, "sqlstate", None)
+        if isinstance(original, UnicodeDecodeError):
+            code = "SQLITE_CORRUPT"
+        said = self.address.without_secrets(str(original).strip().partition("\n")[0].rstrip("."))
+        if getattr(error, "connection_invalidated", False):
+            said = f"the connection was lost ({said}); check that the server is running"
+        cause = _CAUSES.get("_".join(str(code).split("_")[:2]), said)
+        return StoreError(f"Cannot {verb} {self.name}: {cause}. {outcome}".rstrip())
+
+    def _fetch(self, statement: Executable, values: Mapping[str, Any] | None) -> Sequence[Row]:
+        with self.engine.connect() as connection:
+            return connection.execute(statement, values).all()
+
+    @contextmanager
+    def _locked(self) -> Iterator[Connection]:
+        connection = self.engine.connect()
+        try:
+            self._wait_for_lock(connection)
+            self._writer = threading.get_ident()
+            yield connection
+        except BaseException:
+            # Hanging up rolls back and frees the lock, whatever state the connection is in.
+            connection.invalidate()
+            raise
+        finally:
+            if self._writer == threading.get_ident():
+                self._writer = None
+            with suppress(SQLAlchemyError):
+                connection.close()
+
+    def _wait_for_lock(self, connection: Connection) -> None:
+        began, told = time.monotonic(), False
+        while not self._try_to_begin(connection):
+            waited = time.monotonic() - began
+            if waited > self.patience:
+                raise StoreError(
+                    f"Another writer has held {self.name} for more than {self.patience:g} seconds. "
+                    f"{NOTHING_RECORDED} Run the command again when it has finished."
+                )
+            if not told and waited > min(1.0, self.patience / 2):
+                warning("waiting for another writer", ledger=self.name)
+                told = True
+            time.sleep(min(0.002 + waited / 10, 0.05))
+
+    def _try_to_begin(self, connection: Connection) -> bool:
+        try:
+            return self.address.dialect.try_to_begin(connection)
+        except DBAPIError as error:
+            if not error.connection_invalidated:
+                raise
+            connection.rollback()
+            return self.address.dialect.try_to_begin(connection)

@@ -1,0 +1,164 @@
+"""A dossier's tables. Each is a CSV file of the pack, and the report shows them too."""
+
+from collections.abc import Callable, Container, Iterator, Sequence
+from dataclasses import replace
+from datetime import date
+
+from ledger.aggregates.correction import CorrectionProposed
+from ledger.aggregates.methodology import (
+    DecisionApproved,
+    DecisionProposed,
+    IndexDefined,
+    RuleBookCorrected,
+)
+from ledger.facts.decision import Decision
+from projections.evidence.contents import PackContents
+from projections.figures import reviewing, series
+from projections.restating.proposals import PEOPLE, ProposalRecord, change_table
+from projections.table import Cell, Table
+
+Rows = Iterator[Sequence[Cell]]
+
+
+def annexes(contents: PackContents, names: Container[str] | None = None) -> dict[str, Table]:
+    """All tables, or only those that a stored pack has, since a later one may need more events.
+
+    A stored pack is held against these, so a table or a column is never renamed or dropped.
+    """
+
+    def listing(
+        columns: Sequence[str], rows: Callable[[PackContents], Rows]
+    ) -> Callable[[], Table]:
+        return lambda: Table(columns, list(rows(contents)), contents.view.position)
+
+    view, index = contents.view, contents.index.id
+    tables: dict[str, Callable[[], Table]] = {
+        "levels": lambda: _levels(contents),
+        "restatements": lambda: series.restatements(
+            view, index, None, contents.start, contents.end
+        ),
+        "gaps": lambda: contents.gaps,
+        "findings": lambda: contents.findings,
+        "reviews": lambda: _reviews(contents),
+        "records": lambda: contents.records,
+        "deliveries": listing(_DELIVERIES, _deliveries),
+        "corrections": listing(_CORRECTIONS, _corrections),
+        "changes": listing(("correction", "status", "fact", "old", "new"), _changes),
+        "decisions": listing(_DECISIONS, _decisions),
+        "disregarded": listing(("commit", "kind", "security", "rows", "reason"), _disregarded),
+        "people": listing(("author", "command", "commits", "first", "last"), _people),
+        "annulments": listing(
+            ("selection_day", "adjustment_day", "proposal", "position"), _annulments
+        ),
+        "rulebooks": listing(("position", "amendment", "correction", "text"), _rulebooks),
+    }
+    return {name: table() for name, table in tables.items() if names is None or name in names}
+
+
+def _levels(contents: PackContents) -> Table:
+    """A level that was withdrawn keeps its row, with only what was first published."""
+    view, index, days = contents.view, contents.index.id, (contents.start, contents.end)
+    official = series.levels(view, index, None, *days)
+    standing = {(row[0], row[1]): row for row in official.rows}
+    rows = []
+    for day, variant, first, *_ in series.levels(view, index, None, *days, "first-published").rows:
+        withdrawn = (day, variant, *[None] * (len(official.columns) - 2))
+        rows.append((*standing.get((day, variant), withdrawn), first))
+    return Table((*official.columns, "first_published"), rows, view.position)
+
+
+def _reviews(contents: PackContents) -> Table:
+    reviews = reviewing.reviews(contents.view, contents.index.id)
+    selected = [row for row in reviews.rows if isinstance(row[0], date) and row[0] <= contents.end]
+    return replace(reviews, rows=selected)
+
+
+def _rulebooks(contents: PackContents) -> Rows:
+    """Each text that the rule book has had, also those corrected or revoked since."""
+    amendments: dict[int, Decision] = {}
+    for header, event in contents.view.events(stream=contents.index.stream):
+        match event:
+            case IndexDefined():
+                yield header.position, None, None, event.rulebook
+            case RuleBookCorrected():
+                yield header.position, event.amendment, event.correction, event.rulebook
+            case DecisionProposed() if event.decision.rulebook is not None:
+                amendments[event.decision.id] = event.decision
+            case DecisionApproved() if event.id in amendments:
+                yield header.position, event.id, None, amendments[event.id].rulebook
+
+
+_DELIVERIES = ("commit", "time", "author", "command", "first_day", "last_day", "file", "sha256")
+
+
+def _deliveries(contents: PackContents) -> Rows:
+    for commit in contents.deliveries:
+        headers = contents.disclosure.headers(commit.number)
+        days = [day for e in headers for day in (e.first_day, e.last_day) if day and day > date.min]
+        what = commit.number, commit.time, commit.author, commit.command
+        span = min(days, default=None), max(days, default=None)
+        files: list[tuple[Cell, Cell]] = [(source.name, source.sha256) for source in commit.sources]
+        yield from ((*what, *span, *file) for file in files or [(None, None)])
+
+
+_CORRECTIONS = ("id", "status", "kind", *PEOPLE, "reason", "includes", "undoes_commit")
+
+
+def _corrections(contents: PackContents) -> Rows:
+    for case in contents.corrections:
+        assert isinstance(case.proposal, CorrectionProposed)
+        links = _included(case), case.proposal.undoes
+        yield case.id, case.status, case.kind, *case.people, case.reason, *links
+
+
+def _included(case: ProposalRecord) -> str | None:
+    return ", ".join(map(str, case.proposal.includes)) or None
+
+
+def _annulments(contents: PackContents) -> Rows:
+    for header, event in contents.annulments:
+        dates = event.dates
+        yield dates.selection_day, dates.adjustment_day, event.proposal, header.position
+
+
+def _changes(contents: PackContents) -> Rows:
+    for case in contents.corrections:
+        assert isinstance(case.proposal, CorrectionProposed)
+        changes = [each for each in case.proposal.changes if each.days[0] <= contents.end]
+        yield from ((case.id, case.status, *row) for row in change_table(changes, 0).rows)
+
+
+_DECISIONS = (
+    "id",
+    "status",
+    "kind",
+    "announced",
+    "effective",
+    "terms",
+    *PEOPLE,
+    "reason",
+    "includes",
+)
+
+
+def _decisions(contents: PackContents) -> Rows:
+    for case in contents.decisions:
+        assert isinstance(case.proposal, DecisionProposed)
+        decision = case.proposal.decision
+        what = case.kind, decision.announced, decision.effective, decision.terms or None
+        yield case.id, case.status, *what, *case.people, case.reason, _included(case)
+
+
+def _disregarded(contents: PackContents) -> Rows:
+    for header, event in contents.left_out:
+        for security, rows in event.unknown.items():
+            yield header.commit, event.kind, security, rows, "the security is not listed"
+
+
+def _people(contents: PackContents) -> Rows:
+    times: dict[tuple[str, str], list[date]] = {}
+    for _, commit in sorted(contents.disclosure.commits.items()):
+        command = commit.command.partition(" ")[0]
+        times.setdefault((commit.author, command), []).append(commit.time.date())
+    for (author, command), days in sorted(times.items()):
+        yield author, command, len(days), days[0], days[-1]

@@ -1,0 +1,88 @@
+"""All that a pack says of one index. What is read to compile it is what the pack must hold."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from ledger.aggregates.correction import CorrectionProposed
+from ledger.aggregates.market import RowsDisregarded
+from ledger.aggregates.methodology import ReviewAnnulled
+from ledger.aggregates.settings import STREAM, LedgerCreated
+from ledger.judge.judge import Judge
+from ledger.judge.log_rules import correction_breaches
+from ledger.replay.replay import Replay
+from ledger.replay.reviews.revisiting import reviews_revisited
+from ledger.store.files.extract import holds
+from ledger.store.paging import last_commit
+from ledger.store.sources.watch import watched
+from ledger.store.view import View
+from projections import arguments
+from projections.evidence.disclosure import Disclosure
+from projections.evidence.relevance import correction_headers, relevant_corrections
+from projections.figures import series
+from projections.listings import governance
+
+
+@dataclass(frozen=True)
+class Scope:
+    index: str
+    start: date | None
+    end: date | None
+    release: str
+    """Of indexledger, when the pack was made."""
+
+
+class PackContents:
+    def __init__(self, whole: View, scope: Scope, stored: int | None = None) -> None:
+        """`stored` is the format of a pack that other code made, and whose log `whole` is.
+
+        That code may have read more or less, so the inputs are then those that the pack holds.
+        """
+        self.scope, self.head = scope, last_commit(whole)
+        self.view, self.read = view, _ = watched(whole)
+        name, days = scope.index, arguments.days(scope.start, scope.end)
+        replay = Replay(view)
+        self.index, self.rules = replay.index(name), replay.rules(name)
+        self.start, self.end = days
+        self.verdict = Judge(view).verify(name, *days)
+        self.gaps = series.gaps(view, name, *days)
+        self.revisited = [] if stored else reviews_revisited(replay, name, *days)
+        if stored == 1:
+            headers = correction_headers(view).items()
+            relevant = [number for number, header in headers if holds(whole, header.position)]
+        else:
+            relevant = list(relevant_corrections(view, whole, name, self.end))
+        inputs = [
+            position
+            for position in range(1, view.position + 1)
+            if (holds(whole, position) if stored else position in self.read)
+        ]
+        self.disclosure = Disclosure(view, self.index)
+        self.deliveries = self.disclosure.deliveries(inputs)
+        cases = self.disclosure.cases(relevant, self.end)
+        self.withheld = self.disclosure.withheld(inputs)
+        self.corrections = [e for e in cases if isinstance(e.proposal, CorrectionProposed)]
+        self.decisions = [e for e in cases if not isinstance(e.proposal, CorrectionProposed)]
+        self.cases = cases
+        breaches = correction_breaches(view, [case.id for case in self.corrections], set(inputs))
+        self.problems = [*self.verdict.problems, *breaches]
+        """The judge's verdict on the index, and on the corrections that the pack holds."""
+        self.settings = view.events(LedgerCreated, stream=STREAM)[0].event
+        self.findings = series.findings(view, name, *days)
+        self.annulments = view.events(ReviewAnnulled, stream=self.index.stream, end=self.end)
+        self.records = governance.records(view, name)
+        self.documents = {
+            (record.event.number, name): content
+            for record in governance.filed(view, scope.index)
+            for name, content in governance.documents(view, record).items()
+        }
+        delivered = {commit.number for commit in self.deliveries}
+        self.left_out = [
+            (header, event)
+            for header in view.headers(RowsDisregarded)
+            if header.commit in delivered
+            and isinstance(event := view.event_at(header.position).event, RowsDisregarded)
+        ]
+
+    @property
+    def time(self) -> datetime:
+        return self.head.time

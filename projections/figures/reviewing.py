@@ -1,0 +1,122 @@
+"""Review dates, completed reviews, and trial ones."""
+
+from datetime import date
+
+from ledger.aggregates.methodology import ReviewCompleted
+from ledger.arithmetic import exact, rounded
+from ledger.calculation.prices.pricing import Pricing
+from ledger.errors import NotFound
+from ledger.replay.record.indices import completed_reviews
+from ledger.replay.replay import Replay
+from ledger.replay.reviews.pro_forma import pro_forma_review
+from ledger.review.record import Review
+from ledger.review.timing import schedule as dates_of
+from ledger.review.timing.implementation import adjustment_days
+from ledger.store.entry import Recorded
+from ledger.store.view import View
+from projections import arguments
+from projections.table import Cell, Table
+
+_CANDIDATES = ("security", "selected", "weight", "reason", "member", "change", "rank", "values")
+
+
+def completed(replay: Replay, index: str) -> list[Recorded[ReviewCompleted]]:
+    return completed_reviews(replay.view, replay.index(index).id)
+
+
+@exact
+def schedule(view: View, index: str, start: date, end: date) -> Table:
+    """Dates are provisional beyond the recorded calendars, or while they hang on the members."""
+    replay, (start, end) = Replay(view), arguments.days(start, end)
+    rules = replay.rules(index)
+    done = {event.review.dates.key: event.review for _, event in completed(replay, index)}
+    rows: list[list[Cell]] = []
+    for dates in dates_of.schedule(rules, replay.market, start, end):
+        adjustment, years = (
+            dates.adjustment_day,
+            {dates.selection_day.year, dates.adjustment_day.year},
+        )
+        provisional = dates.provisional or any(year in years for _, year in replay.feed.borrowed)
+        if review := done.get(dates.key):
+            dates, provisional = review.dates, False
+            adjustment = adjustment_days(review, Pricing(rules, replay.market))[0]
+        days = [dates.selection_day, adjustment, dates.weighting_day, dates.announcement_day]
+        rows.append([*days, dates.kind, provisional, review is not None])
+    columns = ("selection_day", "adjustment_day", "weighting_day", "announcement_day")
+    notes = (
+        [] if rules.on(end).selects else [f"{index} has no reviews; its compositions are imported"]
+    )
+    return Table((*columns, "kind", "provisional", "completed"), rows, view.position, notes)
+
+
+@exact
+def review(view: View, index: str, day: date, kind: str | None = None) -> Table:
+    """A trial with the day as selection and weighting day."""
+    replay = Replay(view)
+    if not replay.rules(index).on(day).selects:
+        raise NotFound(f"the rule book of {index} selects nothing; its compositions are imported")
+    return candidates(pro_forma_review(replay, index, day, kind), view.position)
+
+
+@exact
+def reviews(view: View, index: str, day: date | None = None) -> Table:
+    """The completed reviews; with a day, the candidates of the last one selected by then."""
+    replay = Replay(view)
+    recorded = completed(replay, index)
+    if day is not None:
+        earlier = [
+            each.event.review for each in recorded if each.event.review.dates.selection_day <= day
+        ]
+        if not earlier:
+            raise NotFound(f"{index} has no completed review selected on or before {day}")
+        return candidates(earlier[-1], view.position)
+    rows, notes = [], []
+    for header, event in recorded:
+        each, dates = event.review, event.review.dates
+        counts = (
+            len(each.selected),
+            len(each.joiners),
+            len(each.leavers),
+            rounded(each.turnover, 10),
+        )
+        days = dates.selection_day, dates.adjustment_day
+        if (now := dates_of.adjustment_day(dates, replay.rules(index), replay.market)) != days[1]:
+            notes.append(f"the calendar has since moved the {dates.label} to {now}")
+        rows.append([*days, dates.label, *counts, "; ".join(each.notes) or None, header.position])
+    columns = ("selection_day", "adjustment_day", "review", "members", "joiners", "leavers")
+    return Table((*columns, "turnover", "notes", "position"), rows, view.position, notes)
+
+
+def candidates(review: Review, position: int) -> Table:
+    """The selected first, by weight; then the others by rank."""
+    ordered = sorted(
+        review.candidates,
+        key=lambda each: (
+            not each.selected,
+            -(each.weight or 0),
+            each.rank or 10**9,
+            each.security,
+        ),
+    )
+    rows = [
+        (
+            each.security,
+            each.selected,
+            None if each.weight is None else rounded(each.weight, arguments.WEIGHT_PLACES),
+            each.reason,
+            each.member,
+            None if each.member == each.selected else "joins" if each.selected else "leaves",
+            each.rank,
+            ", ".join(f"{name}={value}" for name, value in sorted(each.values.items())) or None,
+        )
+        for each in ordered
+    ]
+    summary = (
+        f"{review.dates.label}: {len(review.selected)} of {len(rows)} selected, "
+        f"turnover {review.turnover:.2%}"
+    )
+    moves = [
+        f"{name}: {', '.join(securities) or 'none'}"
+        for name, securities in (("joiners", review.joiners), ("leavers", review.leavers))
+    ]
+    return Table(_CANDIDATES, rows, position, [summary, *moves, *review.notes])

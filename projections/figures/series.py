@@ -1,0 +1,195 @@
+"""An index's levels in their three readings, and what was restated or left to stand."""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+from ledger.aggregates.index import index_stream
+from ledger.aggregates.methodology import RuleBookCorrected
+from ledger.aggregates.publication import Difference, LevelsPublished, LevelsRestated
+from ledger.arithmetic import exact, rounded
+from ledger.calculation.calculator import Level
+from ledger.calculation.checks.findings import is_missing_closes
+from ledger.errors import BadInput, CannotCalculate
+from ledger.replay.recalculation import day_before, differences, recalculate
+from ledger.replay.record.official import official_levels
+from ledger.replay.replay import Replay
+from ledger.replay.run import Run
+from ledger.rulebook.schema.book import Variant
+from ledger.store.view import View
+from projections import arguments
+from projections.table import Cell, Table
+
+Reading = Literal["published", "first-published", "recalculated"]
+
+_LEVELS = ("date", "variant", "level", "divisor", "back_tested", "disrupted", "restated_by")
+_DIFFERENCE = ("date", "variant", "old", "new", "points", "basis_points")
+_UNEXPLAINED = None, "no correction explains this; run verify"
+
+
+def variants(replay: Replay, index: str, variant: str | None = None) -> tuple[Variant, ...]:
+    """The one that is named, or all: the rule book's, then any that a correction has dropped."""
+    book = replay.rules(index).first
+    known = list(book.variants)
+    if replay.view.headers(RuleBookCorrected, stream=index_stream(index), limit=1):
+        # Whatever went out and is no longer calculated was withdrawn or left to stand.
+        for _, event in replay.view.events(LevelsRestated, stream=index_stream(index)):
+            known += [difference.variant for difference in (*event.restated, *event.standing)]
+    ever = book.model_copy(update={"variants": tuple(dict.fromkeys(known))})
+    return arguments.variants(ever, variant)
+
+
+def levels(
+    view: View,
+    index: str,
+    variant: str | None = None,
+    start: date | None = None,
+    end: date | None = None,
+    reading: Reading = "published",
+) -> Table:
+    replay, (start, end) = Replay(view), arguments.days(start, end)
+    rules = replay.rules(index)
+    wanted, notes = variants(replay, index, variant), list[str]()
+    found: list[tuple[Level, int | None]]
+    if reading == "recalculated":
+        found = [(level, None) for level in _recalculated(replay, index, start, end, notes)]
+    elif reading in ("published", "first-published"):
+        official = official_levels(view, index, start, end, first=reading == "first-published")
+        found = [
+            (Level(day, name, each.level, each.divisor, each.disrupted), each.restated_by)
+            for (day, name), each in official.items()
+        ]
+        if reading == "first-published":
+            notes += _earlier_currencies(replay, index)
+        if replay.index(index).published_through is None:
+            notes.append(f"nothing of {index} is published yet")
+    else:
+        raise BadInput(f"'{reading}' is no reading: published, first-published or recalculated")
+    if variant and wanted[0] not in rules.first.variants:
+        notes.append(f"the rule book of {index} no longer has the variant {wanted[0]}")
+    live = rules.versions[-1].book.live_date or date.min
+    rows = [
+        (day, each, level, divisor, day < live, disrupted, restated_by)
+        for (day, each, level, divisor, disrupted), restated_by in found
+        if each in wanted
+    ]
+    rows.sort(key=lambda row: (row[0], wanted.index(row[1])))
+    return Table(_LEVELS, rows, view.position, notes)
+
+
+def _earlier_currencies(replay: Replay, index: str) -> Iterator[str]:
+    view = replay.view
+    for header in view.headers(RuleBookCorrected, stream=index_stream(index)):
+        before, after = (Replay(view.at(header.position - back)) for back in (1, 0))
+        was, now = before.rules(index).first.currency, after.rules(index).first.currency
+        if was != now and (through := before.index(index).published_through):
+            yield f"the currency was corrected from {was} to {now} after {through} was published"
+
+
+@exact
+def _recalculated(
+    replay: Replay, index: str, start: date, end: date, notes: list[str]
+) -> list[Level]:
+    """Beyond the published days, as far as `publish` would go."""
+    published = replay.index(index).published_through or replay.rules(index).first.base_date
+    run = Run(
+        replay, index, day_before(start), min(end, arguments.horizon(replay, index)), ahead=True
+    )
+    found: list[Level] = []
+    try:
+        for calculator in run.closes():
+            day = calculator.state.day
+            if day > published and is_missing_closes(calculator):
+                notes.append(f"it ends before {day}, on which no member has a close")
+                break
+            if start <= day <= end:
+                found += calculator.levels()
+    except CannotCalculate as error:
+        if not found or found[-1].day < published:
+            raise
+        notes.append(f"it ends on {found[-1].day}: {error}")
+    return found
+
+
+def difference_cells(difference: Difference) -> list[Cell]:
+    return [*difference[:4], difference.points, basis_points(difference)]
+
+
+def basis_points(difference: Difference) -> Decimal | None:
+    size = difference.basis_points
+    return None if size is None else rounded(size, arguments.BASIS_POINT_PLACES)
+
+
+def restatements(
+    view: View,
+    index: str,
+    variant: str | None = None,
+    start: date | None = None,
+    end: date | None = None,
+) -> Table:
+    """Each published level that was changed, in the order of the restatements."""
+    wanted = variants(Replay(view), index, variant)
+    start, end = arguments.days(start, end)
+    rows: list[list[Cell]] = []
+    for header, event in view.events(
+        LevelsRestated, stream=index_stream(index), start=start, end=end
+    ):
+        commit = view.commit(header.commit)
+        rows += [
+            [*difference_cells(each), event.proposal, commit.author, commit.time, header.position]
+            for each in event.restated
+            if each.moves and each.variant in wanted and start <= each.day <= end
+        ]
+    return Table((*_DIFFERENCE, "correction", "approver", "time", "position"), rows, view.position)
+
+
+def withdrawal(view: View, index: str, day: date, variant: str | None) -> str | None:
+    """In words, what became of a level that went out and is no longer on record."""
+    standing = official_levels(view, index, day, day)
+    restatements = view.events(LevelsRestated, stream=index_stream(index), start=day, end=day)
+    for header, event in reversed(restatements):
+        for gone in event.restated:
+            asked = gone.day == day and (variant is None or gone.variant == variant.upper())
+            if asked and gone.old is not None and (day, gone.variant) not in standing:
+                return (
+                    f"its {gone.variant} level of {day}, published as {gone.old:f}, was withdrawn "
+                    f"when {event.proposal} was approved; explain it as it stood with "
+                    f"--known-at {view.commit(header.commit).first - 1}"
+                )
+    return None
+
+
+def gaps(view: View, index: str, start: date | None = None, end: date | None = None) -> Table:
+    """Where the published level is not the recalculated one, and why it was left to stand."""
+    replay, (start, end) = Replay(view), arguments.days(start, end)
+    end = min(end, replay.index(index).published_through or date.min)
+    official, rows, notes = official_levels(view, index, start, end), [], []
+    if official:
+        causes: dict[object, tuple[int | None, str]] = {
+            (gap.key, gap.new): (event.proposal, event.grounds)
+            for _, event in view.events(LevelsRestated, stream=index_stream(index))
+            for gap in event.standing
+        }
+        found = recalculate(replay, index, start, end)
+        if found.failure and found.lacks(max(official)[0]):
+            notes.append(f"{index} can no longer be calculated: {found.failure}")
+        rows = [
+            [*difference_cells(gap), *causes.get((gap.key, gap.new), _UNEXPLAINED)]
+            for gap in differences(official, found.levels.values())
+            if gap.moves
+        ]
+    columns = ("date", "variant", "published", "recalculated", *_DIFFERENCE[4:])
+    return Table((*columns, "correction", "grounds"), rows, view.position, notes)
+
+
+def findings(view: View, index: str, start: date | None = None, end: date | None = None) -> Table:
+    """What the checks before publishing found."""
+    stream, (start, end) = Replay(view).index(index).stream, arguments.days(start, end)
+    rows = [
+        (finding.day, finding.check, finding.security, finding.message, header.position)
+        for header, event in view.events(LevelsPublished, stream=stream, start=start, end=end)
+        for finding in event.findings
+        if start <= finding.day <= end
+    ]
+    return Table(("date", "check", "security", "message", "position"), rows, view.position)

@@ -1,0 +1,1 @@
+"""The log and its facts, listed as they were recorded."""

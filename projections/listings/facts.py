@@ -1,0 +1,148 @@
+"""Recorded facts, in the columns that `import` takes."""
+
+import re
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from functools import cache
+
+import numpy as np
+
+from ledger.errors import BadInput, NotFound, suggestion
+from ledger.facts.action import Action
+from ledger.facts.change import KINDS, AnyFact, Kind
+from ledger.facts.close import NO_VOLUME, to_decimal
+from ledger.facts.composition import Composition
+from ledger.facts.reference import ReferenceValue
+from ledger.replay.record.closes import traced_closes
+from ledger.replay.record.facts import FactVersion, latest
+from ledger.replay.replay import Replay
+from ledger.store.view import View
+from projections import arguments
+from projections.table import Cell, Table
+
+_ACTION_TERMS = [name for name in Action.model_fields if name not in ("kind", "id")]
+_COLUMNS: dict[Kind, Sequence[str]] = {
+    "securities": ("security", "currency", "name", "country", "exchange", "isin", "ticker", "from"),
+    "fx": ("date", "base", "quote", "rate", "source"),
+    "actions": (*_ACTION_TERMS[:9], "id", *_ACTION_TERMS[9:]),
+    "taxes": ("from", "country", "rate", "type"),
+    "holidays": ("calendar", "date", "open", "short"),
+    "composition": ("date", "security", "weight", "shares", "free_float", "cap_factor"),
+}
+_FIELDS = {"date": "day", "from": "since"}
+
+
+def show(
+    view: View,
+    kind: Kind,
+    security: str | None = None,
+    start: date | None = None,
+    end: date | None = None,
+    index: str | None = None,
+) -> Table:
+    """Each row ends with the position of its event, and the files of that event's commit."""
+    if kind not in KINDS:
+        raise BadInput(f"'{kind}' is no kind of fact{suggestion(kind, KINDS)}: {', '.join(KINDS)}")
+    replay, (start, end) = Replay(view), arguments.days(start, end)
+    if security and kind in ("fx", "taxes", "holidays"):
+        raise BadInput(f"{kind} belong to no security; leave out --security")
+    if security and security not in (listed := replay.market.securities):
+        raise NotFound(f"unknown security '{security}'{suggestion(security, listed)}")
+    if kind == "prices":
+        columns, rows = _closes(view, security, start, end)
+    else:
+        index = _only_index(replay, index) if kind == "composition" else None
+        # A listing is about no day, so no range leaves it out.
+        span = (date.min, end) if kind == "securities" else (start, end)
+        versions = [
+            version
+            for version in latest(view, kind, *span, index)
+            if version.fact and security in (None, *(version.fact.about or [security]))
+        ]
+        columns, rows = _reference(versions) if kind == "reference" else _plain(kind, versions)
+        if kind == "composition" and security:
+            rows = [row for row in rows if row[1] == security]
+
+    @cache
+    def files(position: int) -> str:
+        [header] = view.at(position).headers(after=position - 1)
+        return source_files(view, header.commit, header.position)
+
+    traced = [[*row, files(row[-1]) or None] for row in rows]
+    return Table((*columns, "position", "source_file"), traced, view.position)
+
+
+def source_files(view: View, commit: int, position: int) -> str:
+    """Of a commit, or for a corrected fact those of the proposal that it approved."""
+    found = view.commit(commit)
+    if not found.sources and found.command.startswith("approve "):
+        stream = f"correction:{found.command.split()[1]}"
+        for header in view.at(position).headers(stream=stream, limit=1):
+            found = view.commit(header.commit)
+    return ", ".join(source.name for source in found.sources)
+
+
+Rows = tuple[Sequence[str], list[list[Cell]]]
+
+
+def _closes(view: View, security: str | None, start: date, end: date) -> Rows:
+    table, positions = traced_closes(view, start, end)
+    rows = np.flatnonzero(table.of_securities({security}) if security else table.digits)
+    ranks = np.argsort(np.argsort(np.array(table.names, dtype=object)))
+    rows = rows[np.lexsort((ranks[table.security[rows]], table.day[rows]))]
+    table = table.take(rows)
+    columns = (table.day, table.security, table.digits, table.places, table.volume, positions[rows])
+    return ("date", "security", "close", "volume"), [
+        [
+            date.fromordinal(day),
+            table.names[code],
+            to_decimal(digits, places),
+            None if volume == NO_VOLUME else volume,
+            position,
+        ]
+        for day, code, digits, places, volume, position in zip(
+            *(column.tolist() for column in columns), strict=True
+        )
+    ]
+
+
+def _plain(kind: Kind, versions: Sequence[FactVersion]) -> Rows:
+    facts = [(version.fact, version.header.position) for version in versions if version.fact]
+    facts.sort(
+        key=lambda each: (each[0].order, each[0].id) if each[0].kind == "actions" else each[0].key
+    )
+    return _COLUMNS[kind], [[*row, position] for fact, position in facts for row in _rows(fact)]
+
+
+def _rows(fact: AnyFact) -> Iterator[list[Cell]]:
+    if not isinstance(fact, Composition):
+        yield [getattr(fact, _FIELDS.get(name, name)) for name in _COLUMNS[fact.kind]]
+        return
+    columns = fact.weights, fact.shares, fact.free_floats, fact.cap_factors
+    for row, security in enumerate(fact.securities):
+        yield [fact.day, security, *(column[row] if column else None for column in columns)]
+
+
+def _reference(versions: Sequence[FactVersion]) -> Rows:
+    """A row for each day, security and event, and a column for each field."""
+    cells: dict[tuple[date, str, int], dict[str, str]] = {}
+    for fact, header, _ in versions:
+        assert isinstance(fact, ReferenceValue)
+        cells.setdefault((fact.day, fact.security, header.position), {})[fact.field] = fact.value
+    fields = sorted({field for values in cells.values() for field in values})
+    return ("date", "security", *fields), [
+        [day, security, *(_typed(values.get(field)) for field in fields), position]
+        for (day, security, position), values in sorted(cells.items())
+    ]
+
+
+def _typed(value: str | None) -> Cell:
+    """A negative number must not be guarded like text that starts with a minus."""
+    return Decimal(value) if value and re.fullmatch(r"-[0-9]+(\.[0-9]+)?", value) else value
+
+
+def _only_index(replay: Replay, index: str | None) -> str:
+    if index is None and len(defined := replay.ids()) != 1:
+        raise BadInput("a composition belongs to one index; name it with --index")
+    return replay.index(index or defined[0]).id

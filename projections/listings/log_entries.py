@@ -1,0 +1,88 @@
+"""The log itself, and the indices in it."""
+
+from collections import Counter
+from datetime import date
+
+from ledger.aggregates.event import EVENT_TYPES
+from ledger.errors import BadInput, suggestion
+from ledger.replay.record.official import official_levels
+from ledger.replay.replay import Replay
+from ledger.store.entry import Commit, Header
+from ledger.store.view import View
+from projections import arguments
+from projections.table import Cell, Table
+
+_COMMITS = ("commit", "first", "position", "time", "author", "command", "events", "files", "reason")
+_EVENTS = ("position", "commit", "time", "author", "topic", "stream", "first_day", "last_day")
+
+
+def log(
+    view: View,
+    *,
+    events: bool = False,
+    author: str | None = None,
+    topic: str | None = None,
+    index: str | None = None,
+    commit: int | None = None,
+    start: date | None = None,
+    end: date | None = None,
+    limit: int | None = None,
+) -> Table:
+    """Commits, or their events; with `limit` the latest. `start` and `end` are days concerned."""
+    if topic and topic not in EVENT_TYPES:
+        raise BadInput(f"no event has the topic '{topic}'{suggestion(topic, EVENT_TYPES)}")
+    commits = [view.commit(commit)] if commit is not None else view.commits()
+    chosen = {each.number: each for each in commits if author in (None, each.author)}
+    span = arguments.days(start, end) if start or end else (None, None)
+    headers = view.at(commits[-1].last).headers(
+        *([EVENT_TYPES[topic]] if topic else []),
+        stream=Replay(view).index(index).stream if index else None,
+        start=span[0],
+        end=span[1],
+        after=commits[0].first - 1,
+    )
+    headers = [header for header in headers if header.commit in chosen]
+    latest = slice(-limit if limit else None, None)
+    if events or commit is not None:
+        rows = [_event_row(header, chosen[header.commit]) for header in headers[latest]]
+        return Table(_EVENTS, rows, view.position)
+    topics: dict[int, Counter[str]] = {}
+    for header in headers:
+        topics.setdefault(header.commit, Counter())[header.topic] += 1
+    rows = [_commit_row(chosen[number], topics[number]) for number in list(topics)[latest]]
+    return Table((*_COMMITS, "sha256"), rows, view.position)
+
+
+def _commit_row(commit: Commit, topics: Counter[str]) -> list[Cell]:
+    counted = ", ".join(topic + (f" x{n}" if n > 1 else "") for topic, n in topics.items())
+    names, digests = (
+        ", ".join(getattr(each, part) for each in commit.sources) for part in ("name", "sha256")
+    )
+    return [*commit[:6], counted, names or None, commit.reason, digests or None]
+
+
+def _event_row(header: Header, commit: Commit) -> list[Cell]:
+    # The earliest date stands for "all earlier days", which is no day to show.
+    days = [None if day == date.min else day for day in (header.first_day, header.last_day)]
+    return [
+        header.position,
+        commit.number,
+        commit.time,
+        commit.author,
+        header.topic,
+        header.stream,
+        *days,
+    ]
+
+
+def indices(view: View) -> Table:
+    replay = Replay(view)
+    rows: list[list[Cell]] = []
+    for name in replay.ids():
+        day, book = replay.index(name).published_through, replay.rules(name).versions[-1].book
+        last = official_levels(view, name, day, day) if day else {}
+        for variant in book.variants:
+            level = last[day, variant].level if day and (day, variant) in last else None
+            rows.append([name, variant, book.currency, book.base_date, day, level, book.name])
+    columns = ("index", "variant", "currency", "base_date", "published_through", "level", "name")
+    return Table(columns, rows, view.position)

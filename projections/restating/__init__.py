@@ -1,0 +1,1 @@
+"""Proposals, and what their approval changed."""

@@ -1,0 +1,131 @@
+"""The notice that tells clients which levels were restated, and why."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ledger.aggregates.correction import CorrectionProposed
+from ledger.aggregates.publication import Difference, LevelsRestated
+from ledger.errors import NotAllowed, NotFound
+from ledger.facts.change import Change
+from ledger.replay.replay import Replay
+from ledger.store.view import View
+from projections.figures.series import difference_cells
+from projections.restating import approvals, proposals
+from projections.table import Table, as_text
+
+_SHOWN_CHANGES = 100
+
+
+@dataclass
+class Notice:
+    markdown: str
+    levels: Table
+    """Only those that were restated."""
+    indices: list[str]
+
+
+def notice(view: View, number: int, index: str | None = None) -> Notice:
+    """With an index, it names no other one and no close of a security that this one never held."""
+    case, replay = proposals.case(view, number), Replay(view)
+    if case.status != "approved":
+        raise NotAllowed(f"{number} is {case.status}; only what is approved has a notice")
+    wanted = replay.index(index).id if index else None
+    events = {
+        name: event
+        for name, event in proposals.restated(view, case).items()
+        if wanted in (None, name) and any(e.moves for e in (*event.restated, *event.standing))
+    }
+    if not events:
+        raise NotFound(f"{number} moved no published level{f' of {index}' if index else ''}")
+    rows = [
+        [name, *difference_cells(each)]
+        for name, event in events.items()
+        for each in event.restated
+        if each.moves
+    ]
+    columns = ("index", "date", "variant", "old", "new", "points", "basis_points")
+    markdown = "\n\n".join(_blocks(replay, case, events)) + "\n"
+    return Notice(markdown, Table(columns, rows, view.position), list(events))
+
+
+def _blocks(
+    replay: Replay, case: proposals.ProposalRecord, events: dict[str, LevelsRestated]
+) -> Iterator[str]:
+    assert case.settled is not None
+    is_correction = isinstance(case.proposal, CorrectionProposed)
+    yield f"# Restatement notice {case.id}"
+    yield (
+        f"{'Correction' if is_correction else 'Decision'} {case.id} was approved on "
+        f"{case.settled.time:%Y-%m-%d at %H:%M} UTC, and is on record at position "
+        f"{case.settled.last}."
+    )
+    yield "## Reason"
+    together = approvals.approved_together(replay.view, case.id)
+    causes = [cause for cause in together if cause.index in (None, *events)] or [case]
+    changes: list[Change] = []
+    for cause in causes:
+        yield ("" if causes == [case] else f"No. {cause.id}: ") + _escaped(cause.reason)
+        if isinstance(cause.proposal, CorrectionProposed):
+            changes += cause.proposal.changes
+            if cause.proposal.undoes:
+                yield f"This takes back the facts of commit {cause.proposal.undoes}."
+    annulled = approvals.annulled_reviews(replay.view, case.id).rows
+    annulled = [row for row in annulled if row[0] in events]
+    held = {security for name in events for security in replay.index(name).held}
+    # A review that is conducted again has read the facts of every candidate.
+    if relevant := [change for change in changes if annulled or held & (change.fact.about or held)]:
+        yield "## Corrected inputs"
+        yield _markdown(proposals.change_table(relevant[:_SHOWN_CHANGES], 0), figures=0)
+        if len(relevant) > _SHOWN_CHANGES:
+            yield f"There are {len(relevant) - _SHOWN_CHANGES:,} more."
+    for name, event in events.items():
+        yield from _of_index(replay, name, event)
+        if labels := [label for index, label in annulled if index == name]:
+            yield "Nobody had traded on these reviews, which were annulled to be conducted again:"
+            yield "\n".join(f"- {_escaped(str(label))}" for label in labels)
+
+
+def _of_index(replay: Replay, name: str, event: LevelsRestated) -> Iterator[str]:
+    book = replay.rules(name).on(event.last_day)
+    yield f"## {_escaped(book.name)} ({_escaped(name)})"
+    codes = (
+        f"- {variant}: {_escaped(', '.join(identifiers.model_dump(exclude_none=True).values()))}"
+        for variant, identifiers in book.identifiers.items()
+    )
+    if listed := "\n".join(codes):
+        yield listed
+    yield f"Policy: {_escaped(event.grounds)}."
+    if restated := [each for each in event.restated if each.moves]:
+        yield "These levels are restated:"
+        yield _differences(restated, "old", "new")
+    if standing := [each for each in event.standing if each.moves]:
+        if any(gap.new is None for gap in standing):
+            yield "These levels stand as published, though not all can be calculated any more."
+        else:
+            yield "These levels stand as published. Later levels use the corrected inputs."
+        yield _differences(standing, "published", "recalculated")
+    if event.reviews:
+        yield "These completed reviews would have come out differently, and stand:"
+        yield "\n".join(f"- {_escaped(line)}" for line in event.reviews)
+
+
+def _differences(differences: list[Difference], *levels: str) -> str:
+    columns = ("date", "variant", *levels, "points", "basis points")
+    rows = [
+        [day, variant, *("no level" if level is None else level for level in (old, new)), *sizes]
+        for day, variant, old, new, *sizes in map(difference_cells, differences)
+    ]
+    return _markdown(Table(columns, rows, 0), figures=4)
+
+
+def _markdown(table: Table, figures: int) -> str:
+    """The last columns hold figures."""
+    rule = ["---"] * (len(table.columns) - figures) + ["---:"] * figures
+    rows = ([_escaped(c) if isinstance(c, str) else as_text(c) for c in row] for row in table.rows)
+    return "\n".join(f"| {' | '.join(row)} |" for row in (table.columns, rule, *rows))
+
+
+def _escaped(text: str) -> str:
+    """Users' text stays text, on one line."""
+    return re.sub(r"([\\`*_\[\]<>|#~&]|^[-+=])", r"\\\1", " ".join(text.split()))

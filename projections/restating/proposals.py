@@ -1,0 +1,201 @@
+"""Corrections and committee decisions: who proposed what, who settled it, and its impact."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from ledger.aggregates.correction import Approved, CorrectionProposed, Rejected, Status
+from ledger.aggregates.index import index_of
+from ledger.aggregates.methodology import DecisionProposed
+from ledger.aggregates.publication import Impact, ImpactAssessed, LevelsRestated
+from ledger.arithmetic import ZERO
+from ledger.facts.change import Change
+from ledger.replay.record.proposals import proposal_header
+from ledger.replay.replay import Replay
+from ledger.store.entry import Commit, Header
+from ledger.store.view import View
+from projections.figures.series import basis_points
+from projections.table import Cell, Table
+
+
+@dataclass(frozen=True)
+class ProposalRecord:
+    """A proposal with all that became of it."""
+
+    id: int
+    header: Header
+    proposal: CorrectionProposed | DecisionProposed
+    proposed: Commit
+    outcome: Approved | Rejected | None
+    settled: Commit | None
+
+    @property
+    def status(self) -> Status:
+        if self.outcome is None:
+            return "proposed"
+        return "approved" if isinstance(self.outcome, Approved) else "rejected"
+
+    @property
+    def index(self) -> str | None:
+        if isinstance(self.proposal, CorrectionProposed):
+            return self.proposal.index
+        return index_of(self.header.stream)
+
+    @property
+    def kind(self) -> str:
+        proposal = self.proposal
+        return proposal.kind if isinstance(proposal, CorrectionProposed) else proposal.decision.kind
+
+    @property
+    def reason(self) -> str:
+        proposal = self.proposal
+        return (proposal if isinstance(proposal, CorrectionProposed) else proposal.decision).reason
+
+    @property
+    def people(self) -> list[Cell]:
+        """The cells under `PEOPLE`."""
+        settled = [self.settled.author, self.settled.time] if self.settled else [None, None]
+        remark = self.outcome.reason if self.outcome else None
+        return [self.proposed.author, self.proposed.time, *settled, remark]
+
+
+PEOPLE = ("proposer", "proposed_at", "settled_by", "settled_at", "remark")
+
+
+def cases(view: View) -> list[ProposalRecord]:
+    outcomes = {
+        event.id: (event, view.commit(header.commit))
+        for header, event in view.events(Approved, Rejected)
+        if isinstance(event, Approved | Rejected)
+    }
+    proposals = view.events(CorrectionProposed, DecisionProposed)
+    return [
+        ProposalRecord(
+            number, header, event, view.commit(header.commit), *outcomes.get(number, (None, None))
+        )
+        for number, (header, event) in enumerate(proposals, 1)
+        if isinstance(event, CorrectionProposed | DecisionProposed)
+    ]
+
+
+def case(view: View, number: int) -> ProposalRecord:
+    proposal_header(view, number)
+    return cases(view)[number - 1]
+
+
+def assessed(view: View, found: ProposalRecord) -> list[Impact]:
+    """The impacts as they stood at the proposal."""
+    events = view.at(found.proposed.last).events(ImpactAssessed, after=found.header.position)
+    return [event.impact for _, event in events]
+
+
+def restated(view: View, found: ProposalRecord) -> dict[str, LevelsRestated]:
+    """What approval did to each index."""
+    if found.settled is None:
+        return {}
+    events = view.at(found.settled.last).events(LevelsRestated, after=found.settled.first)
+    return {index_of(header.stream): event for header, event in events}
+
+
+def corrections(view: View) -> Table:
+    """With the decisions that reach into published days."""
+    rows = []
+    for each in cases(view):
+        kind, changes = f"decision: {each.kind}", None
+        if isinstance(each.proposal, CorrectionProposed):
+            kind, changes = each.kind, len(each.proposal.changes) or None
+        elif not assessed(view, each) and not restated(view, each):
+            continue
+        rows.append([each.id, each.status, kind, each.index, changes, *each.people, each.reason])
+    return Table(
+        ("id", "status", "kind", "index", "changes", *PEOPLE, "reason"), rows, view.position
+    )
+
+
+def decisions(view: View, index: str | None = None) -> Table:
+    if index:
+        Replay(view).index(index)
+    rows = []
+    for each in cases(view):
+        if isinstance(each.proposal, DecisionProposed) and index in (None, each.index):
+            decision, deviations = each.proposal.decision, "; ".join(each.proposal.deviations)
+            what = [each.index, each.kind, decision.announced, decision.effective, decision.terms]
+            rows.append(
+                [each.id, each.status, *what, deviations or None, *each.people, each.reason]
+            )
+    columns = ("id", "status", "index", "kind", "announced", "effective", "terms", "deviations")
+    return Table((*columns, *PEOPLE, "reason"), rows, view.position)
+
+
+def change_table(changes: Sequence[Change], position: int) -> Table:
+    rows = [
+        (
+            change.fact.subject,
+            _content(change, old=True) if change.old else "not on record",
+            _content(change, old=False) if change.new else "withdrawn",
+        )
+        for change in changes
+    ]
+    return Table(("fact", "old", "new"), rows, position)
+
+
+def _content(change: Change, old: bool) -> str:
+    fact = change.old if old else change.new
+    assert fact is not None
+    moved = len({side.subject for side in change.sides}) > 1
+    return f"{fact.subject}: {fact.content}" if moved else fact.content or "on record"
+
+
+def impact_table(impacts: Iterable[Impact], position: int, approved: bool = False) -> Table:
+    """A row for each index and variant whose levels move. The notes name reviews and failures."""
+    rows: list[list[Cell]] = []
+    notes: list[str] = []
+    for impact in impacts:
+        for variant in dict.fromkeys(each.variant for each in impact.moved):
+            moved = [each for each in impact.moved if each.variant == variant]
+            largest, latest = max(moved, key=lambda each: abs(each.points or ZERO)), moved[-1]
+            sizes = [largest.points, basis_points(largest), latest.points, basis_points(latest)]
+            rows.append([impact.index, variant, len(moved), moved[0].day, latest.day, *sizes])
+        notes += _review_notes(impact, approved)
+        if impact.failure:
+            notes.append(f"{impact.index} could no longer be calculated: {impact.failure}")
+    sizes_named = ("largest_points", "largest_bp", "latest_points", "latest_bp")
+    return Table(("index", "variant", "days", "first", "last", *sizes_named), rows, position, notes)
+
+
+def _review_notes(impact: Impact, approved: bool) -> Iterator[str]:
+    name = impact.index
+    remedy = f"`restate {name}`, approved with" if approved else "approval with"
+    for label in impact.untraded:
+        yield (
+            f"{name}: nobody has traded on the {label}, which would differ; "
+            f"{remedy} --redo-reviews conducts it again"
+        )
+    for label in impact.due:
+        yield f"{name}: the {label} is conducted{'' if approved else ' on approval'}"
+    for line in impact.reviews:
+        stands = approved or line.partition(": ")[0] not in impact.untraded
+        yield f"{name}, {line}{'; the review stands' if stands else ''}"
+
+
+def impact(view: View, number: int) -> Table:
+    """As approval found it, or else as it stood at the proposal."""
+    found = case(view, number)
+    if found.status != "approved":
+        return impact_table(assessed(view, found), view.position)
+    impacts = (
+        Impact(
+            index=index,
+            differences=tuple(
+                sorted((*event.restated, *event.standing), key=lambda each: each.day)
+            ),
+            reviews=event.reviews,
+        )
+        for index, event in restated(view, found).items()
+    )
+    return impact_table(impacts, view.position)
+
+
+def changes(view: View, number: int) -> Table:
+    proposal = case(view, number).proposal
+    listed = proposal.changes if isinstance(proposal, CorrectionProposed) else ()
+    return change_table(listed, view.position)

@@ -1,0 +1,140 @@
+"""One day of one variant, taken apart: what each member added to the level."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from ledger.arithmetic import ONE, ZERO, rounded
+from ledger.calculation.calculator import Calculator
+from ledger.calculation.maintenance.divisor_adjustment import DivisorAdjustment
+from ledger.calculation.rebalance.plan import RebalancePlan
+from ledger.errors import NotFound
+from ledger.market.feed import DAY
+from ledger.replay.replay import Replay
+from ledger.replay.run import Run
+from ledger.rulebook.schema.book import Variant
+from projections import arguments
+from projections.figures.members import price_basis, shown, shown_factors
+from projections.table import Cell
+
+COLUMNS = (
+    *("security", "shares", "price", "rate", "contribution", "weight"),
+    *("opening_price", "opening_rate", "free_float", "cap_factor"),
+    *("currency", "price_date", "price_basis", "name"),
+)
+EXTRA_PLACES = 6
+"""A contribution has this many places more than the level."""
+
+
+@dataclass
+class Passage:
+    """The calculator on its way through one day. The base date has no earlier stops."""
+
+    variant: Variant
+    close: Calculator
+    previous: Calculator | None = None
+    settled: Calculator | None = None
+    """After whatever followed the previous close."""
+    plan: RebalancePlan | None = None
+    """The rebalance that did."""
+
+    @property
+    def adjustment(self) -> DivisorAdjustment | None:
+        adjustments = self.close.opening.adjustments if self.close.opening else []
+        return next((each for each in adjustments if self.variant in each.variants), None)
+
+
+class Parts(NamedTuple):
+    rows: list[list[Cell]]
+    true_up: Decimal
+    drift: Decimal
+    """How far rounded shares and divisors put the open from the previous close."""
+
+
+def passage(replay: Replay, index: str, day: date, variant: Variant) -> Passage:
+    """Call it inside `numbers.exact`."""
+    if day <= replay.rules(index).first.base_date or day > arguments.horizon(replay, index):
+        close = arguments.at_close(replay, index, day)
+        _check_day(index, day, close)
+        if day == close.rules.first.base_date:
+            return Passage(variant, close)
+    run = Run(replay, index, day - DAY, day)
+    calculator = run.to(day - DAY)
+    previous, plan = calculator.fork(), calculator.end_day()
+    settled = calculator.fork()
+    _check_day(index, day, run.to(day))
+    return Passage(variant, calculator, previous, settled, plan)
+
+
+def parts(day: Passage) -> Parts:
+    """A member contributes its change in value from the open, over the divisor."""
+    close, variant, adjustment = day.close, day.variant, day.adjustment
+    places = close.rules.on(close.state.day).precision.level + EXTRA_PLACES
+    rows, opened = [], ZERO
+    for security in sorted(close.state.basket(variant)):
+        row, points = _member(day, security, places)
+        rows.append(row)
+        opened += points
+    if day.previous is None or day.settled is None:
+        return Parts(rows, ZERO, ZERO)
+    true_up = adjustment.points[variant] if adjustment else ZERO
+    drift = opened - day.previous.level(variant) - true_up
+    for security, gain in sorted(adjustment.booked[variant].items()) if adjustment else ():
+        points = gain / day.settled.state.divisors.get(variant, ONE)
+        drift -= points
+        row = named_row(security, rounded(points, places))
+        row[1], row[COLUMNS.index("price_basis")] = ZERO, "left at the open"
+        rows.append(row)
+    return Parts(rows, rounded(true_up, places), rounded(drift, places))
+
+
+def named_row(name: str, contribution: Decimal) -> list[Cell]:
+    cells: dict[str, Cell] = {"security": name, "contribution": contribution}
+    return [cells.get(column) for column in COLUMNS]
+
+
+def _member(day: Passage, security: str, places: int) -> tuple[list[Cell], Decimal]:
+    """Its row, and the points that it stood for at the open."""
+    state, pricing = day.close.state, day.close.pricing
+    book, holding = pricing.rules.on(state.day), state.basket(day.variant)[security]
+    quote = state.quote(pricing, security, state.day)
+    rate = pricing.converter.rate(quote.currency, book.currency, state.day)
+    value, divisor = holding.units * quote.price * rate, state.divisors.get(day.variant, ONE)
+    opening = _opening(day, security)
+    opened = holding.units * opening[0] * opening[1] / divisor if opening else ZERO
+    total = day.close.value(day.variant)
+    row: list[Cell] = [
+        security,
+        holding.shares,
+        quote.price if quote.basis == "close" else shown(quote.price),
+        shown(rate),
+        rounded(value / divisor - opened, places) if opening else None,
+        rounded(value / total, arguments.WEIGHT_PLACES) if total else None,
+        *(map(shown, opening) if opening else (None, None)),
+        *shown_factors(holding, book),
+        quote.currency,
+        quote.day,
+        price_basis(day.close, security),
+        pricing.market.securities.on(security, state.day).name,
+    ]
+    return row, opened
+
+
+def _opening(day: Passage, security: str) -> tuple[Decimal, Decimal] | None:
+    """The previous close's price, adjusted as this variant counts the day's actions, and rate."""
+    if day.settled is None:
+        return None
+    if (adjustment := day.adjustment) and (position := adjustment.positions.get(security)):
+        return position.prices[day.variant], position.rate
+    state, pricing = day.settled.state, day.settled.pricing
+    quote = state.quote(pricing, security, state.day)
+    currency = pricing.rules.first.currency
+    return quote.price, pricing.converter.rate(quote.currency, currency, state.day)
+
+
+def _check_day(index: str, day: date, close: Calculator) -> None:
+    if close.state.day != day:
+        raise NotFound(
+            f"{day} is no calculation day of {index}; the last before it is {close.state.day}"
+        )

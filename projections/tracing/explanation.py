@@ -1,0 +1,210 @@
+"""One level traced to its members, the day's events, and every input behind it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from ledger.aggregates.publication import LevelsRestated
+from ledger.arithmetic import ZERO, exact, rounded
+from ledger.calculation.calculator import Calculator
+from ledger.errors import NotFound
+from ledger.facts.action import Action
+from ledger.market.feed import DAY
+from ledger.replay.record.official import OfficialLevel, official_levels
+from ledger.replay.replay import Replay
+from ledger.rulebook.schema.book import Variant
+from ledger.store.entry import Recorded
+from ledger.store.view import View
+from projections import arguments
+from projections.figures import series
+from projections.figures.members import shown
+from projections.table import Cell, Table
+from projections.tracing import contributions, inputs
+from projections.tracing.contributions import Passage, named_row
+
+_EVENTS = ("when", "event", "security", "terms", "effect", "divisor_before", "divisor_after")
+
+
+@dataclass
+class Explanation:
+    summary: Table
+    """One row. Its notes say where the published level is not the recalculated one, and why."""
+    members: Table
+    """Its contributions add up to the summary's change. A row in brackets is no security."""
+    events: Table
+    """Rebalances, actions and decisions, from the previous close to just after this one."""
+    inputs: Table
+    """`kind`, `name` and `date` lead to a fact's `provenance.fact_history`."""
+
+
+@exact
+def explain(view: View, index: str, day: date, variant: str | None = None) -> Explanation:
+    """By default the first variant."""
+    replay = Replay(view)
+    try:
+        chosen = arguments.variants(replay.rules(index).first, variant)[0]
+        passage = contributions.passage(replay, index, day, chosen)
+    except NotFound as error:
+        if withdrawal := series.withdrawal(view, index, day, variant):
+            raise NotFound(f"{error}; {withdrawal}") from None
+        raise
+    levels, traced = _Levels(replay, index, passage), inputs.Inputs(replay, index, passage)
+    summary = {"index": index, "variant": chosen, "date": day, **levels.summary()}
+    return Explanation(
+        Table(list(summary), [list(summary.values())], view.position, list(levels.notes())),
+        Table(contributions.COLUMNS, levels.member_rows(), view.position),
+        Table(_EVENTS, list(_events(passage, traced)), view.position),
+        Table(inputs.COLUMNS, traced.rows(), view.position),
+    )
+
+
+class _Levels:
+    """The day's level and the one before: as published where they are, else as recalculated."""
+
+    def __init__(self, replay: Replay, index: str, passage: Passage) -> None:
+        self._view, self._index, self._passage = replay.view, replay.index(index), passage
+        self._day, self._variant = passage.close.state.day, passage.variant
+        self._published = self._official(self._day)
+        self._recalculated = _rounded_level(passage.close, self._variant)
+        self._level = self._published.level if self._published else self._recalculated
+        self._before = self._previous(passage.previous) if passage.previous else None
+
+    def summary(self) -> dict[str, Cell]:
+        passage, variant, first = self._passage, self._variant, self._official(self._day, True)
+        version = passage.close.rules.version(self._day)
+        commit = first and self._view.at(first.position).commits(newest_first=True, limit=1)[0]
+        return {
+            "level": self._level,
+            "previous_date": self._before[0] if self._before else None,
+            "previous_level": self._before[1] if self._before else None,
+            "change": self._level - self._before[1] if self._before else None,
+            "published": self._published.level if self._published else None,
+            "first_published": first.level if first else None,
+            "recalculated": self._recalculated,
+            "restated_by": self._published.restated_by if self._published else None,
+            "value": shown(passage.close.value(variant)),
+            "divisor": _divisor(passage.close, variant),
+            "previous_divisor": _divisor(passage.previous, variant),
+            "currency": version.book.currency,
+            "formula": version.book.formula,
+            "rulebook_version": version.number,
+            "published_by": commit.author if commit else None,
+            "published_at": commit.time if commit else None,
+            "position": self._view.position,
+        }
+
+    def member_rows(self) -> list[list[Cell]]:
+        rows, true_up, drift = contributions.parts(self._passage)
+        previous = self._passage.previous
+        if previous is None or self._before is None:
+            return rows
+        day, level = self._before
+        gap_before = level - _rounded_level(previous, self._variant)
+        held_back = day != previous.state.day
+        others = {
+            "(true-up of dividends)": true_up,
+            "(rounding of shares and divisor)": drift,
+            "(days without a level)": -gap_before if held_back else ZERO,
+            "(gap left standing)": (
+                self._level - self._recalculated - (ZERO if held_back else gap_before)
+            ),
+        }
+        column = contributions.COLUMNS.index("contribution")
+        members = sum(cell for row in rows if isinstance(cell := row[column], Decimal))
+        others["(rounding of levels)"] = self._level - level - members - sum(others.values())
+        return rows + [named_row(name, points) for name, points in others.items() if points]
+
+    def notes(self) -> Iterator[str]:
+        if self._published is None:
+            held = not self._passage.close.levels()
+            why = "a market disruption holds this level back" if held else "it is not published"
+            yield f"the level is recalculated: {why}"
+        elif self._published.level != self._recalculated:
+            yield (
+                f"the published level {self._level:f} differs from the recalculated "
+                f"{self._recalculated:f}: {self._why_it_stands()}"
+            )
+        for header, event in self._restatements():
+            for each in event.restated:
+                if each[:2] == (self._day, self._variant) and each.moves:
+                    old, new = ("no level" if one is None else f"{one:f}" for one in each[2:4])
+                    by = self._view.commit(header.commit).author
+                    yield f"restated from {old} to {new} when {by} approved {event.proposal}"
+
+    def _why_it_stands(self) -> str:
+        for _, event in reversed(self._restatements()):
+            if any(each[:2] == (self._day, self._variant) for each in event.standing):
+                return f"correction {event.proposal} left it to stand, as {event.grounds}"
+        return "no correction explains this; run verify"
+
+    def _restatements(self) -> list[Recorded[LevelsRestated]]:
+        stream = self._index.stream
+        return self._view.events(LevelsRestated, stream=stream, start=self._day, end=self._day)
+
+    def _previous(self, previous: Calculator) -> tuple[date, Decimal]:
+        day = previous.state.day
+        if official := self._official(day):
+            return day, official.level
+        if since := previous.rules.disrupted_since(day):
+            earlier = official_levels(self._view, self._index.id, since - 30 * DAY, day)
+            if last := max((key for key in earlier if key[1] == self._variant), default=None):
+                return last[0], earlier[last].level
+        return day, _rounded_level(previous, self._variant)
+
+    def _official(self, day: date, first: bool = False) -> OfficialLevel | None:
+        levels = official_levels(self._view, self._index.id, day, day, first)
+        return levels.get((day, self._variant))
+
+
+def _rounded_level(calculator: Calculator, variant: Variant) -> Decimal:
+    book = calculator.rules.on(calculator.state.day)
+    given = book.base_level if calculator.state.day == book.base_date else None
+    return rounded(given or calculator.level(variant), book.precision.level)
+
+
+def _divisor(calculator: Calculator | None, variant: Variant) -> Decimal | None:
+    return calculator.state.divisors.get(variant) if calculator else None
+
+
+def _events(passage: Passage, traced: inputs.Inputs) -> Iterator[list[Cell]]:
+    """The divisor changes once for all the events of an open, so each of them shows that change."""
+    close, variant, day = passage.close, passage.variant, passage.close.state.day
+    if passage.previous and passage.settled:
+        label = passage.plan.label if passage.plan else None
+        if passage.previous.state.day > close.rules.first.base_date:
+            yield from _after_close(
+                "previous close", label, passage.previous, passage.settled, variant
+            )
+    applied = close.opening.applied if close.opening else []
+    divisors = [_divisor(passage.settled, variant), _divisor(close, variant)]
+    for cause, effect in applied:
+        if isinstance(cause, Action):
+            yield ["open", cause.type, cause.security, cause.content or None, effect, *divisors]
+        else:
+            name = f"decision {cause.id}: {cause.kind}"
+            yield ["open", name, cause.security, cause.terms or None, effect, *divisors]
+    for each in traced.decisions():
+        holds = each.effective == day or (each.until or date.min) >= day
+        if holds and all(each != cause for cause, _ in applied):
+            name = f"decision {each.id}: {each.kind}"
+            yield ["day", name, each.security, each.terms or None, "in force", None, None]
+    if passage.previous:
+        after = close.fork()
+        plan = after.end_day()
+        yield from _after_close("close", plan.label if plan else None, close, after, variant)
+
+
+def _after_close(
+    when: str, label: str | None, before: Calculator, after: Calculator, variant: Variant
+) -> Iterator[list[Cell]]:
+    old, new = before.state.members.keys(), after.state.members.keys()
+    moves = [
+        f"{verb}: {', '.join(sorted(names))}"
+        for verb, names in (("joins", new - old), ("leaves", old - new))
+        if names
+    ]
+    if label or moves:
+        what = [label or "release of spin-offs", None, "; ".join(moves) or None]
+        divisors = [_divisor(before, variant), _divisor(after, variant)]
+        yield [f"after the {when}", *what, "rebalanced" if label else "removed", *divisors]
