@@ -34,7 +34,7 @@ from ledger.replay.replay import Replay
 from ledger.replay.run import Run
 from ledger.replay.snapshots import serialised, snapshot_name, worth_keeping
 from ledger.review.timing.schedule import due
-from ledger.store.entry import CachedSnapshot, Recorded
+from ledger.store.entry import CalculatorSnapshot, Recorded
 from ledger.store.view import View
 
 
@@ -83,7 +83,7 @@ class Judge:
         self._view = view.uncached()
         self._whole_log = Versions(self._view) if whole_log else None
         self._head = Replay(self._view)
-        self._kept: dict[str, dict[date, CachedSnapshot]] = defaultdict(dict)
+        self._kept: dict[str, dict[date, CalculatorSnapshot]] = defaultdict(dict)
         self._replay = lru_cache(maxsize=2)(self._replay_at)
 
     @exact
@@ -190,7 +190,7 @@ class Judge:
                     snapshot = run.snapshot()
                     reads = snapshot.reads._replace(everything_through=date.max)
                     state = serialised(snapshot._replace(reads=reads))
-                    kept[day] = CachedSnapshot(day, replay.view.position, state)
+                    kept[day] = CalculatorSnapshot(day, replay.view.position, state)
                 result.levels.update(((one.day, one.variant), one) for one in calculator.levels())
                 if calculator.end_day():
                     result.baskets[day] = holdings(calculator.state)
@@ -215,6 +215,6 @@ class Judge:
     def _replay_at(self, position: int) -> Replay:
         return Replay(self._view.at(position), self._snapshots)
 
-    def _snapshots(self, name: str, end: date) -> Iterator[CachedSnapshot]:
+    def _snapshots(self, name: str, end: date) -> Iterator[CalculatorSnapshot]:
         kept = self._kept[name]
         return (kept[day] for day in sorted(kept, reverse=True) if day <= end)

@@ -12,10 +12,10 @@ from ledger.replay.record.feed import LogFeed
 from ledger.replay.record.indices import load_index
 from ledger.replay.snapshots import Snapshot, deserialised, reads_of, snapshot_name
 from ledger.rulebook.rules import Rules
-from ledger.store.entry import CachedSnapshot
+from ledger.store.entry import CalculatorSnapshot
 from ledger.store.view import View
 
-CachedSnapshots = Callable[[str, date], Iterable[CachedSnapshot]]
+CachedSnapshots = Callable[[str, date], Iterable[CalculatorSnapshot]]
 
 
 class Replay:
@@ -26,7 +26,7 @@ class Replay:
         self.feed = LogFeed(self.view)
         self.market = Market(self.feed)
         self.changes = LaterInputs(self.view)
-        self._snapshots = snapshots or self.view.snapshots
+        self._snapshots = snapshots or self.view.calculator_snapshots
         self._indices: dict[str, Index] = {}
         self._rules: dict[str, Rules] = {}
 
@@ -61,7 +61,7 @@ class Replay:
             return reads if cached.day == day else EVERYTHING
         return EVERYTHING
 
-    def _valid(self, name: str, day: date) -> Iterator[tuple[CachedSnapshot, ReadSet]]:
+    def _valid(self, name: str, day: date) -> Iterator[tuple[CalculatorSnapshot, ReadSet]]:
         for cached in self._snapshots(snapshot_name(name), day):
             reads, position = reads_of(cached.state), cached.position
             if reads and not self.changes.first_touched(name, position, cached.day, reads):

@@ -15,7 +15,7 @@ from ledger.store.repository.mapper import Envelope
 from ledger.store.repository.recorder import StagingRecorder
 from ledger.store.repository.snapshots import SNAPSHOT_INTERVAL, serialised, snapshot_key
 from ledger.store.sources.overlay import Overlay
-from ledger.store.sources.source import Cached
+from ledger.store.sources.source import CacheEntry
 from ledger.store.view import View, calculator_key
 
 A = TypeVar("A", bound=Aggregate)
@@ -53,11 +53,11 @@ class Draft(View):
             self.overlay.stage(header._replace(commit=self.overlay.pending.number), body)
         self.position = self.overlay.pending.last
 
-    def keep(self, key: str, day: date, state: bytes) -> None:
+    def save_calculator_snapshot(self, key: str, day: date, state: bytes) -> None:
         """Cache a checkpoint at the present position, in place of any for that key and day."""
         self._cache(calculator_key(key), day.toordinal(), state)
 
-    def forget(self, key: str, days: Iterable[date]) -> None:
+    def drop_calculator_snapshots(self, key: str, days: Iterable[date]) -> None:
         dropped = dict.fromkeys(day.toordinal() for day in days)
         self.overlay.kept.setdefault(calculator_key(key), {}).update(dropped)
 
@@ -73,7 +73,7 @@ class Draft(View):
         self.position = self.overlay.pending.last
 
     def _cache(self, key: str, slot: int, state: bytes) -> None:
-        self.overlay.kept.setdefault(key, {})[slot] = Cached(slot, self.position, state)
+        self.overlay.kept.setdefault(key, {})[slot] = CacheEntry(slot, self.position, state)
 
 
 def dry_run_over(view: View) -> Draft:

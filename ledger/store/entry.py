@@ -56,7 +56,7 @@ class Commit(NamedTuple):
         return (self.time + timedelta(hours=14)).date()
 
 
-class CachedSnapshot(NamedTuple):
+class CalculatorSnapshot(NamedTuple):
     """A calculation's state after a day, as worked out from the log up to a position."""
 
     day: date

@@ -6,7 +6,7 @@ from typing import Any, TypedDict, TypeVar, Unpack, overload
 
 from ledger.aggregates.event import EVENT_TYPES, Aggregate, Event
 from ledger.errors import NotFound
-from ledger.store.entry import CachedSnapshot, Commit, Header, Recorded
+from ledger.store.entry import CalculatorSnapshot, Commit, Header, Recorded
 from ledger.store.repository.application import EventRepository
 from ledger.store.repository.mapper import MAPPER
 from ledger.store.repository.recorder import Recorder
@@ -93,11 +93,11 @@ class View:
             raise NotFound(f"There is no position {position}: the log ends at {self.position}.")
         return View(self.source, position, use_cache=self.use_cache)
 
-    def snapshots(self, key: str, end: date) -> Iterator[CachedSnapshot]:
+    def calculator_snapshots(self, key: str, end: date) -> Iterator[CalculatorSnapshot]:
         """What was kept under a key for days up to `end`, the latest day first."""
         if self.use_cache:
             for entry in self.source.cached(calculator_key(key), end.toordinal(), self.position):
-                yield CachedSnapshot(date.fromordinal(entry.slot), entry.position, entry.state)
+                yield CalculatorSnapshot(date.fromordinal(entry.slot), entry.position, entry.state)
 
     def uncached(self) -> "View":
         """The same view, blind to every snapshot and checkpoint."""

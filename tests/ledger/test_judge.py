@@ -22,7 +22,7 @@ from ledger.facts.action import Action
 from ledger.facts.change import Change
 from ledger.facts.close import Close
 from ledger.store.repository.snapshots import snapshot_key
-from ledger.store.sources.source import Cached
+from ledger.store.sources.source import CacheEntry
 from ledger.store.sql import cache
 from ledger.store.store import Store
 from tests.ledger.monthly import dearest, steps
@@ -169,7 +169,7 @@ def lie(desk, **fields):
     with Store.open(desk.db) as store:
         view = store.view()
         index = view.load(Index, AB).model_copy(update=fields)
-        entry = Cached(index.version, view.position, index.model_dump_json().encode())
+        entry = CacheEntry(index.version, view.position, index.model_dump_json().encode())
         with store.database.writing() as connection:
             cache.write(connection, {snapshot_key(Index, AB): {index.version: entry}})
         assert store.view().load(Index, AB) == index

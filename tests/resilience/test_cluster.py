@@ -112,7 +112,7 @@ def test_a_worker_with_an_older_or_diverged_copy_is_refused(scheduler, desk, in_
     workers = Workers(scheduler=scheduler)
     with Ledger(desk.db) as ledger, Ledger(copy.db) as behind:
         view = ledger.at()
-        draft = dry_run_over(trial(view))
+        draft = dry_run_over(dry_run_over(view))
         draft.append("market:securities", SecuritiesListed(facts=()))
         assert workers.run(count, draft, "A") == [2]
         # The command keeps its connections, and the workers open what lies at this address.

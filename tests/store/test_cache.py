@@ -7,7 +7,10 @@ from tests.store.tally import Counted, Tally, count, march, sql
 
 
 def kept(view, end=31):
-    return [(each.day.day, each.position, each.state) for each in view.snapshots("x", march(end))]
+    return [
+        (each.day.day, each.position, each.state)
+        for each in view.calculator_snapshots("x", march(end))
+    ]
 
 
 @pytest.fixture
@@ -18,7 +21,7 @@ def warm(store):
         for amount in range(1, 46):
             state = draft.save(state, Counted(amount=amount))
             if amount in (10, 20, 30):
-                draft.keep("x", march(amount // 10), b"%d" % amount)
+                draft.save_calculator_snapshot("x", march(amount // 10), b"%d" % amount)
     return store
 
 
@@ -70,15 +73,15 @@ def test_checkpoints_come_latest_first_and_never_from_the_future(warm):
     view = warm.view()
     assert kept(view) == [(3, 31, b"30"), (2, 21, b"20"), (1, 11, b"10")]
     assert kept(view, end=2) == kept(view.at(30)) == [(2, 21, b"20"), (1, 11, b"10")]
-    assert kept(view.uncached()) == list(view.snapshots("y", march(31))) == []
+    assert kept(view.uncached()) == list(view.calculator_snapshots("y", march(31))) == []
 
 
 def test_a_checkpoint_is_replaced_or_forgotten_with_the_commit(warm):
     expected = [(2, 47, b"new"), (1, 11, b"10")]
     with warm.commit("operations", "approve") as draft:
         draft.append("b", Counted(amount=1))
-        draft.forget("x", [march(2), march(3)])
-        draft.keep("x", march(2), b"new")
+        draft.drop_calculator_snapshots("x", [march(2), march(3)])
+        draft.save_calculator_snapshot("x", march(2), b"new")
         assert kept(draft) == expected
         assert len(kept(warm.view())) == 3
     assert kept(warm.view()) == expected
@@ -101,5 +104,5 @@ def test_losing_or_spoiling_the_cache_changes_no_answer(warm, damage):
     assert kept(warm.view()) == integrity.check(warm.view()) == []
     count(warm, 1)
     with warm.commit("operations", "publish") as draft:
-        draft.keep("x", march(1), b"again")
+        draft.save_calculator_snapshot("x", march(1), b"again")
     assert kept(warm.view()) == [(1, 47, b"again")]

@@ -17,7 +17,7 @@ def steps_of_a_daily_run(path, days):
                 history = [TODAY - timedelta(ago) for ago in reversed(range(days))]
                 events = [Counted(amount=1, first=day) for day in history]
                 draft.save(Tally(stream=stream), Opened(), *events)
-                draft.keep("x", TODAY, b"state")
+                draft.save_calculator_snapshot("x", TODAY, b"state")
 
         @event.listens_for(store.database.engine, "checkout")
         def count_steps(connection, *_):
@@ -36,7 +36,7 @@ def steps_of_a_daily_run(path, days):
             draft.streams(Opened)
             draft.count(Opened)
             draft.event_at(2)
-            list(draft.snapshots("x", TODAY))
+            list(draft.calculator_snapshots("x", TODAY))
             draft.save(draft.load(Tally, "a"), Counted(amount=1))
         store.view(datetime.now(UTC))
     return len(steps)

@@ -35,9 +35,11 @@ def restate(
     for assessment in assessments:
         name = snapshot_name(assessment.impact.index)
         if supersedes:
-            draft.forget(name, [faulty.day for faulty in draft.snapshots(name, date.max)])
+            draft.drop_calculator_snapshots(
+                name, [faulty.day for faulty in draft.calculator_snapshots(name, date.max)]
+            )
         for day, state in assessment.after.collector.snapshots.items():
-            draft.keep(name, day, state)
+            draft.save_calculator_snapshot(name, day, state)
     return events
 
 

@@ -138,6 +138,6 @@ def _record_levels(draft: Draft, index: Index, batch: CalculationBatch, inputs: 
 def _keep_snapshots(draft: Draft, batch: CalculationBatch) -> None:
     name, previous = snapshot_name(batch.index.id), batch.index.published_through
     if previous and batch.days:
-        draft.forget(name, outdated(previous, batch.days[-1]))
+        draft.drop_calculator_snapshots(name, outdated(previous, batch.days[-1]))
     for day, state in batch.collector.snapshots.items():
-        draft.keep(name, day, state)
+        draft.save_calculator_snapshot(name, day, state)

@@ -8,7 +8,7 @@ from operator import attrgetter
 
 from ledger.errors import LeftOut
 from ledger.store.entry import Commit, Header
-from ledger.store.sources.source import Cached, Query
+from ledger.store.sources.source import CacheEntry, Query
 
 _POSITION = attrgetter("position")
 
@@ -56,7 +56,7 @@ class MemorySource:
         stop = bisect_right(self.all_commits, through, key=attrgetter("first"))
         return [self.all_commits[at] for at in _span(start, stop, newest_first)[:limit]]
 
-    def cached(self, key: str, last_slot: int, through: int) -> Iterator[Cached]:
+    def cached(self, key: str, last_slot: int, through: int) -> Iterator[CacheEntry]:
         return iter(())
 
     def _shelves(self, query: Query) -> list[list[Header]]:

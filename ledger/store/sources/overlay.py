@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from ledger.store.entry import Commit, Header
 from ledger.store.sources.memory import MemorySource
-from ledger.store.sources.source import Cached, Query, Source
+from ledger.store.sources.source import CacheEntry, Query, Source
 
 T = TypeVar("T")
 
@@ -19,7 +19,7 @@ class Overlay:
         self.floor = pending.last
         self.pending = pending
         self.staged = MemorySource()
-        self.kept: dict[str, dict[int, Cached | None]] = {}
+        self.kept: dict[str, dict[int, CacheEntry | None]] = {}
         """Cache entries by key and slot. None stands for one that is to be deleted."""
         self.closed = False
 
@@ -50,7 +50,7 @@ class Overlay:
             return stored
         return ([self.pending, *stored] if newest_first else [*stored, self.pending])[:limit]
 
-    def cached(self, key: str, last_slot: int, through: int) -> Iterator[Cached]:
+    def cached(self, key: str, last_slot: int, through: int) -> Iterator[CacheEntry]:
         changed = {
             slot: entry
             for slot, entry in self.kept.get(key, {}).items()

@@ -32,7 +32,7 @@ class Query(NamedTuple):
         )
 
 
-class Cached(NamedTuple):
+class CacheEntry(NamedTuple):
     """State worked out from the log up to a position. Its slot is a day's ordinal or a version."""
 
     slot: int
@@ -55,5 +55,5 @@ class Source(Protocol):
     ) -> list[Commit]:
         """The commits numbered above `after` that have begun by position `through`."""
 
-    def cached(self, key: str, last_slot: int, through: int) -> Iterator[Cached]:
+    def cached(self, key: str, last_slot: int, through: int) -> Iterator[CacheEntry]:
         """What is kept under a key, up to a slot and a position, highest slot first."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ledger.store.entry import Commit, Header
-from ledger.store.sources.source import Cached, Query, Source
+from ledger.store.sources.source import CacheEntry, Query, Source
 from ledger.store.view import View
 
 
@@ -40,5 +40,5 @@ class _Watched:
     ) -> list[Commit]:
         return self.base.commits(through, after, newest_first, limit)
 
-    def cached(self, key: str, last_slot: int, through: int) -> Iterator[Cached]:
+    def cached(self, key: str, last_slot: int, through: int) -> Iterator[CacheEntry]:
         return iter(())

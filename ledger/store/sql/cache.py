@@ -6,7 +6,7 @@ from sqlalchemy import Connection, bindparam, select
 
 from ledger.errors import StoreError
 from ledger.store.proof.canonical import MAX_BODY_BYTES, digest
-from ledger.store.sources.source import Cached
+from ledger.store.sources.source import CacheEntry
 from ledger.store.sql.compression import compress, decompress
 from ledger.store.sql.database import Database
 from ledger.store.sql.schema import CACHE
@@ -22,7 +22,7 @@ _LATEST = (
 _DELETE = CACHE.delete().where(_row.key == bindparam("key"), _row.slot == bindparam("slot"))
 
 
-def read(database: Database, key: str, last_slot: int, through: int) -> Iterator[Cached]:
+def read(database: Database, key: str, last_slot: int, through: int) -> Iterator[CacheEntry]:
     while last_slot > 0:
         try:
             rows = database.rows(_LATEST, {"key": key, "slot": last_slot, "through": through})
@@ -32,11 +32,11 @@ def read(database: Database, key: str, last_slot: int, through: int) -> Iterator
             return
         slot, position, checksum, frame = rows[0]
         if isinstance(frame, bytes) and checksum == _checksum(key, slot, position, frame):
-            yield Cached(slot, position, decompress(frame))
+            yield CacheEntry(slot, position, decompress(frame))
         last_slot = int(slot) - 1
 
 
-def write(connection: Connection, kept: Mapping[str, Mapping[int, Cached | None]]) -> None:
+def write(connection: Connection, kept: Mapping[str, Mapping[int, CacheEntry | None]]) -> None:
     """Replace the given slots. None empties one."""
     slots = [{"key": key, "slot": slot} for key, entries in kept.items() for slot in entries]
     if not slots:
@@ -53,7 +53,7 @@ def write(connection: Connection, kept: Mapping[str, Mapping[int, Cached | None]
         connection.execute(CACHE.insert(), rows)
 
 
-def _row_of(key: str, entry: Cached) -> dict[str, object]:
+def _row_of(key: str, entry: CacheEntry) -> dict[str, object]:
     frame = compress(entry.state)
     checksum = _checksum(key, entry.slot, entry.position, frame)
     return {**entry._asdict(), "key": key, "checksum": checksum, "state": frame}

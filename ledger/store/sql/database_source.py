@@ -11,7 +11,7 @@ from sqlalchemy import bindparam, func, select
 from ledger.errors import StoreError
 from ledger.store.entry import Commit, Header
 from ledger.store.proof.canonical import time_text
-from ledger.store.sources.source import Cached, Query
+from ledger.store.sources.source import CacheEntry, Query
 from ledger.store.sql import cache
 from ledger.store.sql.address import Address
 from ledger.store.sql.database import Database, Row
@@ -72,7 +72,7 @@ class DatabaseSource:
         rows = self.database.rows(statement, {"through": through, "after": after, "limit": limit})
         return [commit_of(*row) for row in rows]
 
-    def cached(self, key: str, last_slot: int, through: int) -> Iterator[Cached]:
+    def cached(self, key: str, last_slot: int, through: int) -> Iterator[CacheEntry]:
         return cache.read(self.database, key, last_slot, through)
 
     def end_by(self, moment: int | datetime) -> int:
