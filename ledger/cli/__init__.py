@@ -1,25 +1,18 @@
-"""The command line: parse, call, print. Commands import what they need as they run."""
+"""The command line. A command parses its arguments, calls a use case or a projection, and prints.
+
+The commands are in `commands`. They share the program and its ledger (`app`), their `options`, and
+their ways of printing (`output` and `proposals`).
+
+Start-up is most of a short command's time. So a command imports what it needs inside its function,
+and a query loads neither the use cases, nor pandas, nor exchange_calendars.
+"""
 
 from collections.abc import Sequence
 from functools import cache
 
 from typer.main import get_command
 
-from ledger.cli import (  # noqa: F401
-    corrections,
-    decisions,
-    demo,
-    evidence,
-    explaining,
-    governance,
-    licensees,
-    queries,
-    recording,
-    restating,
-    reviews,
-    rulebooks,
-    serve,
-)
+from ledger.cli import commands  # noqa: F401  (it registers the commands)
 from ledger.cli.app import app
 from ledger.cli.output import tell
 from ledger.errors import LedgerError
@@ -31,7 +24,7 @@ _program = cache(get_command)
 
 
 def run(arguments: Sequence[str]) -> int:
-    """Run one command, and give its exit code."""
+    """Run one command, and return its exit code."""
     try:
         _program(app)(list(arguments), prog_name="indexledger")
     except SystemExit as end:

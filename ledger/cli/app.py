@@ -1,4 +1,4 @@
-"""The program and its own options."""
+"""The program, its own options, and the ledger or view that a command opens."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -40,7 +40,7 @@ class _Commands(TyperGroup):
             raise
 
     def format_commands(self, ctx: Any, formatter: Any) -> None:
-        """By what a user is doing, since one list would be long."""
+        """List the commands in sections, since one list would be long."""
         for title, names in _SECTIONS.items():
             with formatter.section(title):
                 formatter.write_dl(
@@ -61,6 +61,8 @@ app = typer.Typer(
 
 @dataclass(frozen=True)
 class Target:
+    """The ledger that `--db` names, and the author that `--by` names."""
+
     db: str
     by: str | None
 

@@ -1,4 +1,8 @@
-"""Results go to standard output; notices and progress to standard error."""
+"""How commands print.
+
+Results go to standard output, through `say`, `write` and `answer`. Notices and progress go to
+standard error, through `tell` and `Progress`, so that a result can be piped on as it is.
+"""
 
 import sys
 from collections.abc import Sequence
@@ -13,7 +17,7 @@ if TYPE_CHECKING:
     from projections.table import Table
 
 _SHOWN_LINES = 20
-_PATIENCE_SECONDS = 1.0
+_QUIET_SECONDS = 1.0
 
 
 def tell(*lines: str) -> None:
@@ -46,9 +50,16 @@ def write(table: "Table", style: str = "table") -> None:
 
 
 def answer(table: "Table", style: str) -> None:
-    """A reading, and the position that it was read at."""
+    """Print a query's result, and the position that it was read at."""
     write(table, style)
     tell(*table.notes, f"read at position {table.position}")
+
+
+def write_sections(sections: dict[str, "Table"]) -> None:
+    for name, table in sections.items():
+        say("", name.capitalize() + ("" if table.rows else ": none"))
+        if table.rows:
+            write(table)
 
 
 def verdict(
@@ -61,7 +72,8 @@ def verdict(
     else:
         from projections.table import Table
 
-        rows = [("superseded", each) for each in superseded] + [("problem", p) for p in problems]
+        rows = [("superseded", message) for message in superseded]
+        rows += [("problem", message) for message in problems]
         rows.append(("failed" if problems else "passed", outcome))
         write(Table(("result", "message"), rows, 0), style)
     if problems:
@@ -80,7 +92,7 @@ class Progress:
     def __call__(self, step: str) -> None:
         if Progress._status:
             Progress._status.update(step)
-        elif monotonic() - self._shown < _PATIENCE_SECONDS:
+        elif monotonic() - self._shown < _QUIET_SECONDS:
             return
         elif sys.stderr.isatty():
             from rich.console import Console

@@ -1,11 +1,11 @@
-"""Complaints, communications with contributors, and methodology reviews."""
+"""Complaints, communications and methodology reviews: `record`, `records` and `document`."""
 
 from datetime import date
 from typing import Annotated, Literal
 
 import typer
 
-from ledger.cli import options as o
+from ledger.cli import options
 from ledger.cli.app import app, open_ledger, open_view
 from ledger.cli.output import answer, count, say
 
@@ -15,13 +15,15 @@ RecordKind = Literal["complaint", "resolution", "communication", "methodology-re
 @app.command()
 def record(
     context: typer.Context,
-    index: o.Index,
+    index: options.Index,
     kind: Annotated[RecordKind, typer.Argument(help="A resolution closes a complaint.")],
     summary: Annotated[str, typer.Option(help="What was said, found or decided.")],
     party: Annotated[
         str | None, typer.Option(help="The complainant, contributor or reviewer.")
     ] = None,
-    on: Annotated[date | None, o.day_option(help="When it happened; by default today.")] = None,
+    on: Annotated[
+        date | None, options.day_option(help="When it happened; by default today.")
+    ] = None,
     complaint: Annotated[
         int | None, typer.Option(metavar="RECORD", help="The one that is resolved.")
     ] = None,
@@ -38,7 +40,10 @@ def record(
 
 @app.command()
 def records(
-    context: typer.Context, index: o.Index, known_at: o.KnownAt = None, style: o.Format = "table"
+    context: typer.Context,
+    index: options.Index,
+    known_at: options.KnownAt = None,
+    style: options.Format = "table",
 ) -> None:
     """List an index's complaints, communications and methodology reviews."""
     from projections.listings import governance
@@ -49,11 +54,11 @@ def records(
 @app.command()
 def document(
     context: typer.Context,
-    index: o.Index,
+    index: options.Index,
     record: Annotated[int, typer.Argument(help="The record's number.")],
     name: Annotated[str, typer.Argument(help="The document's name.")],
     out: Annotated[str, typer.Option(metavar="FILE", help="A new file.")],
-    known_at: o.KnownAt = None,
+    known_at: options.KnownAt = None,
 ) -> None:
     """Write out a document that is attached to a record."""
     from ledger.store.files.opening import create_new

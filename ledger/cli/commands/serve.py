@@ -1,4 +1,4 @@
-"""The web console."""
+"""`serve`, which runs the web console."""
 
 import socket
 from contextlib import suppress

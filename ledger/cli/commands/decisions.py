@@ -1,4 +1,4 @@
-"""Committee decisions."""
+"""Committee decisions: `decide` and `decisions`."""
 
 from datetime import date
 from decimal import Decimal
@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
-from ledger.cli import options as o
+from ledger.cli import options
 from ledger.cli.app import app, open_ledger, open_view
-from ledger.cli.corrections import show_proposal
 from ledger.cli.output import answer
+from ledger.cli.proposals import show_proposal
 from ledger.facts.decision import TERMS, DecisionKind
 
 Text = str | None
@@ -19,16 +19,16 @@ Figure = Decimal | None
 @app.command()
 def decide(
     context: typer.Context,
-    index: o.Index,
+    index: options.Index,
     kind: Annotated[DecisionKind, typer.Argument(metavar="KIND")],
-    reason: o.Reason,
-    effective: Annotated[date | None, o.day_option(help="From the open of this day.")] = None,
-    announced: Annotated[date | None, o.day_option(help="By default today.")] = None,
-    until: Annotated[date | None, o.day_option(help="The last day.")] = None,
+    reason: options.Reason,
+    effective: Annotated[date | None, options.day_option(help="From the open of this day.")] = None,
+    announced: Annotated[date | None, options.day_option(help="By default today.")] = None,
+    until: Annotated[date | None, options.day_option(help="The last day.")] = None,
     security: Annotated[Text, typer.Option(help="The security concerned.")] = None,
     successor: Annotated[Text, typer.Option(help="The security that joins.")] = None,
-    price: Annotated[Figure, o.number_option(help="In the security's currency.")] = None,
-    weight: Annotated[Figure, o.number_option(help="The successor's.")] = None,
+    price: Annotated[Figure, options.number_option(help="In the security's currency.")] = None,
+    weight: Annotated[Figure, options.number_option(help="The successor's.")] = None,
     by_size: Annotated[bool, typer.Option("--by-size", help="Weight by free float cap.")] = False,
     field: Annotated[Text, typer.Option(help="A reference field.")] = None,
     action: Annotated[Text, typer.Option(help="An action's id.")] = None,
@@ -37,14 +37,18 @@ def decide(
     screen: Annotated[Text, typer.Option(help="A screen of the rule book.")] = None,
     key: Annotated[Text, typer.Option(help="Such as selection.count.")] = None,
     value: Annotated[Text, typer.Option(help="The key's new value, as in TOML.")] = None,
-    shares_factor: Annotated[Figure, o.number_option(help="Multiplies the shares.")] = None,
-    price_factor: Annotated[Figure, o.number_option(help="Multiplies the last price.")] = None,
+    shares_factor: Annotated[Figure, options.number_option(help="Multiplies the shares.")] = None,
+    price_factor: Annotated[
+        Figure, options.number_option(help="Multiplies the last price.")
+    ] = None,
     review: Annotated[Text, typer.Option(help="The kind of review; the full one.")] = None,
-    selection_day: Annotated[date | None, o.day_option(help="By default --announced.")] = None,
+    selection_day: Annotated[
+        date | None, options.day_option(help="By default --announced.")
+    ] = None,
     rulebook: Annotated[Text, typer.Option(metavar="FILE", help="The whole new text.")] = None,
     decision: Annotated[int | None, typer.Option(metavar="ID", help="The one to revoke.")] = None,
-    with_proposal: o.With = None,
-    dry_run: o.DryRun = False,
+    with_proposal: options.With = None,
+    dry_run: options.DryRun = False,
 ) -> None:
     """Propose a committee decision.
 
@@ -82,8 +86,8 @@ def decide(
 def decisions(
     context: typer.Context,
     index: Annotated[str | None, typer.Argument(help="By default all.")] = None,
-    known_at: o.KnownAt = None,
-    style: o.Format = "table",
+    known_at: options.KnownAt = None,
+    style: options.Format = "table",
 ) -> None:
     """List committee decisions."""
     from projections.restating import proposals

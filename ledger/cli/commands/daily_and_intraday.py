@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ledger.cli import options as o
+from ledger.cli import options
 from ledger.cli.app import app, open_view
 from ledger.cli.output import say, tell
 
@@ -23,9 +23,9 @@ _LINES = {"table": "{:<25}  {:<7}  {:>14}  {:>6}", "csv": "{},{},{},{}"}
 def daily(
     context: typer.Context,
     indices: Annotated[list[str], typer.Argument(metavar="INDEX...")],
-    on: o.On,
+    on: options.On,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the files.")],
-    known_at: o.KnownAt = None,
+    known_at: options.KnownAt = None,
 ) -> None:
     """Write a day's levels, compositions, coming actions and announcements, as CSV and xlsx."""
     from projections.daily.files import write_daily
@@ -39,11 +39,13 @@ def daily(
 @app.command()
 def intraday(
     context: typer.Context,
-    index: o.Index,
+    index: options.Index,
     quotes: Annotated[str, typer.Option(metavar="FILE", help="CSV; - is standard input.")],
-    on: Annotated[date | None, o.day_option("--on", help="By default the first quote's.")] = None,
-    known_at: o.KnownAt = None,
-    style: o.Format = "table",
+    on: Annotated[
+        date | None, options.day_option("--on", help="By default the first quote's.")
+    ] = None,
+    known_at: options.KnownAt = None,
+    style: options.Format = "table",
 ) -> None:
     """Stream indicative levels from quotes. They are not official, and nothing is stored."""
     from projections.intraday.quotes import Quotes
@@ -62,19 +64,24 @@ def intraday(
 
 
 def _stream(levels: Iterable["Indication"], line: str) -> None:
-    for number, each in enumerate(levels):
+    for number, indication in enumerate(levels):
         if not number:
-            print(line.format(*each._fields))
-        print(line.format(*_cells(each)), flush=True)
+            print(line.format(*indication._fields))
+        print(line.format(*_cells(indication)), flush=True)
 
 
 def _stream_json(levels: Iterable["Indication"]) -> None:
     """The comma leads, so that each line is whole as soon as its level is known."""
-    for number, each in enumerate(levels):
-        record = json.dumps(dict(zip(each._fields, _cells(each), strict=True)))
+    for number, indication in enumerate(levels):
+        record = json.dumps(dict(zip(indication._fields, _cells(indication), strict=True)))
         print(f"{',' if number else '['}{record}", flush=True)
     print("]")
 
 
-def _cells(each: "Indication") -> tuple[str, str, str, int]:
-    return each.time.isoformat(), each.variant, f"{each.level:f}", each.quoted
+def _cells(indication: "Indication") -> tuple[str, str, str, int]:
+    return (
+        indication.time.isoformat(),
+        indication.variant,
+        f"{indication.level:f}",
+        indication.quoted,
+    )

@@ -1,0 +1,115 @@
+"""Evidence: `verify`, `keygen`, `checkpoint`, `audit`, `verify-pack`, `export` and `restore`."""
+
+from typing import Annotated
+
+import typer
+
+from ledger.cli import options
+from ledger.cli.app import app, open_ledger, open_view
+from ledger.cli.output import count, first_few, say, tell, verdict
+
+File = Annotated[str, typer.Argument(metavar="FILE")]
+Out = Annotated[str, typer.Option(metavar="FILE", help="The file to write.")]
+
+
+@app.command()
+def verify(
+    context: typer.Context,
+    checkpoint: Annotated[str | None, typer.Option(metavar="FILE", help="A signed one.")] = None,
+    public_key: Annotated[str | None, typer.Option(metavar="FILE", help="Its signer's.")] = None,
+    known_at: options.KnownAt = None,
+    style: options.Format = "table",
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+) -> None:
+    """Check every hash, every level and review on record, and the ledger's own rules."""
+    if public_key and not checkpoint:
+        raise typer.BadParameter("it goes with --checkpoint", param_hint="--public-key")
+    ledger = open_ledger(context, workers, scheduler)
+    verification = ledger.verify(checkpoint=checkpoint, public_key=public_key, known_at=known_at)
+    tell(*verification.notices)
+    signed = "; the log continues the signed checkpoint" if checkpoint else ""
+    events, levels = count(verification.position, "event"), count(verification.levels, "level")
+    passed = f"verified {events} and {levels}{signed}"
+    verdict(passed, verification.problems, style, verification.superseded)
+
+
+@app.command()
+def keygen(file: File) -> None:
+    """Make a key for signing checkpoints, and FILE.pub for those who check them."""
+    from ledger.application.ledger import Ledger
+
+    say(f"wrote the private key to {file} and the public key to {Ledger.keygen(file)}")
+
+
+@app.command()
+def checkpoint(
+    context: typer.Context,
+    key: Annotated[str, typer.Option(metavar="FILE", help="The private key.")],
+    out: Out,
+    known_at: options.KnownAt = None,
+) -> None:
+    """Sign the log's size and root. Keep the file where the ledger's operator cannot change it."""
+    signed = open_ledger(context).checkpoint(key=key, out=out, known_at=known_at)
+    say(f"signed position {signed.size} with root {signed.root} in {out}")
+
+
+@app.command()
+def audit(
+    context: typer.Context,
+    index: options.Index,
+    out: Out,
+    start: options.Start = None,
+    end: options.End = None,
+    known_at: options.KnownAt = None,
+) -> None:
+    """Write an audit pack: a zip with a report and all that is needed to check one index."""
+    from projections.evidence.pack import build_pack
+
+    pack = build_pack(open_view(context, known_at), index, start, end)
+    pack.write(out)
+    tell(*first_few(pack.attention, "attention: "))
+    say(f"wrote {out}: {pack.scope}", *first_few(pack.problems))
+    if pack.problems:
+        say(f"the pack will fail its check: {count(len(pack.problems), 'problem')}")
+        raise typer.Exit(1)
+
+
+@app.command("verify-pack")
+def verify_pack(
+    file: File,
+    checkpoint: Annotated[str | None, typer.Option(metavar="FILE", help="A signed one.")] = None,
+    public_key: Annotated[str | None, typer.Option(metavar="FILE", help="Its signer's.")] = None,
+    style: options.Format = "table",
+) -> None:
+    """Check an audit pack, with no ledger at hand."""
+    from projections.evidence import checking
+
+    if public_key and not checkpoint:
+        raise typer.BadParameter("it goes with --checkpoint", param_hint="--public-key")
+    verification = checking.verify_pack(file, checkpoint=checkpoint, public_key=public_key)
+    tell(*verification.notices, *first_few(verification.attention, "attention: "))
+    signed = "\nthe log continues the signed checkpoint" if checkpoint else ""
+    verdict(
+        f"verified {verification.scope}\nroot {verification.root}{signed}",
+        verification.problems,
+        style,
+    )
+
+
+@app.command()
+def export(context: typer.Context, file: File, known_at: options.KnownAt = None) -> None:
+    """Write the whole log as JSON Lines."""
+    head = open_ledger(context).export(file, known_at=known_at)
+    say(f"exported {count(head.last, 'event')} with root {head.root.hex()} to {file}")
+
+
+@app.command()
+def restore(context: typer.Context, file: File) -> None:
+    """Create a ledger from an export."""
+    from ledger.application.ledger import Ledger
+    from ledger.store.paging import last_commit
+
+    with Ledger.restore(file, context.obj.db) as ledger:
+        head = last_commit(ledger.at())
+    say(f"restored {count(head.last, 'event')} with root {head.root.hex()}")
