@@ -1,4 +1,8 @@
-"""The write side of indexledger, the open book of record for equity indices."""
+"""The write side of indexledger, the open book of record for equity indices.
+
+A program opens a `Ledger` and calls its methods, as the command line does. Whatever the ledger
+refuses is raised as a `LedgerError`. The read side is the package `projections`.
+"""
 
 from typing import TYPE_CHECKING
 

@@ -1,4 +1,4 @@
-"""The `indexledger` process. What is set here would be rude in a library."""
+"""The entry point of `indexledger`, with the process-wide settings that a library must not make."""
 
 import gc
 import io
@@ -7,7 +7,7 @@ import sys
 
 
 def main() -> None:
-    # Start-up is most of a short command, and none of these three serves it.
+    # Start-up is most of a short command, and each of these three settings shortens it.
     gc.set_threshold(200_000, 50)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")

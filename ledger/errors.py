@@ -1,4 +1,8 @@
-"""Refusals: each is a sentence with the cause and, where there is one, the remedy."""
+"""The errors with which the ledger refuses a request.
+
+Each message is a sentence with the cause and, where there is one, the remedy. The command line
+prints any `LedgerError` as it is, with no traceback.
+"""
 
 from collections.abc import Iterable, Sequence
 from datetime import date

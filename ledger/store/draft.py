@@ -1,8 +1,19 @@
-"""A view with events staged on top: a commit in the making, or a trial that is never stored."""
+"""A draft is a view with events staged on top of it.
+
+Every query on a draft sees the staged events, at the positions that they will have. So a command
+can stage new closes and then calculate with them, through the code that reads a stored log.
+
+    with store.commit("operations", "import") as draft:
+        draft.append(stream, event)
+        draft.events(stream=stream)  # ends with the new event
+
+The draft of `Store.commit` is stored as one commit when the block ends, and dropped if the block
+fails. The draft of `dry_run_over` is never stored. It answers what would happen, such as which
+levels a correction would move, and it may lie over another draft.
+"""
 
 from collections.abc import Iterable
 from datetime import UTC, date, datetime
-from functools import reduce
 from typing import TypeVar
 
 from eventsourcing.persistence import IntegrityError
@@ -22,7 +33,7 @@ A = TypeVar("A", bound=Aggregate)
 
 
 class Draft(View):
-    """Every reading sees the staged events, under the positions that they will have."""
+    """A view that can be added to. Its position moves on with each staged event."""
 
     def __init__(self, base: View, pending: Commit) -> None:
         self.overlay = Overlay(base.source, pending)
@@ -33,8 +44,10 @@ class Draft(View):
         self._stage(stream, StagingRecorder(self.overlay).version(stream), events)
 
     def save(self, aggregate: A, *events: Event) -> A:
-        """Stage the events that an aggregate decided on, and give its state after them."""
-        state = reduce(lambda before, event: before.apply(event), events, aggregate)
+        """Stage the events that an aggregate decided on, and return its state after them."""
+        state = aggregate
+        for event in events:
+            state = state.apply(event)
         try:
             self._stage(aggregate.stream, aggregate.version, events)
         except IntegrityError:
@@ -42,8 +55,8 @@ class Draft(View):
                 f"'{aggregate.stream}' has changed since it was read at version "
                 f"{aggregate.version}. Run the command again."
             ) from None
-        due = state.version // SNAPSHOT_INTERVAL > aggregate.version // SNAPSHOT_INTERVAL
-        if due and (snapshot := serialised(state)):
+        snapshot_due = state.version // SNAPSHOT_INTERVAL > aggregate.version // SNAPSHOT_INTERVAL
+        if snapshot_due and (snapshot := serialised(state)):
             self._cache(snapshot_key(type(state), state.stream), state.version, snapshot)
         return state
 
@@ -54,12 +67,12 @@ class Draft(View):
         self.position = self.overlay.pending.last
 
     def save_calculator_snapshot(self, key: str, day: date, state: bytes) -> None:
-        """Cache a checkpoint at the present position, in place of any for that key and day."""
+        """Cache a calculation's state after a day, in place of any for that key and day."""
         self._cache(calculator_key(key), day.toordinal(), state)
 
     def drop_calculator_snapshots(self, key: str, days: Iterable[date]) -> None:
         dropped = dict.fromkeys(day.toordinal() for day in days)
-        self.overlay.kept.setdefault(calculator_key(key), {}).update(dropped)
+        self.overlay.cache_changes.setdefault(calculator_key(key), {}).update(dropped)
 
     def cite(self, *sources: SourceFile) -> None:
         """Name files from which this commit takes its facts."""
@@ -68,16 +81,20 @@ class Draft(View):
         self.overlay.pending = pending._replace(sources=cited)
 
     def _stage(self, stream: str, version: int, events: Iterable[Event]) -> None:
-        envelopes = [Envelope(stream, at, event) for at, event in enumerate(events, version + 1)]
+        numbered = enumerate(events, version + 1)
+        envelopes = [Envelope(stream, number, event) for number, event in numbered]
         EventRepository(StagingRecorder(self.overlay)).save(*envelopes)
         self.position = self.overlay.pending.last
 
     def _cache(self, key: str, slot: int, state: bytes) -> None:
-        self.overlay.kept.setdefault(key, {})[slot] = CacheEntry(slot, self.position, state)
+        self.overlay.cache_changes.setdefault(key, {})[slot] = CacheEntry(
+            slot, self.position, state
+        )
 
 
 def dry_run_over(view: View) -> Draft:
     """A draft over any view or draft, for dry runs and impacts. It is never stored."""
     number = max((header.commit for header in view.headers(after=view.position - 1)), default=0)
-    span = view.position + 1, view.position
-    return Draft(view, Commit(number + 1, *span, datetime.now(UTC), author="", command="trial"))
+    first, last = view.position + 1, view.position  # The commit has no event yet.
+    pending = Commit(number + 1, first, last, datetime.now(UTC), author="", command="trial")
+    return Draft(view, pending)

@@ -1,4 +1,9 @@
-"""What the log holds: events under their headers, in commits."""
+"""What the log holds: events under their headers, in commits.
+
+An event has a position in the whole log and a version in its own stream, such as that of one index.
+Its header says where it stands and which days it is about, so that it can be found without
+decoding its body. A commit groups the events of one command, and says who ran it, when and why.
+"""
 
 from datetime import date, datetime, timedelta
 from typing import Generic, NamedTuple, TypeVar
@@ -48,7 +53,7 @@ class Commit(NamedTuple):
     root: bytes = b""
     """The Merkle root of positions 1 to `last`; empty while the commit is a draft."""
     withheld: bytes = b""
-    """In an audit pack that leaves the record out, its digest."""
+    """The digest of the commit's record, where an audit pack leaves the record itself out."""
 
     @property
     def today(self) -> date:

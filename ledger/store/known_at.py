@@ -1,4 +1,4 @@
-"""Reading `--known-at`: a position or a time."""
+"""Parses `--known-at`, which is a position or a time."""
 
 import re
 from contextlib import suppress

@@ -14,7 +14,7 @@ def all_commits(view: View) -> Iterator[Commit]:
     after = 0
     while page := view.commits(after, limit=1000):
         yield from page
-        # Never backwards, whatever a damaged record calls itself.
+        # Always move forward, even if a damaged record has a wrong number.
         after = max(page[-1].number, after + len(page))
 
 
@@ -29,12 +29,13 @@ def all_bodies(view: View) -> Iterator[tuple[Header, bytes]]:
     after = 0
     while page := view.bodies(after=after, limit=100):
         yield from page
-        after = page[-1][0].position
+        last_header, _ = page[-1]
+        after = last_header.position
 
 
 def leaves(view: View) -> Iterator[bytes]:
     """Each event's leaf, worked out afresh from its header and its commit's record."""
-    digests = ((each.number, commit_digest(each)) for each in all_commits(view))
+    digests = ((commit.number, commit_digest(commit)) for commit in all_commits(view))
     number, digest = 0, b""
     for header in all_headers(view):
         if header.commit != number:
@@ -58,8 +59,8 @@ def last_commit(view: View) -> Commit:
 
 
 def last_stored_commit(view: View) -> Commit | None:
-    """Its root stands for all that the view reads from the database, also beneath a draft."""
+    """The last commit beneath any drafts. Its root identifies all that the view has in store."""
     source, position = view.source, view.position
     while isinstance(source, Overlay):
-        position, source = min(position, source.floor), source.base
+        position, source = min(position, source.base_position), source.base
     return next(iter(View(source, position).commits(newest_first=True, limit=1)), None)

@@ -48,8 +48,8 @@ class Store:
         return cls(opened(address(target)))
 
     def view(self, known_at: KnownAt | None = None) -> View:
-        """The log after the last commit complete by a position or a time; by default, now."""
-        head = self._source.end_by(LAST_POSITION)
+        """The log with all commits that were complete by a position or a time, or else now."""
+        head = self._source.last_position_by(LAST_POSITION)
         if head <= 0:
             raise Damaged(f"{self.name} has lost its commits, from position 1 on. Restore it.")
         view = View(self._source, head)
@@ -58,7 +58,7 @@ class Store:
         when = moment(known_at)
         if isinstance(when, int) and not 0 <= when <= head:
             raise NotFound(f"There is no position {when}: the log ends at {head}.")
-        if position := self._source.end_by(when):
+        if position := self._source.last_position_by(when):
             return View(self._source, position)
         first = view.commit(1)
         raise NotFound(
@@ -70,7 +70,7 @@ class Store:
     def commit(self, author: str, command: str, reason: str | None = None) -> Iterator[Draft]:
         """Hold the write lock, and store all that is staged, or nothing if the block fails.
 
-        Without a staged event there is no commit, though checkpoints are still kept.
+        Without a staged event there is no commit, but snapshots are still cached.
         """
         with self.database.writing() as connection:
             writer = Writer(connection)
@@ -92,10 +92,11 @@ class Store:
         self.close()
 
     def _record(self, draft: Draft, writer: Writer) -> None:
-        staged = [_stored(*each) for each in draft.overlay.staged.bodies(Query(draft.position))]
+        bodies = draft.overlay.staged.bodies(Query(draft.position))
+        staged = [_stored(header, body) for header, body in bodies]
         recorder = DatabaseRecorder(self._source)
         recorder.insert_events(staged, writer=writer, commit=draft.overlay.pending)
-        cache.write(writer.connection, draft.overlay.kept)
+        cache.write(writer.connection, draft.overlay.cache_changes)
 
 
 def _stored(header: Header, body: bytes) -> DatedEvent:

@@ -1,4 +1,20 @@
-"""The log as it stood at one position. No answer of a view ever changes."""
+"""A view is the log as it stood at one position.
+
+Events are only ever appended, so no answer of a view ever changes. That is how the ledger says
+what was known at an earlier time, and why readers need no lock and may keep what they have read.
+
+    view = store.view()
+    view.events(LevelsPublished, stream="index:DEMO", start=first, end=last)
+    view.load(Index, "index:DEMO")  # the aggregate, folded from its stream
+    view.at(120)  # the same log when it had 120 events
+
+A view does not know where the log lies. It asks a `Source`, so the same code reads a database, an
+audit pack and a draft.
+
+Beside the log lies a cache with two kinds of snapshot. `load` uses those of aggregates by itself,
+and `calculator_snapshots` gives those from which a calculation can resume. Both only save time,
+and `uncached` gives a view that does without them.
+"""
 
 from collections.abc import Iterator
 from datetime import date
@@ -10,7 +26,7 @@ from ledger.store.entry import CalculatorSnapshot, Commit, Header, Recorded
 from ledger.store.repository.application import EventRepository
 from ledger.store.repository.mapper import MAPPER
 from ledger.store.repository.recorder import Recorder
-from ledger.store.repository.snapshots import Snapshots
+from ledger.store.repository.snapshots import AggregateSnapshots
 from ledger.store.sources.source import Query, Source
 
 A = TypeVar("A", bound=Aggregate)
@@ -20,7 +36,7 @@ E = TypeVar("E", bound=Event)
 class Filters(TypedDict, total=False):
     stream: str | None
     start: date | None
-    """With `end`: only events whose days overlap this span, so none that is about no day."""
+    """With `end`, a span that an event's days must overlap. Undated events never do."""
     end: date | None
     after: int
     """Only positions above this one."""
@@ -70,10 +86,11 @@ class View:
 
     def load(self, aggregate: type[A], stream: str) -> A:
         """The state of a stream. One without events gives a fresh aggregate."""
-        snapshots = Snapshots(aggregate, self.source, self.position) if self.use_cache else None
-        return EventRepository(Recorder(self.source, self.position)).load(
-            aggregate, stream, snapshots
+        snapshots = (
+            AggregateSnapshots(aggregate, self.source, self.position) if self.use_cache else None
         )
+        repository = EventRepository(Recorder(self.source, self.position))
+        return repository.load(aggregate, stream, snapshots)
 
     def commit(self, number: int) -> Commit:
         found = self.commits(after=number - 1, limit=1) if 0 < number <= self.position else []
@@ -94,17 +111,18 @@ class View:
         return View(self.source, position, use_cache=self.use_cache)
 
     def calculator_snapshots(self, key: str, end: date) -> Iterator[CalculatorSnapshot]:
-        """What was kept under a key for days up to `end`, the latest day first."""
+        """The snapshots saved under a key for days up to `end`, the latest day first."""
         if self.use_cache:
             for entry in self.source.cached(calculator_key(key), end.toordinal(), self.position):
                 yield CalculatorSnapshot(date.fromordinal(entry.slot), entry.position, entry.state)
 
     def uncached(self) -> "View":
-        """The same view, blind to every snapshot and checkpoint."""
+        """The same view, but one that uses no snapshot of either kind."""
         return View(self.source, self.position, use_cache=False)
 
 
 def calculator_key(key: str) -> str:
+    # The prefix is stored in existing caches. It has nothing to do with signed checkpoints.
     return f"checkpoint:{key}"
 
 
@@ -115,7 +133,9 @@ def _topics(types: tuple[type[Event], ...]) -> tuple[str, ...]:
         if "TOPIC" in vars(kind):
             topics.append(kind.TOPIC)
         else:
-            derived = [topic for topic, each in EVENT_TYPES.items() if kind in each.__mro__]
+            derived = [
+                topic for topic, event_type in EVENT_TYPES.items() if kind in event_type.__mro__
+            ]
             assert derived, f"no event is a {kind.__name__}"
             topics += derived
     return tuple(dict.fromkeys(topics))

@@ -25,7 +25,7 @@ KIND = "indexledger export"
 
 
 def export(view: View, path: AnyPath) -> Commit:
-    """Write a view's log, and give its last commit. A log that would not restore is refused."""
+    """Write a view's log, and return its last commit. A log that would not restore is refused."""
     head, frontier, events = last_commit(view), Frontier(), all_bodies(view)
     with open_to_replace(path, KIND) as file:
         file.write(canonical(_title(head)) + b"\n")
@@ -43,7 +43,7 @@ def export(view: View, path: AnyPath) -> Commit:
 
 
 def restore(path: AnyPath, target: AnyPath) -> Commit:
-    """Make a new ledger from an export, whole or not at all, and give its last commit."""
+    """Make a new ledger from an export, whole or not at all, and return its last commit."""
     with open_to_read(path) as file:
         lines = LineReader(file, os.fspath(path))
         title = _read_title(lines)

@@ -1,4 +1,8 @@
-"""An extract of the log: every leaf, but only some of the bodies and commit records."""
+"""An extract of the log: every leaf, but only some of the bodies and commit records.
+
+The leaves are enough to work out the Merkle root. So an auditor can check that the bodies in a pack
+belong to the signed log, without seeing those of other indices.
+"""
 
 from collections.abc import Container, Iterator
 from datetime import UTC, datetime
@@ -26,17 +30,20 @@ def extract(view: View, bodies: Container[int], records: Container[int]) -> Iter
         else:
             yield commit_line(commit._replace(withheld=digest))
         for header in islice(headers, max(commit.last - commit.first + 1, 0)):
-            at = header.position
-            body = view.at(at).bodies(after=at - 1)[0][1] if at in bodies else None
+            position = header.position
+            body = (
+                view.at(position).bodies(after=position - 1)[0][1] if position in bodies else None
+            )
             yield event_line(header, digest, body)
 
 
 def holds(view: View, position: int) -> bool:
     """Whether the body at a position is at hand, as it always is in a ledger."""
-    return not isinstance(view.source, MemorySource) or position in view.source.held
+    return not isinstance(view.source, MemorySource) or position in view.source.bodies_by_position
 
 
 def disclosed(commit: Commit) -> Commit:
+    """The commit, or a refusal if its record was withheld."""
     if commit.withheld:
         raise Damaged(
             f"The record of commit {commit.number} (from position {commit.first}) is needed, "
@@ -46,7 +53,7 @@ def disclosed(commit: Commit) -> Commit:
 
 
 def read_extract(file: BinaryIO, name: str, size: int, time: datetime) -> View:
-    """Nothing is trusted until `integrity.check` has passed.
+    """A view of an extract, which is not to be trusted until `integrity.check` has passed.
 
     A withheld commit takes the time of the one before it, and the last one `time`.
     """

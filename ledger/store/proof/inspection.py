@@ -52,7 +52,7 @@ def inspect_database(database: Database) -> Inspection:
 
 def inspect_memory(source: MemorySource) -> Inspection:
     events = (
-        FoundEvent(header.position, header, body=source.held.get(header.position))
+        FoundEvent(header.position, header, body=source.bodies_by_position.get(header.position))
         for header in source.all_headers
     )
     return Inspection(map(FoundCommit, source.all_commits), events)
@@ -89,11 +89,12 @@ def _found_commit(row: Row) -> FoundCommit | None:
 
 
 def _found_event(row: Row) -> FoundEvent:
+    position, *_, leaf, compressed = row
     try:
-        body = decompress(row[-1])
+        body = decompress(compressed)
     except ValueError:
         body = b""
-    return FoundEvent(row[0], _exact_header(row), row[-2], body)
+    return FoundEvent(position, _exact_header(row), leaf, body)
 
 
 def _exact_header(row: Row) -> Header | None:

@@ -31,7 +31,7 @@ def check(view: View) -> list[str]:
 
 
 def notices(view: View) -> list[str]:
-    """What leaves a log unguarded, though it may be sound."""
+    """Warnings about missing safeguards, which do not make the log itself unsound."""
     if not isinstance(view.source, DatabaseSource):
         return []
     names = ", ".join(inspection.missing_triggers(view.source.database))
@@ -41,18 +41,18 @@ def notices(view: View) -> list[str]:
 def _problems(view: View) -> Iterator[str]:
     source = view.source
     if isinstance(source, MemorySource):
-        yield from _Walk(inspection.inspect_memory(source)).problems(view.position)
+        yield from _LogCheck(inspection.inspect_memory(source)).problems(view.position)
         return
     assert isinstance(source, DatabaseSource), "a draft has no hashes yet"
-    walk = _Walk(inspection.inspect_database(source.database))
+    log_check = _LogCheck(inspection.inspect_database(source.database))
     try:
-        yield from walk.problems(view.position)
+        yield from log_check.problems(view.position)
         yield from (f"storage: {fault}" for fault in inspection.storage_faults(source.database))
     except StoreError as error:
-        yield f"after position {walk.reached}: {error}"
+        yield f"after position {log_check.reached}: {error}"
 
 
-class _Walk:
+class _LogCheck:
     """One pass over commits and events. It keeps a frontier, and a version for each stream."""
 
     def __init__(self, found: Inspection) -> None:
@@ -61,7 +61,7 @@ class _Walk:
         self.reached = 0
         self.previous: Commit | None = None
         self.frontier: Frontier | None = Frontier()
-        """None after damage, until a stored frontier lets the walk go on."""
+        """None after damage, until a stored frontier lets the check go on."""
         self.versions: dict[str, int] = {}
         self.sound = True
 
@@ -78,8 +78,20 @@ class _Walk:
             yield f"{_span(end + 1, size)}: missing, and so is the record of the commit"
 
     def _commit(self, found: FoundCommit) -> Iterator[str]:
-        commit, previous = found.commit, self.previous
+        commit = found.commit
         where = f"{_span(commit.first, commit.last)}: commit {commit.number}"
+        yield from self._order(commit, where)
+        if not found.columns_agree:
+            yield f"{where} has columns that differ from its record"
+        for problem in self._events(commit):
+            self.frontier = None
+            yield problem
+        yield from self._root(found, where)
+        self.previous = commit
+
+    def _order(self, commit: Commit, where: str) -> Iterator[str]:
+        """A commit follows the one before it in position, number and time."""
+        previous = self.previous
         if commit.first > self.reached + 1:
             gap = _span(self.reached + 1, commit.first - 1)
             yield f"{gap}: in no commit; one was removed or is damaged"
@@ -90,18 +102,14 @@ class _Walk:
             yield f"{where} has impossible positions"
         if previous and commit.time < previous.time:
             yield f"{where} is dated before commit {previous.number}"
-        if not found.columns_agree:
-            yield f"{where} has columns that differ from its record"
-        for problem in self._events(commit):
-            self.frontier = None
-            yield problem
-        if self.frontier and self.frontier.root != commit.root:
+
+    def _root(self, found: FoundCommit, where: str) -> Iterator[str]:
+        if self.frontier and self.frontier.root != found.commit.root:
             yield f"{where} has a root that the log up to there does not give"
             self.frontier = None
         if self.frontier and found.frontier not in (None, self.frontier.packed):
             yield f"{where} has a damaged frontier"
         self.frontier = self.frontier or _resumed(found)
-        self.previous = commit
 
     def _events(self, commit: Commit) -> Iterator[str]:
         record_digest = commit_digest(commit)

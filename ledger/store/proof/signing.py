@@ -32,7 +32,7 @@ class SignedCheckpoint(Record):
 
 
 def keygen(path: AnyPath) -> Path:
-    """Write a new private key, and give the path of the public key beside it."""
+    """Write a new private key, and return the path of the public key beside it."""
     key, public_path = Ed25519PrivateKey.generate(), Path(f"{os.fspath(path)}.pub")
     private = key.private_bytes(pem.Encoding.PEM, pem.PrivateFormat.PKCS8, pem.NoEncryption())
     public = key.public_key().public_bytes(pem.Encoding.PEM, pem.PublicFormat.SubjectPublicKeyInfo)

@@ -10,7 +10,7 @@ from eventsourcing.utils import Environment, EnvType
 
 from ledger.aggregates.event import Aggregate
 from ledger.store.repository.mapper import MAPPER, EventMapper
-from ledger.store.repository.snapshots import Snapshot, Snapshots
+from ledger.store.repository.snapshots import AggregateSnapshot, AggregateSnapshots
 
 A = TypeVar("A", bound=Aggregate)
 
@@ -38,11 +38,13 @@ class EventRepository(Application[str]):
     def construct_recorder(self) -> ApplicationRecorder:
         return self._given_recorder
 
-    def load(self, aggregate: type[A], stream: str, snapshots: Snapshots | None) -> A:
-        def fold(_: object, steps: Iterable[Any]) -> Any:
+    def load(self, aggregate: type[A], stream: str, snapshots: AggregateSnapshots | None) -> A:
+        def fold(_: object, history: Iterable[Any]) -> Any:
             state: Aggregate = aggregate(stream=stream)
-            for step in steps:
-                state = step.state if isinstance(step, Snapshot) else state.apply(step.event)
+            for item in history:
+                state = (
+                    item.state if isinstance(item, AggregateSnapshot) else state.apply(item.event)
+                )
             return state
 
         repository = Repository(self.events, snapshot_store=snapshots)

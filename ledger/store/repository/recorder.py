@@ -43,7 +43,9 @@ class Recorder(ApplicationRecorder):
     ) -> Sequence[Notification]:
         query = Query(self.through, stream=_stream(originator_id), after_version=gt)
         if lte is not None:
-            earlier = [each.position for each in self.source.headers(query) if each.version <= lte]
+            earlier = [
+                header.position for header in self.source.headers(query) if header.version <= lte
+            ]
             query = query._replace(through=max(earlier, default=0))
         return self._select(query._replace(newest_first=desc, limit=limit))
 
@@ -74,8 +76,10 @@ class Recorder(ApplicationRecorder):
 
     def _select(self, query: Query) -> list[Notification]:
         return [
-            Notification(_originator(each.stream), each.version, each.topic, body, each.position)
-            for each, body in self.source.bodies(query)
+            Notification(
+                _originator(header.stream), header.version, header.topic, body, header.position
+            )
+            for header, body in self.source.bodies(query)
         ]
 
 
@@ -88,7 +92,9 @@ class StagingRecorder(Recorder):
 
     def insert_events(self, stored_events: Sequence[StoredEvent], **kwargs: Any) -> Sequence[int]:
         headers = headers_of(stored_events, self.overlay.pending.number, self.through + 1)
-        versions = {stream: self.version(stream) for stream in {each.stream for each in headers}}
+        versions = {
+            stream: self.version(stream) for stream in {header.stream for header in headers}
+        }
         for header in headers:
             if header.version != versions[header.stream] + 1:
                 raise IntegrityError(f"{header.stream} is at version {versions[header.stream]}")

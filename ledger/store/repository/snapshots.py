@@ -15,13 +15,13 @@ SNAPSHOT_INTERVAL = 20
 
 
 @dataclass(frozen=True)
-class Snapshot:
+class AggregateSnapshot:
     originator_id: str
     originator_version: int
     state: Aggregate
 
 
-class Snapshots(EventStore[str]):
+class AggregateSnapshots(EventStore[str]):
     """The snapshot store of a repository: one class of aggregate, up to one position."""
 
     def __init__(self, aggregate: type[Aggregate], source: Source, through: int) -> None:
@@ -37,12 +37,12 @@ class Snapshots(EventStore[str]):
         lte: int | None = None,
         desc: bool = False,
         limit: int | None = None,
-    ) -> Iterator[Snapshot]:
+    ) -> Iterator[AggregateSnapshot]:
         assert (gt, desc, limit) == (None, True, 1), "a repository asks for the latest only"
         key = snapshot_key(self.aggregate, originator_id)
         for entry in self.source.cached(key, lte or self.through, self.through):
             if state := _deserialised(self.aggregate, entry.state):
-                yield Snapshot(originator_id, state.version, state)
+                yield AggregateSnapshot(originator_id, state.version, state)
             return
 
 

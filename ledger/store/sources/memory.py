@@ -21,7 +21,7 @@ class MemorySource:
         commits: Iterable[Commit] = (),
     ) -> None:
         """`bodies` holds canonical JSON by position. Nothing is trusted until it is checked."""
-        self.held = dict(bodies or {})
+        self.bodies_by_position = dict(bodies or {})
         self.all_commits = list(commits)
         self.all_headers: list[Header] = []
         self._by_stream: dict[str, list[Header]] = defaultdict(list)
@@ -34,10 +34,12 @@ class MemorySource:
         self._by_stream[header.stream].append(header)
         self._by_topic[header.topic].append(header)
         if body is not None:
-            self.held[header.position] = body
+            self.bodies_by_position[header.position] = body
 
     def headers(self, query: Query) -> list[Header]:
-        found = [header for shelf in self._shelves(query) for header in _search(shelf, query)]
+        found = [
+            header for headers in self._candidates(query) for header in _search(headers, query)
+        ]
         return sorted(found, key=_POSITION, reverse=query.newest_first)[: query.limit]
 
     def bodies(self, query: Query) -> list[tuple[Header, bytes]]:
@@ -59,27 +61,28 @@ class MemorySource:
     def cached(self, key: str, last_slot: int, through: int) -> Iterator[CacheEntry]:
         return iter(())
 
-    def _shelves(self, query: Query) -> list[list[Header]]:
+    def _candidates(self, query: Query) -> list[list[Header]]:
+        """The lists, each in order of position, that hold all the matches of a query."""
         if query.stream is not None:
             return [self._by_stream.get(query.stream, [])]
         return [self._by_topic.get(topic, []) for topic in query.topics] or [self.all_headers]
 
     def _body(self, header: Header) -> bytes:
-        if header.position not in self.held:
+        if header.position not in self.bodies_by_position:
             first, last = header.first_day, header.last_day
             raise LeftOut(
                 f"The event at position {header.position} ({header.topic}) is needed, "
                 "but its body was left out. Ask for a pack that holds it.",
                 (first, last) if first and last else None,
             )
-        return self.held[header.position]
+        return self.bodies_by_position[header.position]
 
 
-def _search(shelf: list[Header], query: Query) -> Iterator[Header]:
-    start = bisect_right(shelf, query.after, key=_POSITION)
-    stop = bisect_right(shelf, query.through, key=_POSITION)
-    candidates = map(shelf.__getitem__, _span(start, stop, query.newest_first))
-    return islice(filter(query.matches, candidates), query.limit and min(query.limit, len(shelf)))
+def _search(headers: list[Header], query: Query) -> Iterator[Header]:
+    start = bisect_right(headers, query.after, key=_POSITION)
+    stop = bisect_right(headers, query.through, key=_POSITION)
+    candidates = map(headers.__getitem__, _span(start, stop, query.newest_first))
+    return islice(filter(query.matches, candidates), query.limit and min(query.limit, len(headers)))
 
 
 def _span(start: int, stop: int, backwards: bool) -> range:

@@ -14,12 +14,12 @@ T = TypeVar("T")
 
 class Overlay:
     def __init__(self, base: Source, pending: Commit) -> None:
-        """`pending` is the commit to be. It is empty: its `last` is the base's position."""
+        """`pending` is the future commit. It has no event yet, so it ends where the base does."""
         self.base = base
-        self.floor = pending.last
+        self.base_position = pending.last
         self.pending = pending
         self.staged = MemorySource()
-        self.kept: dict[str, dict[int, CacheEntry | None]] = {}
+        self.cache_changes: dict[str, dict[int, CacheEntry | None]] = {}
         """Cache entries by key and slot. None stands for one that is to be deleted."""
         self.closed = False
 
@@ -45,18 +45,18 @@ class Overlay:
     def commits(
         self, through: int, after: int, newest_first: bool, limit: int | None
     ) -> list[Commit]:
-        stored = self.base.commits(min(through, self.floor), after, newest_first, limit)
-        if through <= self.floor or self.pending.number <= after:
+        stored = self.base.commits(min(through, self.base_position), after, newest_first, limit)
+        if through <= self.base_position or self.pending.number <= after:
             return stored
         return ([self.pending, *stored] if newest_first else [*stored, self.pending])[:limit]
 
     def cached(self, key: str, last_slot: int, through: int) -> Iterator[CacheEntry]:
         changed = {
             slot: entry
-            for slot, entry in self.kept.get(key, {}).items()
+            for slot, entry in self.cache_changes.get(key, {}).items()
             if slot <= last_slot and (entry is None or entry.position <= through)
         }
-        stored = self.base.cached(key, last_slot, min(through, self.floor))
+        stored = self.base.cached(key, last_slot, min(through, self.base_position))
         return merge(
             sorted(filter(None, changed.values()), reverse=True),
             (entry for entry in stored if entry.slot not in changed),
@@ -65,7 +65,7 @@ class Overlay:
         )
 
     def _below(self, query: Query) -> Query:
-        return query._replace(through=min(query.through, self.floor))
+        return query._replace(through=min(query.through, self.base_position))
 
     def _joined(
         self, query: Query, stored: Callable[[Query], list[T]], staged: Callable[[Query], list[T]]

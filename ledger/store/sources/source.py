@@ -8,7 +8,7 @@ from ledger.store.entry import Commit, Header
 
 
 class Query(NamedTuple):
-    """A choice among the events up to position `through`. What is left out does not narrow it."""
+    """Selects among the events up to position `through`. Each field that is set is a filter."""
 
     through: int
     topics: tuple[str, ...] = ()
@@ -33,7 +33,10 @@ class Query(NamedTuple):
 
 
 class CacheEntry(NamedTuple):
-    """State worked out from the log up to a position. Its slot is a day's ordinal or a version."""
+    """A snapshot, as worked out from the log up to a position.
+
+    The slot orders the entries of one key. It is an aggregate's version, or a day's ordinal.
+    """
 
     slot: int
     position: int
@@ -56,4 +59,4 @@ class Source(Protocol):
         """The commits numbered above `after` that have begun by position `through`."""
 
     def cached(self, key: str, last_slot: int, through: int) -> Iterator[CacheEntry]:
-        """What is kept under a key, up to a slot and a position, highest slot first."""
+        """The cache entries under a key, up to a slot and a position, highest slot first."""

@@ -10,7 +10,7 @@ from sqlalchemy import Engine, QueuePool, create_engine, make_url
 from sqlalchemy.exc import ArgumentError
 
 from ledger.errors import BadInput, StoreError
-from ledger.store.sql.dialects import READER_PATIENCE_MS, PostgreSQL, SQLite
+from ledger.store.sql.dialects import READ_TIMEOUT_MS, PostgreSQL, SQLite
 
 _URL_FORM = "postgresql://USER:PASSWORD@HOST/DATABASE"
 _SECRET_OPTIONS = ("password", "sslpassword")
@@ -34,11 +34,11 @@ class File:
 
     def engine(self, read_only: bool) -> Engine:
         def connect() -> sqlite3.Connection:
-            mode = "ro&immutable=1" if self._frozen() else "rw"
+            mode = "ro&immutable=1" if self._is_archived() else "rw"
             connection = sqlite3.connect(
                 f"{self.path.as_uri()}?mode={mode}",
                 uri=True,
-                timeout=READER_PATIENCE_MS / 1000,
+                timeout=READ_TIMEOUT_MS / 1000,
                 check_same_thread=False,
             )
             connection.execute("PRAGMA synchronous = FULL")
@@ -54,7 +54,7 @@ class File:
     def named_in(self, text: str) -> str:
         return text
 
-    def _frozen(self) -> bool:
+    def _is_archived(self) -> bool:
         """Nobody can write to an archived ledger, so it is read without files beside it."""
         try:
             protected = not self.path.stat().st_mode & 0o222
@@ -80,8 +80,10 @@ class Server:
             ) from None
         self._text = text
         self._url = url.set(drivername="postgresql+psycopg")
-        options = [each for key in _SECRET_OPTIONS for each in url.normalized_query.get(key, ())]
-        self._secrets = list(filter(None, [url.password, *options]))
+        in_options = [
+            secret for key in _SECRET_OPTIONS for secret in url.normalized_query.get(key, ())
+        ]
+        self._secrets = list(filter(None, [url.password, *in_options]))
         public = url._replace(password=None).difference_update_query(_SECRET_OPTIONS)
         self.name = public.render_as_string().replace("%2F", "/")
 

@@ -1,4 +1,7 @@
-"""The cache table. Nothing depends on it: a row that is lost or spoilt is worked out again."""
+"""The cache table, which holds the snapshots of aggregates and of calculations.
+
+No answer depends on it. A row that is lost or fails its checksum is skipped, and worked out again.
+"""
 
 from collections.abc import Iterator, Mapping
 
@@ -36,16 +39,16 @@ def read(database: Database, key: str, last_slot: int, through: int) -> Iterator
         last_slot = int(slot) - 1
 
 
-def write(connection: Connection, kept: Mapping[str, Mapping[int, CacheEntry | None]]) -> None:
+def write(connection: Connection, changes: Mapping[str, Mapping[int, CacheEntry | None]]) -> None:
     """Replace the given slots. None empties one."""
-    slots = [{"key": key, "slot": slot} for key, entries in kept.items() for slot in entries]
+    slots = [{"key": key, "slot": slot} for key, entries in changes.items() for slot in entries]
     if not slots:
         return
     CACHE.create(connection, checkfirst=True)
     connection.execute(_DELETE, slots)
     rows = [
         _row_of(key, entry)
-        for key, entries in kept.items()
+        for key, entries in changes.items()
         for entry in entries.values()
         if entry and len(entry.state) <= MAX_BODY_BYTES
     ]

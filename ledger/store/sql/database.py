@@ -1,4 +1,4 @@
-"""Connections and the write lock. Whatever goes wrong with them leaves here as a sentence."""
+"""Connections and the write lock. A driver's error becomes a `StoreError` in plain words."""
 
 import threading
 import time
@@ -85,10 +85,10 @@ class Database:
         code = getattr(original, "sqlite_errorname", None) or getattr(original, "sqlstate", None)
         if isinstance(original, UnicodeDecodeError):
             code = "SQLITE_CORRUPT"
-        said = self.address.without_secrets(str(original).strip().partition("\n")[0].rstrip("."))
+        message = self.address.without_secrets(str(original).strip().partition("\n")[0].rstrip("."))
         if getattr(error, "connection_invalidated", False):
-            said = f"the connection was lost ({said}); check that the server is running"
-        cause = _CAUSES.get("_".join(str(code).split("_")[:2]), said)
+            message = f"the connection was lost ({message}); check that the server is running"
+        cause = _CAUSES.get("_".join(str(code).split("_")[:2]), message)
         return StoreError(f"Cannot {verb} {self.name}: {cause}. {outcome}".rstrip())
 
     def _fetch(self, statement: Executable, values: Mapping[str, Any] | None) -> Sequence[Row]:
@@ -113,7 +113,7 @@ class Database:
                 connection.close()
 
     def _wait_for_lock(self, connection: Connection) -> None:
-        began, told = time.monotonic(), False
+        began, warned = time.monotonic(), False
         while not self._try_to_begin(connection):
             waited = time.monotonic() - began
             if waited > self.patience:
@@ -121,9 +121,9 @@ class Database:
                     f"Another writer has held {self.name} for more than {self.patience:g} seconds. "
                     f"{NOTHING_RECORDED} Run the command again when it has finished."
                 )
-            if not told and waited > min(1.0, self.patience / 2):
+            if not warned and waited > min(1.0, self.patience / 2):
                 warning("waiting for another writer", ledger=self.name)
-                told = True
+                warned = True
             time.sleep(min(0.002 + waited / 10, 0.05))
 
     def _try_to_begin(self, connection: Connection) -> bool:

@@ -75,8 +75,8 @@ class DatabaseSource:
     def cached(self, key: str, last_slot: int, through: int) -> Iterator[CacheEntry]:
         return cache.read(self.database, key, last_slot, through)
 
-    def end_by(self, moment: int | datetime) -> int:
-        """The end of the last commit complete by a position or a time, or 0 if there is none."""
+    def last_position_by(self, moment: int | datetime) -> int:
+        """The end of the last commit that was complete by a position or a time, or else 0."""
         if isinstance(moment, datetime):
             rows = self.database.rows(_END_BY_TIME, {"time": time_text(moment)})
         else:
@@ -93,7 +93,7 @@ class DatabaseSource:
 
 
 class _Reopened(DatabaseSource):
-    """In a worker. It connects at the first reading, so that a failure is the task's own."""
+    """In a worker. It connects at the first query, so that a failure is the task's own."""
 
     def __init__(self, address: Address, identity: list[Commit]) -> None:
         self.address = address

@@ -7,7 +7,7 @@ from sqlalchemy.exc import OperationalError
 
 GUARDED = ("format", "commits", "events")
 REFUSAL = "the ledger is append-only"
-READER_PATIENCE_MS = 30_000
+READ_TIMEOUT_MS = 30_000
 
 
 class Dialect(Protocol):
@@ -51,7 +51,7 @@ class SQLite:
                 ]
 
     def try_to_begin(self, connection: Connection) -> bool:
-        # SQLite's own waiting is deaf to Ctrl-C.
+        # SQLite's own wait cannot be interrupted with Ctrl-C.
         connection.exec_driver_sql("PRAGMA busy_timeout = 0")
         try:
             connection.exec_driver_sql("BEGIN IMMEDIATE")
@@ -61,7 +61,7 @@ class SQLite:
             return False
         finally:
             if not connection.invalidated:
-                connection.exec_driver_sql(f"PRAGMA busy_timeout = {READER_PATIENCE_MS}")
+                connection.exec_driver_sql(f"PRAGMA busy_timeout = {READ_TIMEOUT_MS}")
         return True
 
 
@@ -89,7 +89,7 @@ class PostgreSQL:
         }
 
     def try_to_begin(self, connection: Connection) -> bool:
-        # At a stricter level, the snapshot could be older than the lock.
+        # At a stricter level, the transaction could miss a commit made just before the lock.
         connection.exec_driver_sql("BEGIN ISOLATION LEVEL READ COMMITTED")
         if connection.exec_driver_sql(f"SELECT pg_try_advisory_xact_lock({self.LOCK})").scalar():
             return True

@@ -33,7 +33,7 @@ def statement_for(query: Query, wanted: Wanted) -> tuple[Select[Any], dict[str, 
     }
     values: dict[str, Any] = {name: value for name, value in optional.items() if value is not None}
     shape = _Shape(wanted, len(query.topics), frozenset(values), query.newest_first)
-    values.update({f"topic{n}": topic for n, topic in enumerate(query.topics)})
+    values.update({f"topic{index}": topic for index, topic in enumerate(query.topics)})
     values["through"] = query.through
     return _statement(shape), values
 
@@ -59,7 +59,9 @@ def _statement(shape: _Shape) -> Select[Any]:
         *(condition for name, condition in conditions.items() if name in given),
     )
     if shape.topics:
-        topics = [bindparam(f"topic{n}", type_=column.topic.type) for n in range(shape.topics)]
+        topics = [
+            bindparam(f"topic{index}", type_=column.topic.type) for index in range(shape.topics)
+        ]
         statement = statement.where(column.topic.in_(topics))
     if "limit" in given:
         order = position.desc() if shape.newest_first else position

@@ -62,7 +62,7 @@ class Writer:
         return max(now(), self.head.time) if self.head else now()
 
     def write(self, commit: Commit, events: Iterable[tuple[Header, bytes]]) -> Commit:
-        """Store a commit with its events, and give it back with its root."""
+        """Store a commit with its events, and return it with its root."""
         record = commit_record(commit)
         self._write_events(digest(record), events)
         assert commit.first <= commit.last == self.frontier.size
@@ -98,7 +98,7 @@ class DatabaseRecorder(Recorder):
         super().__init__(source, LAST_POSITION)
 
     def insert_events(self, stored_events: Sequence[StoredEvent], **kwargs: Any) -> Sequence[int]:
-        """A caller that holds the write lock passes its `writer` and the `commit` to be."""
+        """A caller that holds the write lock passes its `writer` and the pending `commit`."""
         if not stored_events:
             return []
         if "writer" in kwargs:
