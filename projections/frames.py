@@ -13,8 +13,8 @@ from ledger.intake.delivery import Input, ReadOptions
 from ledger.store.known_at import KnownAt
 from ledger.store.view import View
 from projections.figures import members, reconciliation, reviewing, series
-from projections.figures.series import Reading
-from projections.listings import facts, log_entries
+from projections.figures.series import LevelBasis
+from projections.recorded import facts, log_entries
 from projections.restating import proposals
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ def levels(
     variant: str | None = None,
     start: Day | None = None,
     end: Day | None = None,
-    reading: Reading = "published",
+    reading: LevelBasis = "published",
     known_at: KnownAt | None = None,
 ) -> "DataFrame":
     """Levels as `published`, `first-published` or `recalculated`."""
@@ -168,7 +168,7 @@ def reconcile(
     *,
     tolerance: Decimal | float | str = 0,
     variant: str | None = None,
-    reading: Reading = "published",
+    reading: LevelBasis = "published",
     known_at: KnownAt | None = None,
     **options: Any,
 ) -> "DataFrame":
@@ -254,7 +254,7 @@ def notice(
 
 def records(ledger: Readable, index: str, *, known_at: KnownAt | None = None) -> "DataFrame":
     """Complaints, communications and methodology reviews."""
-    from projections.listings import governance
+    from projections.recorded import governance
 
     return governance.records(ledger.at(known_at), index).frame()
 
@@ -263,7 +263,7 @@ def document(
     ledger: Readable, index: str, record: int, name: str, *, known_at: KnownAt | None = None
 ) -> bytes:
     """A document that is attached to a record."""
-    from projections.listings import governance
+    from projections.recorded import governance
 
     return governance.document(ledger.at(known_at), index, record, name)
 

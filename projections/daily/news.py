@@ -76,7 +76,7 @@ def _restatements(replay: Replay, index: str, day: date) -> Iterator[Row]:
     for header, event in view.events(LevelsRestated, stream=stream, after=since):
         if days := sorted({each.day for each in event.restated if each.moves and each.day <= day}):
             span = f"of {days[0]}" if len(days) == 1 else f"from {days[0]} to {days[-1]}"
-            text = f"levels {span} are restated; {proposals.case(view, event.proposal).reason}"
+            text = f"levels {span} are restated; {proposals.by_id(view, event.proposal).reason}"
             yield _row("restatement", view.commit(header.commit).time.date(), days[0], None, text)
 
 

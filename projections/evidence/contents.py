@@ -19,7 +19,7 @@ from projections import arguments
 from projections.evidence.disclosure import Disclosure
 from projections.evidence.relevance import correction_headers, relevant_corrections
 from projections.figures import series
-from projections.listings import governance
+from projections.recorded import governance
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from ledger.intake.delivery import Input, ReadOptions
 from ledger.replay.replay import Replay
 from ledger.store.view import View
 from projections import arguments
-from projections.figures.series import Reading, levels, variants
+from projections.figures.series import LevelBasis, levels, variants
 from projections.table import Cell, Table
 
 _COLUMNS = ("date", "variant", "ours", "theirs", "points", "basis_points", "matches")
@@ -22,7 +22,7 @@ def reconcile(
     file: Input,
     tolerance: Decimal,
     variant: str | None,
-    reading: Reading,
+    reading: LevelBasis,
     options: ReadOptions,
 ) -> Table:
     """A row for each level of the file that we have too. `tolerance` is in index points."""

@@ -21,7 +21,7 @@ from ledger.store.view import View
 from projections import arguments
 from projections.table import Cell, Table
 
-Reading = Literal["published", "first-published", "recalculated"]
+LevelBasis = Literal["published", "first-published", "recalculated"]
 
 _LEVELS = ("date", "variant", "level", "divisor", "back_tested", "disrupted", "restated_by")
 _DIFFERENCE = ("date", "variant", "old", "new", "points", "basis_points")
@@ -46,7 +46,7 @@ def levels(
     variant: str | None = None,
     start: date | None = None,
     end: date | None = None,
-    reading: Reading = "published",
+    reading: LevelBasis = "published",
 ) -> Table:
     replay, (start, end) = Replay(view), arguments.days(start, end)
     rules = replay.rules(index)

@@ -9,14 +9,14 @@ from projections.table import Table
 
 def approved_together(view: View, number: int) -> list[proposals.ProposalRecord]:
     """The proposals that were approved in the same commit as this one, which is among them."""
-    cases = proposals.cases(view)
-    settled = proposals.case(view, number).settled
+    cases = proposals.all_proposals(view)
+    settled = proposals.by_id(view, number).settled
     return [case for case in cases if case.status == "approved" and case.settled == settled]
 
 
 def annulled_reviews(view: View, number: int) -> Table:
     """Those that were set aside when this proposal was approved."""
-    case, rows = proposals.case(view, number), []
+    case, rows = proposals.by_id(view, number), []
     if case.settled and case.status == "approved":
         events = view.at(case.settled.last).events(ReviewAnnulled, after=case.settled.first)
         rows = [(index_of(header.stream), event.dates.label) for header, event in events]

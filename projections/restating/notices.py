@@ -27,7 +27,7 @@ class Notice:
 
 def notice(view: View, number: int, index: str | None = None) -> Notice:
     """With an index, it names no other one and no close of a security that this one never held."""
-    case, replay = proposals.case(view, number), Replay(view)
+    case, replay = proposals.by_id(view, number), Replay(view)
     if case.status != "approved":
         raise NotAllowed(f"{number} is {case.status}; only what is approved has a notice")
     wanted = replay.index(index).id if index else None

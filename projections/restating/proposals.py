@@ -61,7 +61,7 @@ class ProposalRecord:
 PEOPLE = ("proposer", "proposed_at", "settled_by", "settled_at", "remark")
 
 
-def cases(view: View) -> list[ProposalRecord]:
+def all_proposals(view: View) -> list[ProposalRecord]:
     outcomes = {
         event.id: (event, view.commit(header.commit))
         for header, event in view.events(Approved, Rejected)
@@ -77,9 +77,9 @@ def cases(view: View) -> list[ProposalRecord]:
     ]
 
 
-def case(view: View, number: int) -> ProposalRecord:
+def by_id(view: View, number: int) -> ProposalRecord:
     proposal_header(view, number)
-    return cases(view)[number - 1]
+    return all_proposals(view)[number - 1]
 
 
 def assessed(view: View, found: ProposalRecord) -> list[Impact]:
@@ -99,7 +99,7 @@ def restated(view: View, found: ProposalRecord) -> dict[str, LevelsRestated]:
 def corrections(view: View) -> Table:
     """With the decisions that reach into published days."""
     rows = []
-    for each in cases(view):
+    for each in all_proposals(view):
         kind, changes = f"decision: {each.kind}", None
         if isinstance(each.proposal, CorrectionProposed):
             kind, changes = each.kind, len(each.proposal.changes) or None
@@ -115,7 +115,7 @@ def decisions(view: View, index: str | None = None) -> Table:
     if index:
         Replay(view).index(index)
     rows = []
-    for each in cases(view):
+    for each in all_proposals(view):
         if isinstance(each.proposal, DecisionProposed) and index in (None, each.index):
             decision, deviations = each.proposal.decision, "; ".join(each.proposal.deviations)
             what = [each.index, each.kind, decision.announced, decision.effective, decision.terms]
@@ -179,7 +179,7 @@ def _review_notes(impact: Impact, approved: bool) -> Iterator[str]:
 
 def impact(view: View, number: int) -> Table:
     """As approval found it, or else as it stood at the proposal."""
-    found = case(view, number)
+    found = by_id(view, number)
     if found.status != "approved":
         return impact_table(assessed(view, found), view.position)
     impacts = (
@@ -196,6 +196,6 @@ def impact(view: View, number: int) -> Table:
 
 
 def changes(view: View, number: int) -> Table:
-    proposal = case(view, number).proposal
+    proposal = by_id(view, number).proposal
     listed = proposal.changes if isinstance(proposal, CorrectionProposed) else ()
     return change_table(listed, view.position)

@@ -10,7 +10,7 @@ from starlette.responses import Response
 from ledger.errors import CannotCalculate, NotFound
 from projections import arguments
 from projections.figures import series
-from projections.listings import governance
+from projections.recorded import governance
 from projections.restating import proposals
 from projections.table import Table
 from projections.tracing import explanation

@@ -30,7 +30,7 @@ def indices(request: Request, query: Annotated[q.ListPage, Query()]) -> Response
         leaf=leaf,
         query=query,
         glances=page.read(overview.glances, tuple(leaf.rows)),
-        pending=[case for case in page.read(proposals.cases) if case.status == "proposed"],
+        pending=[case for case in page.read(proposals.all_proposals) if case.status == "proposed"],
         sparkline=lambda levels: scales.sparkline([(day, float(at)) for day, at in levels]),
     )
 
@@ -56,7 +56,7 @@ def proposal(request: Request, id: int, query: Annotated[q.MovesPage, Query()]) 
     page = Page(request, query.known_at)
     return page.render(
         "proposal",
-        case=page.read(proposals.case, id),
+        case=page.read(proposals.by_id, id),
         impact=page.read(proposals.impact, id),
         together=page.read(approvals.approved_together, id),
         annulled=page.read(approvals.annulled_reviews, id),

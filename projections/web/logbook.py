@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from ledger.store.view import View
-from projections.listings import log_entries
+from projections.recorded import log_entries
 from projections.table import Table
 
 _COMMITS = ("commit", "position", "time", "author", "command", "events", "files", "reason")

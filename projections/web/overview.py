@@ -64,7 +64,7 @@ def index_ids(view: View, find: str | None = None) -> list[str]:
 @exact
 def glances(view: View, indices: Sequence[str]) -> list[Glance]:
     replay, pending = Replay(view), defaultdict[str | None, list[int]](list)
-    for case in proposals.cases(view):
+    for case in proposals.all_proposals(view):
         if case.status == "proposed":
             for index in {case.index, *(each.index for each in proposals.assessed(view, case))}:
                 pending[index].append(case.id)

@@ -90,7 +90,7 @@ class SeriesRows(SpanRows, OfVariant): ...
 
 
 class LevelRows(SeriesRows):
-    reading: series.Reading = Field(
+    reading: series.LevelBasis = Field(
         "published", description="published, first-published or recalculated."
     )
 

@@ -92,7 +92,7 @@ def gaps(view: View, index: str) -> Table:
 
 def changes(view: View, number: int) -> Table:
     """Each with the kind, name and date of its history, where it has one."""
-    case, table = proposals.case(view, number), proposals.changes(view, number)
+    case, table = proposals.by_id(view, number), proposals.changes(view, number)
     rows = []
     for row, change in zip(table.rows, getattr(case.proposal, "changes", ()), strict=True):
         fact = change.new if case.status == "approved" and change.new else change.old
@@ -103,7 +103,7 @@ def changes(view: View, number: int) -> Table:
 
 def moves(view: View, number: int) -> Table:
     """Every level that a proposal moved, or would move."""
-    case = proposals.case(view, number)
+    case = proposals.by_id(view, number)
     groups: list[tuple[str, Sequence[Difference], str]] = []
     if case.status == "approved":
         for index, event in proposals.restated(view, case).items():
@@ -121,5 +121,5 @@ def moves(view: View, number: int) -> Table:
 
 def grounds(view: View, number: int) -> list[str]:
     """Why approval restated what it did."""
-    restated = proposals.restated(view, proposals.case(view, number))
+    restated = proposals.restated(view, proposals.by_id(view, number))
     return list(dict.fromkeys(event.grounds for event in restated.values()))

@@ -9,7 +9,7 @@ from decimal import Decimal
 
 import pytest
 
-from projections.restating.proposals import cases
+from projections.restating.proposals import all_proposals
 
 _MONDAY = date(2024, 1, 29)
 DAYS = [str(_MONDAY + timedelta(n)) for n in range(42) if n % 7 < 5]
@@ -102,7 +102,7 @@ class Tiny:
         self.approve_last()
 
     def approve_last(self):
-        self.ledger.by("oversight").approve(len(cases(self.ledger.at())))
+        self.ledger.by("oversight").approve(len(all_proposals(self.ledger.at())))
 
     def refused(self, day, text):
         terms = ["--effective", DAYS[day], "--reason", "judgement"]

@@ -46,7 +46,7 @@ def records(
     style: options.Format = "table",
 ) -> None:
     """List an index's complaints, communications and methodology reviews."""
-    from projections.listings import governance
+    from projections.recorded import governance
 
     answer(governance.records(open_view(context, known_at), index), style)
 
@@ -62,7 +62,7 @@ def document(
 ) -> None:
     """Write out a document that is attached to a record."""
     from ledger.store.files.opening import create_new
-    from projections.listings import governance
+    from projections.recorded import governance
 
     content = governance.document(open_view(context, known_at), index, record, name)
     create_new(out, content, 0o666)

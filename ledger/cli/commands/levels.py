@@ -12,7 +12,7 @@ from ledger.cli.app import app, open_view
 from ledger.cli.output import answer, say, tell, write, write_sections
 
 if TYPE_CHECKING:
-    from projections.figures.series import Reading
+    from projections.figures.series import LevelBasis
     from projections.table import Table
 
 FirstPublished = Annotated[
@@ -26,7 +26,7 @@ def indices(
     context: typer.Context, known_at: options.KnownAt = None, style: options.Format = "table"
 ) -> None:
     """List the indices, with their last levels."""
-    from projections.listings import log_entries
+    from projections.recorded import log_entries
 
     answer(log_entries.indices(open_view(context, known_at)), style)
 
@@ -147,7 +147,7 @@ def reconcile(
         raise typer.Exit(1)
 
 
-def _basis(first_published: bool, recalculated: bool) -> "Reading":
+def _basis(first_published: bool, recalculated: bool) -> "LevelBasis":
     if first_published and recalculated:
         raise typer.BadParameter("choose --first-published or --recalculated, not both")
     return "first-published" if first_published else "recalculated" if recalculated else "published"

@@ -23,7 +23,7 @@ def show(
     style: options.Format = "table",
 ) -> None:
     """Print recorded facts, in the columns that import takes."""
-    from projections.listings import facts
+    from projections.recorded import facts
 
     answer(facts.show(open_view(context, known_at), kind, security, start, end, index), style)
 
@@ -68,7 +68,7 @@ def log(
     style: options.Format = "table",
 ) -> None:
     """List commits or events. --from and --to choose by the days that events are about."""
-    from projections.listings import log_entries
+    from projections.recorded import log_entries
 
     table = log_entries.log(
         open_view(context, known_at),

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from starlette.responses import Response
 
 from projections.evidence.pack import build_pack
-from projections.listings import log_entries
+from projections.recorded import log_entries
 from projections.web import queries as q
 from projections.web.api.answers import Day, Rows, attachment, listing, rows
 from projections.web.reader import moment

@@ -6,7 +6,7 @@ from typing import Any
 from fastapi import APIRouter, Request
 from pydantic import BaseModel
 
-from projections.listings import governance
+from projections.recorded import governance
 from projections.web import readings
 from projections.web.api.answers import (
     Day,
