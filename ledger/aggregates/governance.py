@@ -1,7 +1,7 @@
 """What an administrator must keep besides figures: complaints, communications and reviews."""
 
 from datetime import date
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, NamedTuple
 
 from ledger.aggregates.event import Aggregate, Event
 from ledger.errors import NotAllowed
@@ -58,8 +58,8 @@ class MethodologyReviewed(GovernanceRecord):
 
 
 FILED: dict[RecordKind, type[GovernanceRecord]] = {
-    each.KIND: each
-    for each in (ComplaintOpened, ComplaintClosed, CommunicationRecorded, MethodologyReviewed)
+    kind.KIND: kind
+    for kind in (ComplaintOpened, ComplaintClosed, CommunicationRecorded, MethodologyReviewed)
 }
 
 
@@ -71,9 +71,14 @@ class DocumentAttached(Event):
     """In base64."""
 
 
+class OpenComplaint(NamedTuple):
+    number: int
+    received: date
+
+
 class Governance(Aggregate):
     records: int = 0
-    open_complaints: tuple[tuple[int, date], ...] = ()
+    open_complaints: tuple[OpenComplaint, ...] = ()
 
     def file(self, event: GovernanceRecord) -> GovernanceRecord:
         if isinstance(event, ComplaintClosed):
@@ -92,8 +97,8 @@ class Governance(Aggregate):
     def changes(self, event: Event) -> dict[str, Any]:
         complaints = self.open_complaints
         if isinstance(event, ComplaintOpened):
-            complaints = (*complaints, (event.number, event.day))
+            complaints = (*complaints, OpenComplaint(event.number, event.day))
         elif isinstance(event, ComplaintClosed):
-            complaints = tuple(each for each in complaints if each[0] != event.complaint)
+            complaints = tuple(opened for opened in complaints if opened.number != event.complaint)
         records = event.number if isinstance(event, GovernanceRecord) else self.records
         return {"records": records, "open_complaints": complaints}

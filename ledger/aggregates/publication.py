@@ -48,6 +48,13 @@ class Rebalanced(Assertion):
     holdings: Holdings
 
 
+class LevelKey(NamedTuple):
+    """Names one level of an index."""
+
+    day: date
+    variant: Variant
+
+
 class Difference(NamedTuple):
     """A published level against the recalculated one. Either is None on a day that has none."""
 
@@ -59,8 +66,8 @@ class Difference(NamedTuple):
     disrupted: bool = False
 
     @property
-    def key(self) -> tuple[date, Variant]:
-        return self.day, self.variant
+    def key(self) -> LevelKey:
+        return LevelKey(self.day, self.variant)
 
     @property
     def recalculated(self) -> Level | None:
@@ -117,10 +124,14 @@ class LevelsRestated(Assertion):
     proposal: int
     restated: tuple[Difference, ...] = ()
     standing: tuple[Difference, ...] = ()
-    """Levels that stay as published, though they now recalculate differently."""
+    """The unrestated levels: they stay as published, though they now recalculate differently."""
     grounds: str
     """The policy, or the approver's reason for departing from it."""
     reviews: tuple[str, ...] = ()
     supersedes: bool = False
     """It comes from `restate`, so what earlier calculators asserted need no longer reproduce."""
     joined: tuple[str, ...] = ()
+
+    @property
+    def differences(self) -> tuple[Difference, ...]:
+        return *self.restated, *self.standing

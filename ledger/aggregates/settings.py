@@ -1,4 +1,4 @@
-"""The first event of every ledger, and the rule of four eyes."""
+"""The ledger's settings, which are its first event, and the rule of four eyes."""
 
 from ledger.aggregates.event import Event
 from ledger.errors import NotAllowed

@@ -17,7 +17,6 @@ from ledger.replay.replay import Replay
 from ledger.rulebook import catalogue
 from ledger.rulebook.faults.book import faults
 from ledger.rulebook.loader import parse
-from ledger.rulebook.rules import LASTING, Version
 from ledger.rulebook.schema.book import RuleBook
 from ledger.store.draft import Draft
 from ledger.store.entry import SourceFile
@@ -56,14 +55,19 @@ def define(
     if partner := _partner(replay, book):
         draft.save(index, UniverseShared(partner=partner.id))
         draft.save(partner, UniverseShared(partner=book.id))
-    next_year = draft.overlay.pending.time.year + 1
+    _record_calendars_of(book, draft, replay)
+    return book.id
+
+
+def _record_calendars_of(book: RuleBook, draft: Draft, replay: Replay) -> None:
+    """From the year before the base date through next year."""
+    last_year = max(draft.overlay.pending.time.year + 1, book.base_date.year)
     for calendar in book.calendars - {WEEKDAYS}:
-        for year in range(book.base_date.year - 1, max(next_year, book.base_date.year) + 1):
+        for year in range(book.base_date.year - 1, last_year + 1):
             # The library may end before next year; `publish` says so if it ever gets there.
             with suppress(CannotCalculate):
                 replay.feed.calendar_year(calendar, year)
     record_calendars(draft, replay.feed.borrowed.values())
-    return book.id
 
 
 def check_book(replay: Replay, book: RuleBook) -> None:
@@ -72,30 +76,11 @@ def check_book(replay: Replay, book: RuleBook) -> None:
 
 
 def check_revision(replay: Replay, index: Index, revised: Index) -> None:
-    """Every version of the rule book must still be sound, and describe the same index."""
-    old, rules = index.rules(), revised.rules()
-    if (rules.first.id, rules.first.shared_universe) != (index.id, old.first.shared_universe):
-        raise BadInput(f"a correction cannot change the id or the shared universe of {index.id}")
-    known = [version.book for version in old.versions]
-    for version in rules.versions:
+    """Each new version of the rule book must be as sound as a new definition."""
+    known = [version.book for version in index.rules().versions]
+    for version in revised.rules().versions:
         if version.book not in known:
             check_book(replay, version.book)
-        if version.book.shared_universe != rules.first.shared_universe:
-            raise BadInput("shared_universe: an amendment cannot change it; define a new index")
-    versions = {version.decision: version for version in rules.versions}
-    for decision in rules.decided("amend", "set"):
-        if decision not in index.decisions:
-            _check_lasting_keys(rules.first, versions[decision.id], decision.key)
-
-
-def _check_lasting_keys(first: RuleBook, amended: Version, only: str | None) -> None:
-    written = parse(amended.text, amended.settings)
-    for key in LASTING:
-        if only in (None, key) and getattr(written, key) != getattr(first, key):
-            raise BadInput(
-                f"{key}: an amendment cannot change it; define a new index, or use "
-                "`correct rulebook` if it was wrong from the start"
-            )
 
 
 def _partner(replay: Replay, book: RuleBook) -> Index | None:

@@ -53,9 +53,11 @@ def file_record(draft: Draft, index: str, filing: Filing) -> int:
         documents=attachments,
         **({} if filing.complaint is None else {"complaint": filing.complaint}),
     )
-    attached = (DocumentAttached(content=b64encode(each).decode()) for each in contents.values())
+    attached = (
+        DocumentAttached(content=b64encode(content).decode()) for content in contents.values()
+    )
     draft.save(governance, governance.file(event), *attached)
-    draft.cite(*(SourceFile(name=each.name, sha256=each.sha256) for each in attachments))
+    draft.cite(*(SourceFile(name=file.name, sha256=file.sha256) for file in attachments))
     return event.number
 
 

@@ -123,7 +123,7 @@ class Ledger:
             published = publishing.publish(
                 draft, indices, as_day(through), strict, carry_on, self._workers
             )
-        if any(each.stopped for each in published.indices):
+        if any(publication.stopped for publication in published.indices):
             raise publishing.Stopped(published)
         return published
 
@@ -304,7 +304,7 @@ def _author(name: str | None) -> str:
 
 def _read_options(options: dict[str, Any]) -> ReadOptions:
     day = as_day(options.pop("date", None))
-    known = {each.name for each in fields(ReadOptions)} - {"day"}
+    known = {option.name for option in fields(ReadOptions)} - {"day"}
     for name in options.keys() - known:
         raise BadInput(f"'{name}' is no option{suggestion(name, [*known, 'date'])}")
     return ReadOptions(day=day, **options)

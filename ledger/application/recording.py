@@ -41,7 +41,9 @@ def record_changes(
 ) -> None:
     for kind, of_kind in by_kind(changes).items():
         ordered = sorted(of_kind, key=lambda change: (change.days[0], str(change.fact.key)))
-        events = (corrected(kind)(correction=correction, changes=one) for one in _by_month(ordered))
+        events = (
+            corrected(kind)(correction=correction, changes=month) for month in _by_month(ordered)
+        )
         draft.append(stream_of(kind, index), *events)
 
 
@@ -69,7 +71,10 @@ def record_calendars(draft: Draft, borrowed: Iterable[CalendarYears]) -> None:
             year.source,
             year.first_year,
         ):
-            days = {n: getattr(last, n) + getattr(year, n) for n in ("closed", "open", "short")}
+            days = {
+                kind: getattr(last, kind) + getattr(year, kind)
+                for kind in ("closed", "open", "short")
+            }
             runs[-1] = last.model_copy(update={"last_year": year.last_year, **days})
         else:
             runs.append(year)
@@ -78,8 +83,8 @@ def record_calendars(draft: Draft, borrowed: Iterable[CalendarYears]) -> None:
 
 
 def _by_month(ordered: Sequence[Dated]) -> Iterator[tuple[Dated, ...]]:
-    def month(each: Dated) -> date:
-        return each.days[0].replace(day=1)
+    def month(item: Dated) -> date:
+        return item.days[0].replace(day=1)
 
     for _, group in groupby(ordered, month):
         items = tuple(group)

@@ -1,15 +1,7 @@
-"""The judge, which `verify`, `audit` and `verify-pack` share. It reads no cache.
+"""Works out which runs are needed to judge an index, and holds the log against them.
 
-For one index it proves three things:
-
-- Every publication, rebalance, restatement and review comes out again from the inputs at its own
-  position.
-- Every official level equals the recalculation from today's facts, or is a gap on record with that
-  very value. This run starts on the base date, so it owes nothing to the code that chose what to
-  restate.
-- The index's events keep the ledger's rules; see `log_rules`.
-
-A mismatch is a problem, unless an earlier calculator made it and `restate` has settled it since.
+Consecutive commits are checked by one run, for as long as no input of their days changed between
+them. So a ledger without corrections costs little more than one recalculation.
 """
 
 from collections import defaultdict
@@ -26,7 +18,7 @@ from ledger.arithmetic import exact
 from ledger.errors import BadInput, CannotCalculate, NotFound
 from ledger.judge.log_rules import index_breaches
 from ledger.judge.mismatches import Mismatch, of_assertion, of_official_levels, of_review
-from ledger.judge.versions import Versions, outdated
+from ledger.judge.versions import Versions, version_differences
 from ledger.replay.dependencies import EVERYTHING, LaterInputs
 from ledger.replay.recalculation import Recalculation, day_before, holdings
 from ledger.replay.record.indices import published_through
@@ -53,7 +45,7 @@ class IndexVerdict:
 
 
 @dataclass
-class _Batch:
+class _Claims:
     """What consecutive commits say of an index, where one run at one position can check it all."""
 
     position: int = 0
@@ -62,7 +54,7 @@ class _Batch:
     first_day: date = date.max
     last_day: date = date.min
 
-    def add(self, other: "_Batch") -> None:
+    def add(self, other: "_Claims") -> None:
         self.position, self.reviews = other.position, other.reviews
         self.assertions += other.assertions
         self.cover(other.first_day, other.last_day)
@@ -95,18 +87,18 @@ class Judge:
         if start <= end and view.headers(Assertion, stream=stream, start=start, end=end, limit=1):
             head = self._calculate(self._head, index, start, end)
         mismatches: list[Mismatch] = []
-        for batch in self._batches(index, start, end):
-            days = max(start, batch.first_day), min(end, batch.last_day)
+        for claims in self._grouped_claims(index, start, end):
+            days = max(start, claims.first_day), min(end, claims.last_day)
             found = head
-            if batch.reviews or self._changed(index, batch, view.position):
-                found = self._calculate(self._replay(batch.position), index, *days, batch)
-            for recorded in batch.assertions:
+            if claims.reviews or self._changed(index, claims, view.position):
+                found = self._calculate(self._replay(claims.position), index, *days, claims)
+            for recorded in claims.assertions:
                 compared, differing = of_assertion(recorded, found, found.baskets, *days)
                 result.levels += compared
                 mismatches += differing
-            for review in batch.reviews:
+            for review in claims.reviews:
                 mismatches += of_review(review, found.run, found.failure)
-            result.problems += self._missing_reviews(index, batch)
+            result.problems += self._missing_reviews(index, claims)
         self._kept.clear()
         self._report(result, mismatches, of_official_levels(view, index, head, start, end))
         result.problems += index_breaches(view, index)
@@ -114,42 +106,44 @@ class Judge:
 
     def _report(self, result: IndexVerdict, then: list[Mismatch], now: Iterator[Mismatch]) -> None:
         versions = self._whole_log or Versions(self._view, index_stream(result.index))
-        unsettled = []
+        remaining = []
         for mismatch in then:
             if versions.supersedes(result.index, mismatch):
                 result.superseded.append(mismatch.line(result.index))
             else:
-                unsettled.append(mismatch)
-        named = {(mismatch.position, mismatch.key) for mismatch in unsettled}
-        unsettled += [one for one in now if (one.position, one.key) not in named]
+                remaining.append(mismatch)
+        named = {(mismatch.position, mismatch.key) for mismatch in remaining}
+        remaining += [
+            mismatch for mismatch in now if (mismatch.position, mismatch.key) not in named
+        ]
         excusable = []
-        for mismatch in unsettled:
+        for mismatch in remaining:
             if versions.can_excuse(mismatch):
                 excusable.append(mismatch)
             else:
                 result.problems.append(mismatch.line(result.index) + versions.remark(mismatch))
         result.only_reviews_outdated = {mismatch.of_review for mismatch in excusable} == {True}
-        result.outdated = list(outdated(result.index, excusable))
+        result.outdated = list(version_differences(result.index, excusable))
         result.problems = [*result.outdated, *dict.fromkeys(result.problems)]
 
-    def _batches(self, index: str, start: date, end: date) -> Iterator[_Batch]:
+    def _grouped_claims(self, index: str, start: date, end: date) -> Iterator[_Claims]:
         """A review reads more than levels do, so it is always checked at its own position."""
-        batch = None
-        for commit in self._commits(index, start, end):
-            if batch and not batch.reviews and not self._changed(index, batch, commit.position):
-                batch.add(commit)
+        claims = None
+        for commit in self._claims_by_commit(index, start, end):
+            if claims and not claims.reviews and not self._changed(index, claims, commit.position):
+                claims.add(commit)
                 continue
-            if batch:
-                yield batch
-            batch = commit
-        if batch:
-            yield batch
+            if claims:
+                yield claims
+            claims = commit
+        if claims:
+            yield claims
 
-    def _commits(self, index: str, start: date, end: date) -> Iterator[_Batch]:
+    def _claims_by_commit(self, index: str, start: date, end: date) -> Iterator[_Claims]:
         stream = index_stream(index)
         events = self._view.events(Assertion, ReviewCompleted, stream=stream, start=start, end=end)
         for number, recorded in groupby(events, lambda recorded: recorded.header.commit):
-            commit = _Batch(self._view.commit(number).first - 1)
+            commit = _Claims(self._view.commit(number).first - 1)
             for header, event in recorded:
                 if isinstance(event, Assertion):
                     commit.assertions.append(Recorded(header, event))
@@ -164,22 +158,22 @@ class Judge:
             if commit.assertions or commit.reviews:
                 yield commit
 
-    def _changed(self, index: str, batch: _Batch, position: int) -> bool:
-        changes = self._head.changes
+    def _changed(self, index: str, claims: _Claims, position: int) -> bool:
+        inputs = self._head.later_inputs
         if position < self._view.position:
-            changes = LaterInputs(self._view.at(position))
-        return bool(changes.first_touched(index, batch.position, batch.last_day, EVERYTHING))
+            inputs = LaterInputs(self._view.at(position))
+        return bool(inputs.first_touched(index, claims.position, claims.last_day, EVERYTHING))
 
     def _calculate(
-        self, replay: Replay, index: str, start: date, end: date, batch: _Batch | None = None
+        self, replay: Replay, index: str, start: date, end: date, claims: _Claims | None = None
     ) -> _Result:
         result, kept = _Result(), self._kept[snapshot_name(index)]
-        revisiting = [event.review.dates for _, event in batch.reviews] if batch else []
+        revisiting = [event.review.dates for _, event in claims.reviews] if claims else []
         try:
             if end < replay.rules(index).first.base_date and not revisiting:
                 return result
             run = Run(replay, index, day_before(start), end, revisiting=revisiting)
-            wanted = worth_keeping([run.calculator.state.day, *run.days]) if batch else set()
+            wanted = worth_keeping([run.calculator.state.day, *run.days]) if claims else set()
             if not run.from_base:
                 result.reached = run.calculator.state.day
             result.run = run
@@ -191,19 +185,23 @@ class Judge:
                     reads = snapshot.reads._replace(everything_through=date.max)
                     state = serialised(snapshot._replace(reads=reads))
                     kept[day] = CalculatorSnapshot(day, replay.view.position, state)
-                result.levels.update(((one.day, one.variant), one) for one in calculator.levels())
+                result.add(calculator.levels())
                 if calculator.end_day():
                     result.baskets[day] = holdings(calculator.state)
         except (BadInput, CannotCalculate, NotFound) as error:
             result.failure = str(error)
         return result
 
-    def _missing_reviews(self, index: str, batch: _Batch) -> Iterator[str]:
+    def _missing_reviews(self, index: str, claims: _Claims) -> Iterator[str]:
         """Publishing a day completes every review that is weighted by then."""
-        publications = [one for one in batch.assertions if isinstance(one.event, LevelsPublished)]
+        publications = [
+            recorded
+            for recorded in claims.assertions
+            if isinstance(recorded.event, LevelsPublished)
+        ]
         if not publications or Versions.is_earlier(publications[-1].event.calculator):
             return
-        (header, event), replay = publications[-1], self._replay(batch.position)
+        (header, event), replay = publications[-1], self._replay(claims.position)
         try:
             rules, completed = replay.rules(index), set(replay.index(index).reviews)
             missing = due(rules, replay.market, event.last_day, completed)

@@ -27,11 +27,10 @@ from ledger.aggregates.methodology import (
     ReviewCompleted,
     RuleBookCorrected,
 )
-from ledger.aggregates.publication import LevelsPublished, LevelsRestated
+from ledger.aggregates.publication import LevelKey, LevelsPublished, LevelsRestated
 from ledger.aggregates.settings import STREAM, LedgerCreated, same_person
 from ledger.facts.change import Change
 from ledger.market.feed import DAY
-from ledger.replay.record.official import Key
 from ledger.store.entry import Header
 from ledger.store.view import View
 
@@ -74,7 +73,7 @@ def correction_breaches(
 
 
 class _Proposals:
-    """Each is settled once, and approved by a second person. Names are those of the commits."""
+    """Each is resolved once, and approved by a second person. Names are those of the commits."""
 
     def __init__(self, view: View) -> None:
         self._view = view
@@ -88,7 +87,7 @@ class _Proposals:
         elif isinstance(event, Approved | Rejected):
             proposer = self._open.pop(event.id, None)
             if proposer is None:
-                yield f"settles {event.id}, which is no open proposal"
+                yield f"resolves {event.id}, which is no open proposal"
             elif isinstance(event, Approved):
                 yield from self._signed(header, event.approver)
                 if same_person(proposer, event.approver) and not self._single_operator():
@@ -107,7 +106,7 @@ class _IndexRecord:
     def __init__(self, view: View) -> None:
         self._view, self._decisions = view, _Proposals(view)
         self._through: date | None = None
-        self._official: dict[Key, Decimal] = {}
+        self._official: dict[LevelKey, Decimal] = {}
         self._reviews: set[object] = set()
 
     def follow(self, header: Header, event: Event) -> Iterator[str]:
@@ -139,7 +138,7 @@ class _IndexRecord:
             yield f"is published twice from {first} to {min(last, self._through)}"
         elif self._through and first > self._through + DAY:
             yield f"skips the days from {self._through + DAY} to {first - DAY}"
-        levels = {(level.day, level.variant): level.level for level in event.levels}
+        levels = {LevelKey(level.day, level.variant): level.level for level in event.levels}
         if len(levels) < len(event.levels) or not all(first <= day <= last for day, _ in levels):
             yield f"has a level twice, or outside the days from {first} to {last}"
         self._through = max(last, self._through or last)
@@ -153,7 +152,7 @@ class _IndexRecord:
             if proposal is None or proposal.kind != "calculator":
                 yield f"has earlier results superseded by {event.proposal}, which is no `restate`"
         last = min(event.last_day, self._through or date.min)
-        for difference in (*event.restated, *event.standing):
+        for difference in event.differences:
             what = f"{difference.variant} of {difference.day}"
             if not event.first_day <= difference.day <= last:
                 yield f"has {what} restated, which is not among the published days that it names"

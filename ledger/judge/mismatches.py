@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import date
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from ledger.aggregates.index import index_stream
 from ledger.aggregates.methodology import ReviewCompleted
 from ledger.aggregates.publication import (
     Assertion,
     Holdings,
+    LevelKey,
     LevelsPublished,
     LevelsRestated,
     Rebalanced,
@@ -18,11 +19,14 @@ from ledger.calculation.calculator import Level
 from ledger.errors import CannotCalculate
 from ledger.market.feed import DAY
 from ledger.replay.recalculation import Recalculation
-from ledger.replay.record.official import Key, gaps_on_record, official_levels
+from ledger.replay.record.official import gaps_on_record, is_explained, official_levels
 from ledger.replay.run import Run
 from ledger.review.timing.schedule import as_scheduled
+from ledger.rulebook.schema.book import Variant
 from ledger.store.entry import Recorded
 from ledger.store.view import View
+
+_VARIANTS: tuple[Variant, ...] = get_args(Variant)
 
 
 class Mismatch(NamedTuple):
@@ -31,7 +35,7 @@ class Mismatch(NamedTuple):
     """The version that made the event."""
     day: date
     text: str
-    key: Key | None = None
+    key: LevelKey | None = None
     """Set where it is about a level."""
     remedy: str = ""
     of_review: bool = False
@@ -53,9 +57,9 @@ def of_assertion(
         if baskets.get(day := event.last_day) == event.holdings:
             return 0, []
         return 0, [Mismatch(*made, day, f"rebalanced on {day} to other holdings")]
-    claims = {key: claim for key, claim in _claims(event, found.levels) if start <= key[0] <= end}
+    claims = {key: claim for key, claim in _claims(event, found.levels) if start <= key.day <= end}
     return len(claims), [
-        Mismatch(*made, key[0], _differs(key, claim, found, "replays"), key)
+        Mismatch(*made, key.day, _differs(key, claim, found, "replays"), key)
         for key, claim in claims.items()
         if claim != found.levels.get(key)
     ]
@@ -89,38 +93,38 @@ def of_official_levels(
     """Each is laid to the last event that vouched for its day."""
     official, gaps = official_levels(view, index, start, end), gaps_on_record(view, index)
     assertions = None
-    for key in sorted({*official, *(key for key in found.levels if start <= key[0] <= end)}):
-        claim = official[key].as_level(key) if key in official else None
-        level = found.levels.get(key)
-        if level == claim or (key in gaps and level == gaps[key].recalculated):
+    for key in sorted({*official, *(key for key in found.levels if start <= key.day <= end)}):
+        if is_explained(key, found.levels.get(key), official, gaps):
             continue
         assertions = assertions or view.events(Assertion, stream=index_stream(index))[::-1]
-        header, event = next(
-            (one for one in assertions if _vouches(one.event, key)), assertions[-1]
-        )
+        vouching = (recorded for recorded in assertions if _vouches(recorded.event, key))
+        header, event = next(vouching, assertions[-1])
+        claim = official[key].as_level(key) if key in official else None
         text = _differs(key, claim, found, "with today's facts recalculates")
-        remedy = "" if found.lacks(key[0]) else "; no correction explains this: use `restate`"
-        yield Mismatch(header.position, event.calculator, key[0], text, key, remedy)
+        remedy = "" if found.lacks(key.day) else "; no correction explains this: use `restate`"
+        yield Mismatch(header.position, event.calculator, key.day, text, key, remedy)
 
 
-def _claims(event: Assertion, replayed: Mapping[Key, Level]) -> Iterator[tuple[Key, Level | None]]:
+def _claims(
+    event: Assertion, replayed: Mapping[LevelKey, Level]
+) -> Iterator[tuple[LevelKey, Level | None]]:
     """What an event says of each day, and that a publication left none out."""
     if isinstance(event, LevelsPublished):
         for number in range((event.last_day - event.first_day).days + 1):
-            day = event.first_day + number * DAY
-            yield from (((day, v), None) for v in ("PR", "NTR", "GTR") if (day, v) in replayed)
-        yield from (((level.day, level.variant), level) for level in event.levels)
+            keys = (LevelKey(event.first_day + number * DAY, variant) for variant in _VARIANTS)
+            yield from ((key, None) for key in keys if key in replayed)
+        yield from ((LevelKey(level.day, level.variant), level) for level in event.levels)
     elif isinstance(event, LevelsRestated):
-        yield from ((one.key, one.recalculated) for one in (*event.restated, *event.standing))
+        yield from ((difference.key, difference.recalculated) for difference in event.differences)
 
 
-def _vouches(event: Assertion, key: Key) -> bool:
+def _vouches(event: Assertion, key: LevelKey) -> bool:
     if isinstance(event, LevelsRestated):
-        return event.supersedes or any(one.key == key for one in (*event.restated, *event.standing))
-    return isinstance(event, LevelsPublished) and event.first_day <= key[0] <= event.last_day
+        return event.supersedes or any(difference.key == key for difference in event.differences)
+    return isinstance(event, LevelsPublished) and event.first_day <= key.day <= event.last_day
 
 
-def _differs(key: Key, claim: Level | None, found: Recalculation, verb: str) -> str:
+def _differs(key: LevelKey, claim: Level | None, found: Recalculation, verb: str) -> str:
     day, variant = key
     if found.lacks(day):
         return f"cannot be calculated from its inputs: {found.failure}"

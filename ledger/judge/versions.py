@@ -4,9 +4,9 @@ Only what an earlier version made can be excused, and only if no later version h
 it. Otherwise anyone could pass a wrong level off as an old release's.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache, cached_property
-from itertools import groupby
 
 from ledger.aggregates.index import index_stream
 from ledger.aggregates.methodology import ReviewCompleted
@@ -78,12 +78,13 @@ class Versions:
         return [recorded for recorded in restatements if recorded.event.supersedes]
 
 
-def outdated(index: str, mismatches: Sequence[Mismatch]) -> Iterator[str]:
+def version_differences(index: str, mismatches: Sequence[Mismatch]) -> Iterator[str]:
     """A line for each earlier calculator whose results differ, with the remedy."""
-    ordered = sorted(mismatches, key=lambda one: (one.calculator, one.key is None, one.day))
-    for version, group in groupby(ordered, lambda one: one.calculator):
-        found = list(group)
-        days = sorted({one.day for one in found if one.key})
+    by_version: dict[str, list[Mismatch]] = defaultdict(list)
+    for mismatch in sorted(mismatches, key=lambda mismatch: (mismatch.key is None, mismatch.day)):
+        by_version[mismatch.calculator].append(mismatch)
+    for version, found in sorted(by_version.items()):
+        days = sorted({mismatch.day for mismatch in found if mismatch.key})
         what = f"in its reviews or holdings from {found[0].day}"
         if days:
             what = f"on {len(days):,} days from {days[0]} to {days[-1]}"

@@ -3,7 +3,7 @@
 One question serves two purposes. A snapshot of the calculator holds for as long as the answer is
 no. And a late fact or a correction reaches exactly those indices for which it is yes.
 
-    Changes(view).first_touched("AB", since_position, last_day, snapshot.reads)
+    LaterInputs(view).first_touched("AB", since_position, last_day, snapshot.reads)
 """
 
 from collections.abc import Iterable, Iterator
@@ -85,7 +85,7 @@ class LaterInputs:
         if after >= self._view.position:
             return None
         own = self.own(index, after, through)
-        days = [*self._market_days(after, through, reads), *(_first_day(one) for one in own)]
+        days = [*self._market_days(after, through, reads), *(_first_day(header) for header in own)]
         return min(days, default=None)
 
     def own(self, index: str, after: int, through: date) -> list[Header]:

@@ -32,7 +32,9 @@ class Rebalances:
     def add_review(self, review: Review) -> None:
         dates, base_date = review.dates, self._pricing.rules.first.base_date
         self._weighting_days.append(dates.weighting_day)
-        self.securities.update(one.security for one in review.candidates if one.member)
+        self.securities.update(
+            candidate.security for candidate in review.candidates if candidate.member
+        )
         if plan := plan_of(review, self._pricing, self._through):
             self.securities.update(plan.target.securities)
             for day in set(plan.days):
@@ -54,4 +56,6 @@ class Rebalances:
         return min([day + DAY, *(dates.weighting_day for entries in steps for dates, _ in entries)])
 
     def last_weighting_day(self, day: date) -> date:
-        return max((one for one in self._weighting_days if one <= day), default=date.min)
+        return max(
+            (weighted for weighted in self._weighting_days if weighted <= day), default=date.min
+        )

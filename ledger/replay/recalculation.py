@@ -4,13 +4,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 
-from ledger.aggregates.publication import Difference, Holdings
+from ledger.aggregates.publication import Difference, Holdings, LevelKey
 from ledger.arithmetic import exact
 from ledger.calculation.calculator import Level
 from ledger.calculation.state import State
 from ledger.errors import CannotCalculate
 from ledger.market.feed import DAY
-from ledger.replay.record.official import Key, OfficialLevel
+from ledger.replay.record.official import OfficialLevel
 from ledger.replay.replay import Replay
 from ledger.replay.run import Run
 from ledger.replay.snapshots import serialised, worth_keeping
@@ -36,7 +36,7 @@ def recalculated(replay: Replay, index: str, start: date, end: date) -> list[Lev
 
 @dataclass
 class SnapshotCollector:
-    """What a run leaves behind besides its levels."""
+    """Gathers the snapshots that are worth keeping of a run, and everyone who was a member."""
 
     wanted: set[date]
     snapshots: dict[date, bytes] = field(default_factory=dict)
@@ -47,7 +47,7 @@ class SnapshotCollector:
         return cls(worth_keeping([run.calculator.state.day, *run.days]))
 
     def follow(self, run: Run) -> None:
-        """Call this at each close, before the calculator settles it."""
+        """Call this at each close, before the calculator ends that day."""
         calculator, state = run.calculator, run.calculator.state
         if state.day in self.wanted:
             self.snapshots[state.day] = serialised(run.snapshot())
@@ -60,12 +60,15 @@ class SnapshotCollector:
 class Recalculation:
     """A run's levels as far as it got."""
 
-    levels: dict[Key, Level] = field(default_factory=dict)
+    levels: dict[LevelKey, Level] = field(default_factory=dict)
     reached: date = date.min
     failure: str | None = None
     """Why it got no further."""
     collector: SnapshotCollector = field(default_factory=lambda: SnapshotCollector(set()))
     conducted: list[Review] = field(default_factory=list)
+
+    def add(self, levels: Iterable[Level]) -> None:
+        self.levels.update((LevelKey(level.day, level.variant), level) for level in levels)
 
     def lacks(self, day: date) -> bool:
         return self.failure is not None and day > self.reached
@@ -87,7 +90,7 @@ def recalculate(
             result.collector.follow(run)
             result.reached = calculator.state.day
             if start <= result.reached <= end:
-                result.levels.update(((one.day, one.variant), one) for one in calculator.levels())
+                result.add(calculator.levels())
     except CannotCalculate as error:
         result.failure = str(error)
     return result
@@ -105,13 +108,17 @@ def holdings(state: State) -> Holdings:
     )
 
 
-def differences(official: Mapping[Key, OfficialLevel], levels: Iterable[Level]) -> list[Difference]:
+def differences(
+    official: Mapping[LevelKey, OfficialLevel], levels: Iterable[Level]
+) -> list[Difference]:
     """Both must cover the same days."""
     found = []
     unmatched = dict(official)
-    for day, variant, level, divisor, disrupted in levels:
-        old = unmatched.pop((day, variant), None)
-        if old is None or old[:3] != (level, divisor, disrupted):
-            found.append(Difference(day, variant, old and old.level, level, divisor, disrupted))
+    for level in levels:
+        key = LevelKey(level.day, level.variant)
+        old = unmatched.pop(key, None)
+        if old is None or old.as_level(key) != level:
+            was = old.level if old else None
+            found.append(Difference(*key, was, level.level, level.divisor, level.disrupted))
     found += [Difference(*key, old.level, None) for key, old in unmatched.items()]
     return sorted(found, key=lambda difference: difference.day)

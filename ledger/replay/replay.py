@@ -25,7 +25,7 @@ class Replay:
         self.view = view.at(view.position)
         self.feed = LogFeed(self.view)
         self.market = Market(self.feed)
-        self.changes = LaterInputs(self.view)
+        self.later_inputs = LaterInputs(self.view)
         self._snapshots = snapshots or self.view.calculator_snapshots
         self._indices: dict[str, Index] = {}
         self._rules: dict[str, Rules] = {}
@@ -64,5 +64,5 @@ class Replay:
     def _valid(self, name: str, day: date) -> Iterator[tuple[CalculatorSnapshot, ReadSet]]:
         for cached in self._snapshots(snapshot_name(name), day):
             reads, position = reads_of(cached.state), cached.position
-            if reads and not self.changes.first_touched(name, position, cached.day, reads):
+            if reads and not self.later_inputs.first_touched(name, position, cached.day, reads):
                 yield cached, reads

@@ -2,7 +2,7 @@
 
 A run resumes from the latest snapshot that still holds, or else starts on the base date. Its
 reviews are those of the schedule: it takes the completed ones from the log and conducts the others,
-each on its weighting day. It records nothing. Call it inside `numbers.exact`.
+each on its weighting day. It records nothing. Call it inside `arithmetic.exact`.
 
     for calculator in Run(replay, "AB", since, through).closes():
         print(calculator.levels())
@@ -46,7 +46,7 @@ class Run:
         ahead: bool = False,
         revisiting: Iterable[ReviewDates] = (),
     ) -> None:
-        """Stand at a close on or before `since`, or on the base date, to go on to `through`.
+        """Start at a close on or before `since`, or on the base date, to go on to `through`.
 
         A due review that comes in after `through` changes no level of the run, and is conducted
         only with `ahead`. `revisiting` names those that the caller will ask `review` for.
@@ -59,7 +59,9 @@ class Run:
         self.conducted: list[Review] = []
         self._due = self._due_reviews(ahead) if reviewing else []
         self._examined = [*self._due, *revisiting]
-        needed = {day for one in self._examined for day in (one.selection_day, one.weighting_day)}
+        needed = {
+            day for dates in self._examined for day in (dates.selection_day, dates.weighting_day)
+        }
         self._needed = sorted((day for day in needed if day >= base_date), reverse=True)
         self._kept: dict[date, Calculator] = {}
         self._partner: Run | None = None
@@ -99,9 +101,11 @@ class Run:
         return self.calculator
 
     def snapshot(self) -> Snapshot:
-        """Take it at a close, before the calculator settles that."""
+        """Take it at a close, before the calculator ends that day."""
         state, rebalances, before = self.calculator.state, self._rebalances, self._reads
-        decided = (name for one in self.rules.decisions for name in (one.security, one.successor))
+        decided = (
+            name for taken in self.rules.decisions for name in (taken.security, taken.successor)
+        )
         named = {*before.securities, *rebalances.securities, *filter(None, decided)}
         calendars = (self.replay.market.calendars, self.pricing.market.calendars)
         reads = ReadSet(

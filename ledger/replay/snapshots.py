@@ -36,8 +36,8 @@ def worth_keeping(days: Sequence[date]) -> set[date]:
     return {*month_ends[-_RECENT_MONTHS - 1 :], *(day for day in month_ends if day.month == 12)}
 
 
-def outdated(previous: date, latest: date) -> Iterator[date]:
-    """The days whose checkpoints can go when a publication moves on from one day to another."""
+def no_longer_kept(previous: date, latest: date) -> Iterator[date]:
+    """The days whose snapshots can go when a publication moves on from one day to another."""
     months = range(previous.year * 12 + previous.month, latest.year * 12 + latest.month)
     if not months:
         yield previous
@@ -55,19 +55,26 @@ def serialised(snapshot: Snapshot) -> bytes:
 
 
 def reads_of(data: bytes) -> ReadSet | None:
+    first_line, _, _ = data.partition(b"\n")
     try:
-        return _adapters()[0].validate_json(data.partition(b"\n")[0])
+        return _adapters().reads.validate_json(first_line)
     except ValidationError:
         return None
 
 
 def deserialised(data: bytes, reads: ReadSet) -> Snapshot | None:
+    _, _, second_line = data.partition(b"\n")
     try:
-        return Snapshot(*_adapters()[1].validate_json(data.partition(b"\n")[2]), reads)
+        return Snapshot(*_adapters().rest.validate_json(second_line), reads)
     except ValidationError:
         return None
 
 
+class _Adapters(NamedTuple):
+    reads: TypeAdapter[ReadSet]
+    rest: TypeAdapter[tuple[State, date]]
+
+
 @cache
-def _adapters() -> tuple[TypeAdapter[ReadSet], TypeAdapter[tuple[State, date]]]:
-    return TypeAdapter(ReadSet), TypeAdapter(tuple[State, date])
+def _adapters() -> _Adapters:
+    return _Adapters(TypeAdapter(ReadSet), TypeAdapter(tuple[State, date]))

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
+from ledger.aggregates.publication import LevelKey
 from ledger.arithmetic import exact
 from ledger.calculation.calculator import Calculator
 from ledger.calculation.rebalance.plan import RebalancePlan
@@ -90,7 +91,7 @@ def _levels(view: View, index: str, close: Calculator) -> Iterator[Row]:
     book, official = close.rules.on(day), official_levels(view, index, day, day)
     live = close.rules.versions[-1].book.live_date or date.min
     for variant in book.variants:
-        if level := official.get((day, variant)):
+        if level := official.get(LevelKey(day, variant)):
             row: Row = {"date": day, "variant": variant, "back_tested": day < live}
             row |= {"name": book.name, "currency": book.currency}
             yield row | dict(book.identifiers.get(variant, ())) | level._asdict()

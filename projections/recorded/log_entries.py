@@ -4,6 +4,7 @@ from collections import Counter
 from datetime import date
 
 from ledger.aggregates.event import EVENT_TYPES
+from ledger.aggregates.publication import LevelKey
 from ledger.errors import BadInput, suggestion
 from ledger.replay.record.official import official_levels
 from ledger.replay.replay import Replay
@@ -82,7 +83,7 @@ def indices(view: View) -> Table:
         day, book = replay.index(name).published_through, replay.rules(name).versions[-1].book
         last = official_levels(view, name, day, day) if day else {}
         for variant in book.variants:
-            level = last[day, variant].level if day and (day, variant) in last else None
+            level = last[LevelKey(day, variant)].level if day and (day, variant) in last else None
             rows.append([name, variant, book.currency, book.base_date, day, level, book.name])
     columns = ("index", "variant", "currency", "base_date", "published_through", "level", "name")
     return Table(columns, rows, view.position)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from ledger.aggregates.publication import LevelsRestated
+from ledger.aggregates.publication import LevelKey, LevelsRestated
 from ledger.arithmetic import ZERO, exact, rounded
 from ledger.calculation.calculator import Calculator
 from ledger.errors import NotFound
@@ -154,7 +154,7 @@ class _Levels:
 
     def _official(self, day: date, first: bool = False) -> OfficialLevel | None:
         levels = official_levels(self._view, self._index.id, day, day, first)
-        return levels.get((day, self._variant))
+        return levels.get(LevelKey(day, self._variant))
 
 
 def _rounded_level(calculator: Calculator, variant: Variant) -> Decimal:

@@ -7,9 +7,9 @@ from decimal import Decimal
 from itertools import groupby
 from typing import NamedTuple
 
-from ledger.aggregates.publication import Difference, LevelsRestated
+from ledger.aggregates.publication import Difference, LevelKey, LevelsRestated
 from ledger.arithmetic import exact
-from ledger.replay.record.official import Key, OfficialLevel, official_levels
+from ledger.replay.record.official import OfficialLevel, official_levels
 from ledger.replay.replay import Replay
 from ledger.store.view import View
 from projections import arguments
@@ -68,19 +68,19 @@ def levels_and_chart(
     official = official_levels(view, index, start, end)
     levels = {key: official[key] for key in sorted(official) if key[1] in wanted}
     wanted = tuple(name for name in wanted if any(key[1] == name for key in levels))
-    first: dict[Key, Decimal] = {}
+    first: dict[LevelKey, Decimal] = {}
     for _, event in view.events(LevelsRestated, stream=stream, start=start, end=end):
         for each in event.restated:
             if each.old is not None and each.moves and (each.day, each.variant) in levels:
-                first.setdefault((each.day, each.variant), each.old)
+                first.setdefault(each.key, each.old)
     moved = {key: Difference(*key, old, levels[key].level) for key, old in first.items()}
     table = Table(_COLUMNS, _rows(levels, moved, wanted, live), view.position)
     return table, _chart(view, index, levels, moved, wanted, live) if levels else None
 
 
 def _rows(
-    levels: Mapping[Key, OfficialLevel],
-    moved: Mapping[Key, Difference],
+    levels: Mapping[LevelKey, OfficialLevel],
+    moved: Mapping[LevelKey, Difference],
     wanted: Sequence[str],
     live: date,
 ) -> list[Sequence[Cell]]:
@@ -100,8 +100,8 @@ def _rows(
 def _chart(
     view: View,
     index: str,
-    levels: Mapping[Key, OfficialLevel],
-    moved: Mapping[Key, Difference],
+    levels: Mapping[LevelKey, OfficialLevel],
+    moved: Mapping[LevelKey, Difference],
     wanted: Sequence[str],
     live: date,
 ) -> Chart:
@@ -110,7 +110,7 @@ def _chart(
     then = {key: float(each.old or 0) for key, each in moved.items()}
     values = Values.around([*now.values(), *then.values()], 6)
 
-    def drawn(heights: Mapping[Key, float], variant: str) -> str:
+    def drawn(heights: Mapping[LevelKey, float], variant: str) -> str:
         points = [(day, height) for (day, of), height in heights.items() if of == variant]
         return line(points, days, values)
 
@@ -129,14 +129,16 @@ def _chart(
     return Chart(days, values, lines, strips, lanes, marked.actions_since, back_tested, *stems)
 
 
-def _strips(levels: Mapping[Key, OfficialLevel], days: Days) -> list[Spot]:
+def _strips(levels: Mapping[LevelKey, OfficialLevel], days: Days) -> list[Spot]:
     """Each stands for the last day in it, and reaches back to the one before."""
     last = {days.column(day, _STRIPS): day for day in dict.fromkeys(day for day, _ in levels)}
     drawn = sorted({variant for _, variant in levels}, reverse=True)
     return [
         Spot(days.x(day), day, ", ".join([f"{day}", *named]))
         for day in last.values()
-        for named in [[f"{v} {levels[day, v].level:f}" for v in drawn if (day, v) in levels]]
+        for named in [
+            [f"{v} {levels[LevelKey(day, v)].level:f}" for v in drawn if (day, v) in levels]
+        ]
     ]
 
 

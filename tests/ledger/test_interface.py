@@ -81,16 +81,18 @@ def full(tmp_path_factory):
 
 def test_every_reading_in_every_format_stays_as_it_was_known(full):
     position, time = full.head, full.rows("log")[-1]["time"]
-    asked = [(*each, "--format", style) for each in READINGS for style in ("table", "csv", "json")]
-    answers = [full.run(*each).out for each in asked]
+    asked = [
+        (*query, "--format", style) for query in READINGS for style in ("table", "csv", "json")
+    ]
+    answers = [full.run(*query).out for query in asked]
     for table, text, array in zip(*[iter(answers)] * 3, strict=True):
         rows, records = list(csv.DictReader(io.StringIO(text))), json.loads(array)
         assert len(rows) == len(records) == len(table.splitlines()) - 1 > 0
         assert list(rows[0]) == list(records[0])
     full.correct("prices", PRICES + "2024-01-02,A,98\n2024-01-04,B,51")
     full.load("fx", "date,base,quote,rate\n2024-01-03,EUR,USD,1.3")
-    for number, (each, answer) in enumerate(zip(asked, answers, strict=True)):
-        result = full.run(*each, "--known-at", time if number % 2 else position)
+    for number, (query, answer) in enumerate(zip(asked, answers, strict=True)):
+        result = full.run(*query, "--known-at", time if number % 2 else position)
         assert (result.out, f"read at position {position}\n" in result.err) == (answer, True)
     # A position inside a commit resolves to the commit before.
     assert full.run("head", "--known-at", position + 1).out == f"{position}\n"
@@ -148,11 +150,11 @@ def test_a_file_that_is_no_ledger_is_refused_and_left_alone(tmp_path, content):
     elif content == "tables":
         with closing(sqlite3.connect(path)) as connection:
             connection.execute("CREATE TABLE notes (text)")
-    before = {each: each.read_bytes() for each in tmp_path.iterdir()}
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     for command in (["head"], ["levels", "AB"], ["publish"], ["verify"]):
         result = Desk(tmp_path, path).attempt(*command)
         assert (result.code, "other.db" in result.err, "ledger" in result.err) == (1, True, True)
-    assert {each: each.read_bytes() for each in tmp_path.iterdir()} == before
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
 @pytest.mark.parametrize(

@@ -75,7 +75,7 @@ def test_ids_stay_whole_in_a_frame_with_empty_cells(pair):
     pair.correct("prices", PRICES + "2024-01-03,A,101")
     with Ledger(pair.db) as ledger:
         restated_by = projections.levels(ledger, "AB").restated_by
-    assert [str(each) for each in restated_by.dropna()] == ["1"]
+    assert [str(number) for number in restated_by.dropna()] == ["1"]
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from ledger.aggregates.correction import CorrectionApproved, CorrectionProposed
+from ledger.errors import BadInput
 from ledger.facts.change import AnyFact, Change, Kind
 from ledger.facts.close import CloseTable
 from ledger.facts.security import DETAILS
@@ -13,12 +14,22 @@ from ledger.intake.delivery import Row
 from ledger.store.entry import Recorded
 from ledger.store.view import View
 
+MOST_CHANGES = 250_000
+"""In one correction. Nobody can approve more with open eyes, and each is an object in memory."""
 # What a later row may fill in, or leave out, without contradicting the record.
 _OPTIONAL: dict[Kind, tuple[str, ...]] = {
     "securities": DETAILS,
     "prices": ("volume",),
     "actions": ("announced", "confirmed_on", "confirmed_amount"),
 }
+
+
+def check_size(changes: int) -> None:
+    if changes > MOST_CHANGES:
+        raise BadInput(
+            f"{changes:,} rows differ from the record or change published levels, and one "
+            f"correction takes at most {MOST_CHANGES:,}; check the file, or split it"
+        )
 
 
 def completed(old: AnyFact, row: AnyFact) -> AnyFact:
@@ -30,8 +41,8 @@ def completed(old: AnyFact, row: AnyFact) -> AnyFact:
     return row.model_copy(update={name: getattr(old, name) for name in blanks}) if blanks else row
 
 
-def agree(one: AnyFact, other: AnyFact) -> bool:
-    return completed(one, other) == completed(other, one)
+def agree(first: AnyFact, second: AnyFact) -> bool:
+    return completed(first, second) == completed(second, first)
 
 
 class PastValues:
@@ -45,7 +56,7 @@ class PastValues:
     def read(
         cls, view: View, kind: Kind, index: str | None, start: date, end: date
     ) -> "PastValues":
-        settled, proposals = cls(), view.events(CorrectionProposed, start=start, end=end)
+        past, proposals = cls(), view.events(CorrectionProposed, start=start, end=end)
         undone_commits, undone_keys = _undone(view, proposals)
         for header, proposal in proposals:
             if proposal.index != index or proposal.undoes or header.commit in undone_commits:
@@ -56,12 +67,16 @@ class PastValues:
                 if change.fact.kind != kind or header.position < undone_keys.get((kind, key), 0):
                     continue
                 if change.new is None:
-                    settled._withdrawals[key] = f"proposed as correction {number}"
+                    past._withdrawals[key] = f"proposed as correction {number}"
                 elif not approved:
-                    settled.values[key].append((change.new, f"proposed as correction {number}"))
+                    past.values[key].append((change.new, f"proposed as correction {number}"))
                 if approved and change.old:
-                    settled.values[key].append((change.old, f"superseded by correction {number}"))
-        return settled
+                    past.values[key].append((change.old, f"superseded by correction {number}"))
+        return past
+
+    @property
+    def facts(self) -> list[AnyFact]:
+        return [fact for versions in self.values.values() for fact, _ in versions]
 
     def why(self, row: Row) -> str | None:
         if row.withdrawn:
@@ -98,14 +113,14 @@ class Comparison:
     skipped: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
-    def add(self, row: Row, old: AnyFact | None, settled: PastValues) -> None:
-        """Sort one row, given the fact that stands under its key."""
+    def add(self, row: Row, old: AnyFact | None, past: PastValues) -> None:
+        """Sort one row, given the current fact under its key."""
         fact = row.fact if old is None else completed(old, row.fact)
         if (old is None) if row.withdrawn else (fact == old):
             self.known += 1
-            if row.withdrawn and not settled.why(row):
+            if row.withdrawn and not past.why(row):
                 self.absent.append(fact)
-        elif why := settled.why(row):
+        elif why := past.why(row):
             self.skipped.append(f"{(old or fact).subject}: {why}")
         elif old is None:
             self.new.append(fact)

@@ -6,9 +6,9 @@ from datetime import date
 
 from ledger.aggregates.correction import CorrectionProposed
 from ledger.aggregates.market import RowsDisregarded, SecuritiesListed, stream_of
-from ledger.application.imports.comparison import Comparison
+from ledger.application.imports.comparison import Comparison, check_size
 from ledger.application.imports.late_facts import record_harmless
-from ledger.application.imports.matching import check_size, compare
+from ledger.application.imports.matching import compare
 from ledger.application.imports.plausibility import check_facts
 from ledger.application.parallel.workers import Workers
 from ledger.application.proposals.correcting import Proposal, Proposer, propose_changes
@@ -189,7 +189,9 @@ def _list_new(draft: Draft, found: Comparison) -> None:
     if new:
         new.sort(key=lambda security: security.key)
         draft.append(stream_of("securities"), SecuritiesListed(facts=tuple(new)))
-        found.new = [f for f in found.new if isinstance(f, Security) and f.security in listed]
+        found.new = [
+            fact for fact in found.new if isinstance(fact, Security) and fact.security in listed
+        ]
 
 
 def _disregard(draft: Draft, kind: Kind, delivery: Delivery) -> None:

@@ -7,8 +7,7 @@ matter are told from the rest by halving, and are held for a second person.
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from ledger.application.imports.comparison import Comparison
-from ledger.application.imports.matching import check_size
+from ledger.application.imports.comparison import Comparison, check_size
 from ledger.application.parallel.workers import Workers
 from ledger.application.proposals.impact import Assessment, assess
 from ledger.application.recording import record_closes, record_facts
@@ -27,7 +26,7 @@ def record_harmless(
     before, whole = draft.position, dry_run_over(draft)
     _record(whole, kind, found, index)
     assessments = assess(whole, before, workers)
-    moved = [one.impact.index for one in assessments if one.alters_record]
+    moved = [assessment.impact.index for assessment in assessments if assessment.alters_record]
     if not moved:
         draft.adopt(whole)
         return [], list(_warnings(assessments))
@@ -64,7 +63,9 @@ def _record(draft: Draft, kind: Kind, found: Comparison, index: str | None) -> N
 
 
 def _moves(probe: Draft, before: int, workers: Workers) -> bool:
-    return any(one.alters_record for one in assess(probe, before, workers, reviews=False))
+    return any(
+        assessment.alters_record for assessment in assess(probe, before, workers, reviews=False)
+    )
 
 
 def _take_suspects(replay: Replay, found: Comparison, moved: Sequence[str]) -> list[AnyFact]:

@@ -95,8 +95,8 @@ def _lacks_currency(replay: Replay, security: str) -> bool:
 
 @exact
 def _impossible(replay: Replay, actions: Sequence[Action]) -> list[str]:
-    costly = (a for a in actions if a.amount or a.price or a.other)
-    paying = sorted({(a.ex_date, a.security) for a in costly})
+    costly = (action for action in actions if action.amount or action.price or action.other)
+    paying = sorted({(action.ex_date, action.security) for action in costly})
     if not paying:
         return []
     market = replay.market

@@ -10,7 +10,7 @@ from ledger.aggregates.publication import Impact, ImpactAssessed
 from ledger.application.parallel.workers import Workers
 from ledger.application.proposals.enacting import as_if_approved, enact
 from ledger.application.proposals.impact import Assessment, assess, assess_record
-from ledger.errors import BadInput, NotFound
+from ledger.errors import BadInput
 from ledger.facts.action import Action
 from ledger.facts.change import Change, Kind
 from ledger.replay.record.proposals import impacts_as_proposed, next_id, proposal_header
@@ -57,10 +57,7 @@ def correct_rulebook(
 ) -> Proposal:
     """Replace the text of the definition, or of an amendment, as if it had always read so."""
     current = Replay(as_if_approved(draft, proposer.includes)).index(index)
-    texts = {None: current.rulebook} | {one.id: one.rulebook for one in current.decisions}
-    if not texts.get(amendment):
-        raise NotFound(f"decision {amendment} is no approved amendment of {index}")
-    if texts[amendment] == text:
+    if current.text_of(amendment) == text:
         raise BadInput("the rule book agrees with the record, so there is nothing to correct")
     return _propose(
         draft, proposer, kind="rulebook", index=index, rulebook=text, amendment=amendment
@@ -106,9 +103,11 @@ def obstacles(number: int, assessments: Sequence[Assessment]) -> Iterator[str]:
 
 
 def notes_on(number: int, includes: Sequence[int], assessments: Sequence[Assessment]) -> list[str]:
-    others = ", ".join(map(str, includes))
-    notes = [f"approving {number} also approves {others}; the impact is that of all"]
-    return [*notes[: len(includes)], *(f"warning: {one}" for one in obstacles(number, assessments))]
+    notes = [f"warning: {obstacle}" for obstacle in obstacles(number, assessments)]
+    if includes:
+        others = ", ".join(map(str, includes))
+        notes.insert(0, f"approving {number} also approves {others}; the impact is that of all")
+    return notes
 
 
 def _lapsing(view: View, changes: Sequence[Change]) -> Iterator[str]:

@@ -57,7 +57,10 @@ def decide(draft: Draft, name: str, terms: Mapping[str, object], proposer: Propo
     impacts = [assessment.impact for assessment in assessments]
     # Even an impact of nothing is recorded: it marks a decision that reaches into published days.
     record_impacts(draft, decision.id, impacts)
-    notes = [*(f"deviation: {one}" for one in deviations), *_doubts(replay, index, decision)]
+    notes = [
+        *(f"deviation: {deviation}" for deviation in deviations),
+        *_membership_warnings(replay, index, decision),
+    ]
     notes += notes_on(decision.id, proposer.includes, assessments)
     return Proposal(decision.id, impacts, notes=notes)
 
@@ -68,7 +71,7 @@ def _decision(draft: Draft, index: Index, terms: Mapping[str, object]) -> Decisi
         given["value"] = str(value).lower()  # as TOML writes it
     given.setdefault("announced", draft.overlay.pending.time.date())
     if given.get("kind") == "revoke":
-        revoked = [each for each in index.decisions if each.id == given.get("decision")]
+        revoked = [taken for taken in index.decisions if taken.id == given.get("decision")]
         if not revoked or revoked[0].kind == "revoke":
             raise BadInput(
                 f"name an approved decision of {index.id} to revoke, other than a revoke"
@@ -79,7 +82,7 @@ def _decision(draft: Draft, index: Index, terms: Mapping[str, object]) -> Decisi
     try:
         return Decision.model_validate({**given, "id": next_id(draft)})
     except ValidationError as error:
-        problems = [f"{each['loc'][0]}: {each['msg']}" for each in error.errors()]
+        problems = [f"{fault['loc'][0]}: {fault['msg']}" for fault in error.errors()]
         raise BadInput.listing(problems) from None
 
 
@@ -111,7 +114,7 @@ def _unknowns(replay: Replay, index: Index, decision: Decision) -> Iterator[str]
 
 
 @exact
-def _doubts(replay: Replay, index: Index, decision: Decision) -> list[str]:
+def _membership_warnings(replay: Replay, index: Index, decision: Decision) -> list[str]:
     """Members can still change before the decision takes effect, so these refuse nothing."""
     if decision.kind not in ("remove", "successor", "adjust") or not index.published_through:
         return []
@@ -120,12 +123,12 @@ def _doubts(replay: Replay, index: Index, decision: Decision) -> list[str]:
         members = Run(replay, index.id, day, day).constituents(day).basket
     except CannotCalculate:
         return []
-    doubts = []
+    warnings = []
     if decision.security and decision.security not in members:
-        doubts.append(f"{decision.security} is no member after the close of {day}")
+        warnings.append(f"{decision.security} is no member after the close of {day}")
     if decision.successor in members:
-        doubts.append(f"{decision.successor} is a member already after the close of {day}")
-    return [f"warning: {each}" for each in doubts]
+        warnings.append(f"{decision.successor} is a member already after the close of {day}")
+    return [f"warning: {warning}" for warning in warnings]
 
 
 def _deviations(replay: Replay, name: str, decision: Decision) -> Iterator[str]:

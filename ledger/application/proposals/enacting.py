@@ -52,12 +52,15 @@ def included(view: View, number: int | None) -> tuple[int, ...]:
     if number is None:
         return ()
     proposal = proposed(view, number)
-    if (settled := status(view, proposal)) != "proposed":
-        raise NotAllowed(f"{number} is already {settled}; --with takes an open proposal")
+    if (current_status := status(view, proposal)) != "proposed":
+        raise NotAllowed(f"{number} is already {current_status}; --with takes an open proposal")
     if isinstance(proposal.event, CorrectionProposed) and proposal.event.kind == "calculator":
         raise NotAllowed(f"{number} is a `restate`, which keeps its own reason; approve it alone")
-    earlier = (n for n in proposal.event.includes if status(view, proposed(view, n)) == "proposed")
-    return (*earlier, number)
+    others = proposal.event.includes
+    return (
+        *(other for other in others if status(view, proposed(view, other)) == "proposed"),
+        number,
+    )
 
 
 def as_if_approved(view: View, numbers: Sequence[int]) -> Draft:
@@ -84,16 +87,18 @@ def enact(draft: Draft, proposal: CorrectionProposed) -> None:
         event = RuleBookCorrected(
             correction=proposal.id, rulebook=proposal.rulebook, amendment=proposal.amendment
         )
-        check_revision(replay, index, index.apply(event))
+        check_revision(replay, index, index.revised_by(event))
         draft.save(index, event)
 
 
 def enact_decision(draft: Draft, index: Index, approval: DecisionApproved) -> None:
-    replay, revised = Replay(draft), index.apply(approval)
+    replay, revised = Replay(draft), index.revised_by(approval)
+    decision = revised.decisions[-1]
     check_revision(replay, index, revised)
-    if problems := list(_conflicts(replay, index, revised, revised.decisions[-1])):
-        raise BadInput.listing(problems)
-    draft.save(index, approval, *_annulments(replay, index, revised.decisions[-1]))
+    if decision.kind == "rebalance":
+        # This refuses a kind of review that the rule book lacks.
+        schedule(revised.rules(), replay.market, decision.effective, decision.effective)
+    draft.save(index, approval, *_annulments(replay, index, decision))
 
 
 def _annulments(replay: Replay, index: Index, decision: Decision) -> Iterator[ReviewAnnulled]:
@@ -112,27 +117,17 @@ def _annulments(replay: Replay, index: Index, decision: Decision) -> Iterator[Re
 
 
 def up_to_date(view: View, recorded: Recorded[CorrectionProposed]) -> CorrectionProposed:
-    """The proposal against the record as it stands now, which must not have changed under it."""
+    """The proposal against today's record. It is refused if what it replaces has changed."""
     header, proposal = recorded
-    if proposal.rulebook is not None and proposal.index:
-        stream = index_stream(proposal.index)
-        for _, later in view.events(RuleBookCorrected, stream=stream, after=header.position):
-            if later.amendment == proposal.amendment and later.correction not in proposal.includes:
-                raise _overtaken(proposal, "the rule book", f"by correction {later.correction}")
+    _check_rulebook_unchanged(view, proposal, header.position)
     if not proposal.changes:
         return proposal
     on_record = facts_on_record(view, proposal.changes, proposal.index)
-    changes = []
-    for change in proposal.changes:
-        now, new = on_record.get((change.fact.kind, change.fact.key)), change.new
-        if now == new:
-            continue
-        if not (agree(now, change.old or change.fact) if now else change.old is None):
-            content = now.content if now else "withdrawn"
-            raise _overtaken(proposal, f"the {change.fact.subject}", f"it is now {content}")
-        if now and new and proposal.undoes is None:
-            new = completed(now, new)
-        changes.append(Change(old=now, new=new))
+    changes = [
+        _against_the_record(change, on_record.get(full_key(change)), proposal)
+        for change in proposal.changes
+        if on_record.get(full_key(change)) != change.new
+    ]
     if proposal.undoes is not None:
         changes, _ = without_listings_in_use(view, changes, proposal.index)
     if not changes:
@@ -142,10 +137,38 @@ def up_to_date(view: View, recorded: Recorded[CorrectionProposed]) -> Correction
     return proposal.model_copy(update={"changes": tuple(changes)})
 
 
+def _check_rulebook_unchanged(view: View, proposal: CorrectionProposed, since: int) -> None:
+    if proposal.rulebook is None or proposal.index is None:
+        return
+    for _, later in view.events(
+        RuleBookCorrected, stream=index_stream(proposal.index), after=since
+    ):
+        if later.amendment == proposal.amendment and later.correction not in proposal.includes:
+            raise _overtaken(proposal, "the rule book", f"by correction {later.correction}")
+
+
+def _against_the_record(
+    change: Change, fact: AnyFact | None, proposal: CorrectionProposed
+) -> Change:
+    """The fact on record may have gained a detail, such as a volume, but nothing else."""
+    unchanged = agree(fact, change.old or change.fact) if fact else change.old is None
+    if not unchanged:
+        content = fact.content if fact else "withdrawn"
+        raise _overtaken(proposal, f"the {change.fact.subject}", f"it is now {content}")
+    if fact and change.new and proposal.undoes is None:
+        return Change(old=fact, new=completed(fact, change.new))
+    return Change(old=fact, new=change.new)
+
+
+def full_key(change: Change) -> tuple[str, Hashable]:
+    """A key that tells facts of different kinds apart."""
+    return change.fact.kind, change.fact.key
+
+
 def facts_on_record(
     view: View, changes: Sequence[Change], index: str | None
 ) -> dict[tuple[str, Hashable], AnyFact]:
-    """By kind and key: at least those that the changes are about."""
+    """By `full_key`: at least those that the changes are about."""
     found: list[AnyFact] = []
     for kind, of_kind in by_kind(changes).items():
         facts = [fact for change in of_kind for fact in change.sides]
@@ -166,21 +189,3 @@ def _overtaken(proposal: CorrectionProposed, what: str, how: str) -> NotAllowed:
         f"{what} has changed since correction {proposal.id} was proposed ({how}); "
         "reject the correction and propose it again"
     )
-
-
-def _conflicts(replay: Replay, index: Index, revised: Index, decision: Decision) -> Iterator[str]:
-    rules, day = index.rules(), decision.effective
-    book = rules.on(day)
-    if decision.kind in ("remove", "successor", "adjust", "rebalance") and day <= book.base_date:
-        yield f"{index.id} starts on {book.base_date}; the decision must take effect after that"
-    if decision.kind in ("terminate", "disruption") and day < book.base_date:
-        yield f"{index.id} only starts on {book.base_date}"
-    if decision.kind == "rebalance":
-        if not book.committee.extraordinary_rebalance:
-            yield f"the rule book of {index.id} allows no extraordinary rebalance"
-        elif not book.selects:
-            yield f"{index.id} has no reviews of its own; import a composition instead"
-        else:
-            schedule(revised.rules(), replay.market, day, day)
-    if decision.kind == "resumption" and rules.disrupted_since(day) is None:
-        yield f"no market disruption is declared for {index.id} on {day}"

@@ -1,8 +1,11 @@
 """What staged events do to the days that are already published.
 
+    assessments = assess(draft, before, workers)  # the effect of the events after `before`
+
 An index is reached if the events touch something that its run has read (see `dependencies`). Each
-such index is recalculated and held against its official levels. A difference that was there before
-the events, such as a gap that was left to stand, is none of their doing and is left out.
+such index is recalculated and held against its official levels, and its completed reviews are
+conducted again. A difference that was there before the events, such as a gap that was left to
+stand, is none of their doing and is left out. Nothing is recorded here.
 """
 
 from collections.abc import Mapping, Sequence
@@ -12,14 +15,19 @@ from functools import partial
 from itertools import dropwhile
 
 from ledger.aggregates.market import stream_of
-from ledger.aggregates.publication import Difference, Impact, LevelsPublished
+from ledger.aggregates.publication import Difference, Impact, LevelKey, LevelsPublished
 from ledger.application.parallel.workers import Workers
 from ledger.arithmetic import exact
 from ledger.facts.calendar import CalendarYears
 from ledger.replay.dependencies import EVERYTHING, MARKET_INPUTS, OWN_INPUTS, LaterInputs
 from ledger.replay.recalculation import Recalculation, differences, recalculate
 from ledger.replay.record.indices import completed_reviews, published_through
-from ledger.replay.record.official import gaps_on_record, official_levels
+from ledger.replay.record.official import (
+    OfficialLevel,
+    gaps_on_record,
+    is_explained,
+    official_levels,
+)
 from ledger.replay.replay import Replay
 from ledger.replay.reviews.revisiting import is_untraded, revisited
 from ledger.review.record import Review
@@ -129,21 +137,14 @@ def _of_levels(
     assert through is not None
     after = recalculate(replay, name, since, through, ahead)
     official = official_levels(replay.view, name, since, through)
-    moved: list[Difference] = differences(official, after.levels.values())
+    moved = differences(official, after.levels.values())
     result = Assessment(Impact(index=name), after)
     if moved and earlier:
-        old, gaps = (
-            recalculate(earlier, name, moved[0].day, through),
-            gaps_on_record(earlier.view, name),
-        )
-        moved = [one for one in moved if one.recalculated != old.levels.get(one.key)]
-        for key in (one.key for one in moved):
-            on_record = [official[key].as_level(key) if key in official else None]
-            on_record += [gaps[key].recalculated] if key in gaps else []
-            if old.levels.get(key) not in on_record:
-                result.unexplained, result.can_restate = key[0], not old.lacks(through)
-                break
-    lost = any(after.lacks(one.day) for one in moved) or (ahead and after.failure)
+        before = recalculate(earlier, name, moved[0].day, through)
+        moved = [change for change in moved if change.recalculated != before.levels.get(change.key)]
+        result.unexplained = _first_unexplained(moved, official, before, earlier.view, name)
+        result.can_restate = not before.lacks(through)
+    lost = any(after.lacks(difference.day) for difference in moved) or (ahead and after.failure)
     result.joined = tuple(sorted(after.collector.members.difference(index.held)))
     result.impact = Impact(
         index=name,
@@ -154,12 +155,26 @@ def _of_levels(
     return result
 
 
+def _first_unexplained(
+    moved: Sequence[Difference],
+    official: Mapping[LevelKey, OfficialLevel],
+    before: Recalculation,
+    view: View,
+    name: str,
+) -> date | None:
+    gaps = gaps_on_record(view, name)
+    for difference in moved:
+        if not is_explained(difference.key, before.levels.get(difference.key), official, gaps):
+            return difference.day
+    return None
+
+
 def _must_calculate(replay: Replay, before: int | None, name: str, today: date) -> bool:
     """A retired or back-tested index holds up no correction but one of its own inputs."""
     rules, through = replay.rules(name), replay.index(name).published_through or date.min
     if rules.is_live(through) and today <= (rules.last_day or date.max):
         return True
-    return before is not None and bool(replay.changes.own(name, before, through))
+    return before is not None and bool(replay.later_inputs.own(name, before, through))
 
 
 def _add_reviews(
@@ -170,7 +185,9 @@ def _add_reviews(
     reviews = [event.review for _, event in completed]
     changed = _review_lines(replay, name, reviews)
     if changed and earlier:
-        known = _review_lines(earlier, name, [r for r in reviews if r.dates in changed])
+        known = _review_lines(
+            earlier, name, [review for review in reviews if review.dates in changed]
+        )
         for dates, lines in changed.items():
             lines[:] = [line for line in lines if line not in known.get(dates, ())]
     differing = [dates for dates, lines in changed.items() if lines]
@@ -182,7 +199,9 @@ def _add_reviews(
     assessment.to_redo = list(dropwhile(lambda dates: dates not in differing, untraded))
     assessment.impact = assessment.impact.model_copy(
         update={
-            "reviews": tuple(f"{d.label}: {line}" for d in differing for line in changed[d]),
+            "reviews": tuple(
+                f"{dates.label}: {line}" for dates in differing for line in changed[dates]
+            ),
             "untraded": tuple(dates.label for dates in differing if dates in untraded),
         }
     )

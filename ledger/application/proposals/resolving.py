@@ -61,7 +61,7 @@ def approve(draft: Draft, number: int, approver: Approver) -> Approval:
     if approver.departure and not (approver.reason or "").strip():
         raise BadInput("a departure from the restatement policy needs a reason")
     proposal, before = proposed(draft, number), draft.position
-    approvals = [_make_count(draft, one, approver) for one in _together(draft, number, proposal)]
+    approvals = [_make_count(draft, part, approver) for part in _together(draft, number, proposal)]
     cause = partial(_cause, draft, approvals)
     event = proposal.event
     supersedes = isinstance(event, CorrectionProposed) and event.kind == "calculator"
@@ -100,13 +100,13 @@ def _together(draft: Draft, number: int, proposal: Proposed) -> list[Proposed]:
     """The proposal after those that it includes, unless they were approved by themselves."""
     together = []
     for other in proposal.event.includes if status(draft, proposal) == "proposed" else ():
-        settled = status(draft, included := proposed(draft, other))
-        if settled == "rejected":
+        outcome = status(draft, included := proposed(draft, other))
+        if outcome == "rejected":
             raise NotAllowed(
                 f"{number} includes {other}, which is rejected; reject {number} too, and propose "
                 "it again by itself"
             )
-        if settled == "proposed":
+        if outcome == "proposed":
             together.append(included)
     return [*together, proposal]
 
@@ -141,7 +141,11 @@ def _cause(draft: Draft, approvals: Sequence[Approved], index: str) -> Approved:
     """The last of them that is not about another index, since this index's packs will show it."""
     if not approvals[1:]:
         return approvals[0]
-    concerning = (one for one in approvals if _index_of(proposed(draft, one.id)) in (None, index))
+    concerning = (
+        approval
+        for approval in approvals
+        if _index_of(proposed(draft, approval.id)) in (None, index)
+    )
     return [approvals[-1], *concerning][-1]
 
 

@@ -1,4 +1,4 @@
-"""Which of the days that a correction moves are restated, and which stand."""
+"""Which of the days that a correction moves are restated, and which are left to stand."""
 
 from collections.abc import Callable, Sequence
 from datetime import date
@@ -22,7 +22,7 @@ def restate(
     supersedes: bool,
 ) -> dict[str, LevelsRestated]:
     """`cause` gives the approval under which an index is restated."""
-    record_calendars(draft, (years for one in assessments for years in one.calendars))
+    record_calendars(draft, (years for assessment in assessments for years in assessment.calendars))
     replay = Replay(draft)
     for assessment in assessments:
         record_reviews(draft, replay.index(assessment.impact.index), assessment.after.conducted)
@@ -76,7 +76,7 @@ def _restatement(
         last_day=max(days),
         proposal=approval.id,
         restated=tuple(filter(restated, impact.differences)),
-        standing=tuple(one for one in impact.differences if not restated(one)),
+        standing=tuple(difference for difference in impact.differences if not restated(difference)),
         grounds=grounds,
         reviews=impact.reviews,
         supersedes=supersedes,
@@ -95,7 +95,7 @@ def _policy(
     assert through is not None
     book = replay.rules(name).on(through)
     window, threshold = book.corrections.window_days, book.corrections.threshold_bp
-    largest = max((abs(each.basis_points or ZERO) for each in moved), default=ZERO)
+    largest = max((abs(difference.basis_points or ZERO) for difference in moved), default=ZERO)
     if threshold is not None and largest <= threshold:
         return date.max, f"the rule book restates only errors above {threshold} bp"
     if window is not None:

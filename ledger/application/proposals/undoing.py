@@ -7,12 +7,12 @@ from ledger.aggregates.correction import CorrectionApproved, CorrectionProposed
 from ledger.aggregates.market import Corrected, FactsRecorded, stream_of
 from ledger.application.imports.comparison import agree
 from ledger.application.proposals.correcting import Proposal, Proposer, propose_changes
-from ledger.application.proposals.enacting import as_if_approved, facts_on_record
+from ledger.application.proposals.enacting import as_if_approved, facts_on_record, full_key
 from ledger.application.proposals.listings import without_listings_in_use
 from ledger.errors import BadInput
 from ledger.facts.change import AnyFact, Change
 from ledger.store.draft import Draft
-from ledger.store.entry import Commit
+from ledger.store.entry import Commit, Recorded
 from ledger.store.view import View
 
 _MOST_CLOSES = 1_000_000
@@ -41,16 +41,7 @@ def undo(draft: Draft, number: int, proposer: Proposer) -> Proposal:
             + (f"; {remedy} instead" if remedy else "")
         )
     view = as_if_approved(draft, proposer.includes)
-    on_record = facts_on_record(view, made, index)
-    changes, notes = [], []
-    for change in made:
-        now = on_record.get((change.fact.kind, change.fact.key))
-        if now == change.old:
-            continue
-        if agree(now, change.new) if now and change.new else now == change.new:
-            changes.append(Change(old=now, new=change.old))
-        else:
-            notes.append(f"left as it is: the {change.fact.subject} has changed since")
+    changes, notes = _reversed(view, made, index)
     changes, in_use = without_listings_in_use(view, changes, index)
     if in_use:
         notes.append(
@@ -66,47 +57,76 @@ def undo(draft: Draft, number: int, proposer: Proposer) -> Proposal:
     return proposal
 
 
+def _reversed(
+    view: View, made: Sequence[Change], index: str | None
+) -> tuple[list[Change], list[str]]:
+    """The changes that lead back, and a note for each fact that has been corrected since."""
+    on_record = facts_on_record(view, made, index)
+    changes, notes = [], []
+    for change in made:
+        fact = on_record.get(full_key(change))
+        if fact == change.old:
+            continue
+        if agree(fact, change.new) if fact and change.new else fact == change.new:
+            changes.append(Change(old=fact, new=change.old))
+        else:
+            notes.append(f"left as it is: the {change.fact.subject} has changed since")
+    return changes, notes
+
+
 def _changes_made(view: View, commit: Commit) -> tuple[list[Change], str | None]:
-    """With the rows that it held, if they were approved; and the index of any composition."""
-    during, after = view.at(commit.last), commit.first - 1
-    facts: list[AnyFact] = []
-    cells, _ = unpacked([body for _, body in during.bodies(ClosesRecorded, after=after)])
-    cells = cells.take(cells.digits != 0)
-    if len(cells) > _MOST_CLOSES:
-        raise BadInput(
-            f"commit {commit.number} brought {len(cells):,} closes, and `undo` takes at "
-            f"most {_MOST_CLOSES:,}; withdraw or replace them in parts, with `correct prices`"
-        )
-    facts += cells.facts()
-    recorded = during.events(FactsRecorded, after=after)
-    facts += (fact for _, event in recorded for fact in event.facts)
-    corrected = during.events(Corrected, after=after)
-    for header, held in during.events(CorrectionProposed, after=after):
-        for approval in view.headers(CorrectionApproved, stream=header.stream):
-            later = view.at(view.commit(approval.commit).last).events(
-                Corrected, after=approval.position
-            )
-            corrected += [one for one in later if one.event.correction == held.id]
-    streams = {header.stream for header, _ in (*recorded, *corrected)}
-    indices = sorted(one.partition(":")[2] for one in streams if one.startswith("composition:"))
-    if indices and streams - {stream_of("composition", indices[0]), stream_of("securities")}:
-        # A correction of a composition belongs to one index, and is shown to no other's auditor.
-        raise BadInput(
-            f"commit {commit.number} changed a composition of {indices[0]} and other facts too; "
-            "undo the commits that proposed them, one at a time"
-        )
-    index = indices[0] if indices else None
-    new = [Change(new=fact) for fact in facts]
-    before = facts_on_record(view.at(after), new, index)
-    changes = [Change(old=before.get((fact.kind, fact.key)), new=fact) for fact in facts]
+    """What a commit did to the facts, and the index whose composition it changed, if any."""
+    during, before = view.at(commit.last), commit.first - 1
+    recorded = during.events(FactsRecorded, after=before)
+    corrected = [*during.events(Corrected, after=before), *_held_and_approved(view, commit)]
+    index = _only_index(commit, {header.stream for header, _ in (*recorded, *corrected)})
+    facts = [*_closes_of(during, commit), *(fact for _, event in recorded for fact in event.facts)]
+    earlier = facts_on_record(view.at(before), [Change(new=fact) for fact in facts], index)
+    changes = [Change(old=earlier.get((fact.kind, fact.key)), new=fact) for fact in facts]
     changes += (change for _, event in corrected for change in event.changes)
     return list(_net(changes)), index
 
 
+def _closes_of(view: View, commit: Commit) -> Sequence[AnyFact]:
+    cells, _ = unpacked([body for _, body in view.bodies(ClosesRecorded, after=commit.first - 1)])
+    closes = cells.take(cells.digits != 0)
+    if len(closes) > _MOST_CLOSES:
+        raise BadInput(
+            f"commit {commit.number} brought {len(closes):,} closes, and `undo` takes at most "
+            f"{_MOST_CLOSES:,}; withdraw or replace them in parts, with `correct prices`"
+        )
+    return closes.facts()
+
+
+def _held_and_approved(view: View, commit: Commit) -> Iterator[Recorded[Corrected]]:
+    """The rows that an import held came from its file too, though a later commit let them in."""
+    for header, held in view.at(commit.last).events(CorrectionProposed, after=commit.first - 1):
+        for approval in view.headers(CorrectionApproved, stream=header.stream):
+            approving = view.at(view.commit(approval.commit).last)
+            for recorded in approving.events(Corrected, after=approval.position):
+                if recorded.event.correction == held.id:
+                    yield recorded
+
+
+def _only_index(commit: Commit, streams: set[str]) -> str | None:
+    """A correction of a composition belongs to one index, and no other's auditor may see it."""
+    prefix = stream_of("composition", "")
+    compositions = sorted(stream for stream in streams if stream.startswith(prefix))
+    if not compositions:
+        return None
+    index = compositions[0].removeprefix(prefix)
+    if streams - {compositions[0], stream_of("securities")}:
+        raise BadInput(
+            f"commit {commit.number} changed a composition of {index} and other facts too; "
+            "undo the commits that proposed them, one at a time"
+        )
+    return index
+
+
 def _net(changes: Sequence[Change]) -> Iterator[Change]:
     """From the first old value under each key to the last new one."""
-    first = {(change.fact.kind, change.fact.key): change for change in reversed(changes)}
-    last = {(change.fact.kind, change.fact.key): change for change in changes}
+    first = {full_key(change): change for change in reversed(changes)}
+    last = {full_key(change): change for change in changes}
     for key, change in last.items():
         if first[key].old != change.new:
             yield Change(old=first[key].old, new=change.new)

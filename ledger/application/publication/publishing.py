@@ -1,6 +1,6 @@
 """`publish`: every index up to the last day that it can be calculated for, in one commit."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
@@ -17,7 +17,7 @@ from ledger.replay.record.closes import last_day_with_closes
 from ledger.replay.record.proposals import open_corrections
 from ledger.replay.replay import Replay
 from ledger.replay.reviews.partners import partner_on, waits_for
-from ledger.replay.snapshots import outdated, snapshot_name
+from ledger.replay.snapshots import no_longer_kept, snapshot_name
 from ledger.review.record import Review
 from ledger.store.draft import Draft
 
@@ -48,8 +48,8 @@ class Stopped(CannotCalculate):
     """An index fell short of the day asked for. All that came before is on record."""
 
     def __init__(self, published: Published) -> None:
-        stopped = (each for each in published.indices if each.stopped)
-        super().__init__("\n".join(f"{each.index} stopped: {each.stopped}" for each in stopped))
+        stopped = (index for index in published.indices if index.stopped)
+        super().__init__("\n".join(f"{index.index} stopped: {index.stopped}" for index in stopped))
         self.published = published
 
 
@@ -61,63 +61,79 @@ def publish(
     carry_on: bool,
     workers: Workers,
 ) -> Published:
-    replay = Replay(draft)
-    if not all(isinstance(name, str) for name in names):
-        raise BadInput('name each index by its id, as in publish("A", "B")')
-    named = set(names)
-    names = _with_partners(replay, names) if named else replay.ids()
-    if not names:
-        raise NotFound("no index is defined yet; define one first")
-    today = draft.overlay.pending.today
+    replay, today = Replay(draft), draft.overlay.pending.today
+    chosen = _chosen(replay, names)
     last_day = min(through, today) if through else last_day_with_closes(draft, today)
     if last_day is None:
         raise CannotCalculate("the ledger holds no closes yet; import prices first")
-    task = partial(calculate_batches, through=last_day, strict=strict, carry_on=carry_on)
-    batches = {batch.index.id: batch for batch in workers.run(task, draft, names)}
-    record_calendars(draft, (years for one in batches.values() for years in one.calendars))
-    for name, batch in list(batches.items()):
-        if batch.stopped_on is None:
-            continue
-        waiting = _waiting_partner(replay, batch)
-        if waiting in batches and batches[waiting].reviews_after(batch.stopped_on - DAY):
-            # Indices that share a universe are reviewed together or not at all.
-            [shorter] = task(draft, [waiting], through=batch.stopped_on - DAY)
-            shorter.stopped = f"it waits for {name}, which shares its universe"
-            record_calendars(draft, shorter.calendars)
-            batches[waiting] = shorter
-        elif name not in named and (_abandoned(batch) or (named and not waiting)):
+
+    calculate = partial(calculate_batches, through=last_day, strict=strict, carry_on=carry_on)
+    batches = {batch.index.id: batch for batch in workers.run(calculate, draft, chosen)}
+    record_calendars(draft, (years for batch in batches.values() for years in batch.calendars))
+    for stopped in [batch for batch in batches.values() if batch.stopped_on]:
+        name, waiting = stopped.index.id, _waiting_partner(replay, stopped)
+        if waiting in batches:
+            batches[waiting] = _held_back(draft, batches[waiting], stopped, calculate)
+        elif name not in names and (names or stopped.index.is_abandoned):
+            # Nobody asked for it or waits for it, so it must not fail the command.
             del batches[name]
-    indices = [record_reviews(draft, one.index, one.reviews) for one in batches.values()]
-    inputs = draft.position
-    publications = [
-        _record_levels(draft, index, batch, inputs)
-        for index, batch in zip(indices, batches.values(), strict=True)
+
+    publications = _record(draft, list(batches.values()))
+    decisions = [
+        proposal.decision.id for batch in batches.values() for proposal in batch.index.proposals
     ]
-    # All at one position, so that the next run asks only once what has changed since.
-    for batch in batches.values():
-        _keep_snapshots(draft, batch)
-    decisions = [proposal.decision.id for index in indices for proposal in index.proposals]
     notes = [f"nothing is published after today, {today}"] if through and through > today else []
     return Published(publications, sorted(open_corrections(draft) + decisions), notes)
 
 
+def _chosen(replay: Replay, names: Sequence[str]) -> list[str]:
+    """Those that are named, each with the index that shares its universe; by default all."""
+    if not all(isinstance(name, str) for name in names):
+        raise BadInput('name each index by its id, as in publish("A", "B")')
+    pairs = ((name, replay.index(name).partner) for name in names)
+    chosen = list(dict.fromkeys(name for pair in pairs for name in pair if name)) or replay.ids()
+    if not chosen:
+        raise NotFound("no index is defined yet; define one first")
+    return chosen
+
+
 def _waiting_partner(replay: Replay, stopped: CalculationBatch) -> str:
-    """The index that cannot be reviewed while this one stands still, if there is one."""
+    """The index that cannot be reviewed while this one has stopped, if there is one."""
     name, partner, day = stopped.index.id, stopped.index.partner, stopped.stopped_on
     if partner and day and partner_on(replay, partner, day) == name:
         return partner if waits_for(replay, partner, name, day) else ""
     return ""
 
 
-def _abandoned(batch: CalculationBatch) -> bool:
-    """It cannot start, and was terminated on its base date: it must not fail every later run."""
-    rules = batch.index.rules()
-    return rules.last_day == rules.first.base_date
+def _held_back(
+    draft: Draft,
+    batch: CalculationBatch,
+    stopped: CalculationBatch,
+    calculate: Callable[..., list[CalculationBatch]],
+) -> CalculationBatch:
+    """Indices that share a universe are reviewed together or not at all."""
+    assert stopped.stopped_on is not None
+    last_day = stopped.stopped_on - DAY
+    if not batch.reviews_after(last_day):
+        return batch
+    [shorter] = calculate(draft, [batch.index.id], through=last_day)
+    shorter.stopped = f"it waits for {stopped.index.id}, which shares its universe"
+    record_calendars(draft, shorter.calendars)
+    return shorter
 
 
-def _with_partners(replay: Replay, names: Sequence[str]) -> list[str]:
-    pairs = ((name, replay.index(name).partner) for name in names)
-    return list(dict.fromkeys(name for pair in pairs for name in pair if name))
+def _record(draft: Draft, batches: Sequence[CalculationBatch]) -> list[Publication]:
+    """Reviews come first, since they are among the inputs of the levels."""
+    indices = [record_reviews(draft, batch.index, batch.reviews) for batch in batches]
+    inputs = draft.position
+    publications = [
+        _record_levels(draft, index, batch, inputs)
+        for index, batch in zip(indices, batches, strict=True)
+    ]
+    # All at one position, so that the next run asks only once what has changed since.
+    for batch in batches:
+        _keep_snapshots(draft, batch)
+    return publications
 
 
 def _record_levels(draft: Draft, index: Index, batch: CalculationBatch, inputs: int) -> Publication:
@@ -138,6 +154,6 @@ def _record_levels(draft: Draft, index: Index, batch: CalculationBatch, inputs: 
 def _keep_snapshots(draft: Draft, batch: CalculationBatch) -> None:
     name, previous = snapshot_name(batch.index.id), batch.index.published_through
     if previous and batch.days:
-        draft.drop_calculator_snapshots(name, outdated(previous, batch.days[-1]))
+        draft.drop_calculator_snapshots(name, no_longer_kept(previous, batch.days[-1]))
     for day, state in batch.collector.snapshots.items():
         draft.save_calculator_snapshot(name, day, state)

@@ -1,4 +1,4 @@
-"""The closes that stand at a position, as columns."""
+"""The current closes at a position, as columns."""
 
 from collections.abc import Sequence
 from datetime import date, timedelta
@@ -70,7 +70,7 @@ class _Cells:
             self._sizes.append(len(event.changes))
             changes += event.changes
         if changes:
-            self.table = self.table.extended(CloseTable.of([_cell(each) for each in changes]))
+            self.table = self.table.extended(CloseTable.of([_cell(change) for change in changes]))
 
     @property
     def positions(self) -> Column:

@@ -44,7 +44,7 @@ def history(
 def latest(
     view: View, kind: Kind, start: date = date.min, end: date = date.max, index: str | None = None
 ) -> list[FactVersion]:
-    """The facts that stand and touch the days, in the order in which they were first recorded."""
+    """The current facts that touch the days, in the order in which they were first recorded."""
     newest = (versions[-1] for versions in history(view, kind, start, end, index).values())
     return [
         version

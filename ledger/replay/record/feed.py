@@ -62,7 +62,8 @@ class LogFeed:
         years = trading_days.exchange_year(calendar, year)
         if years is None:
             if not any(
-                (each.calendar, each.day.year) == (calendar, year) for each in self._holidays
+                (holiday.calendar, holiday.day.year) == (calendar, year)
+                for holiday in self._holidays
             ):
                 raise CannotCalculate(
                     f"the trading days of {calendar} in {year} are not known; "

@@ -25,9 +25,9 @@ def proposal_header(view: View, number: int) -> Header:
 
 
 def open_corrections(view: View) -> list[int]:
-    settled = {header.stream for header in view.headers(CorrectionApproved, CorrectionRejected)}
+    resolved = {header.stream for header in view.headers(CorrectionApproved, CorrectionRejected)}
     streams = (header.stream for header in view.headers(CorrectionProposed))
-    return [int(stream.partition(":")[2]) for stream in streams if stream not in settled]
+    return [int(stream.partition(":")[2]) for stream in streams if stream not in resolved]
 
 
 def impacts_as_proposed(view: View, header: Header) -> list[Impact]:
