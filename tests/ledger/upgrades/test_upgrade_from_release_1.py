@@ -20,7 +20,7 @@ import pytest
 from tests.ledger.pair import series
 from tests.support.desk import Desk
 
-FIXTURE = Path(__file__).parents[1] / "fixtures/calculator-1.ledger.gz"
+FIXTURE = Path(__file__).parents[2] / "fixtures/calculator-1.ledger.gz"
 PUBLISHED = {
     "RENAMED": [1000, 1000, 900, 940, 940],
     "REVIEWED": [1000, 1000, 1000, 1000, 1050],

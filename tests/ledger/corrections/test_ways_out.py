@@ -271,7 +271,7 @@ def faulty_release(desk):
 
 
 def rows_of_the_manual():
-    page = (Path(__file__).parents[2] / "docs" / "mistakes.md").read_text("utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "mistakes.md").read_text("utf-8")
     return [row for row in re.findall(r"^\| (.+?) \|", page, re.MULTILINE) if row != "mistake"]
 
 

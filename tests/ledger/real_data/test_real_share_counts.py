@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from tests.ledger.test_real_indices import column
+from tests.ledger.real_data.test_real_indices import column
 
 
 def misses(levels, folder):

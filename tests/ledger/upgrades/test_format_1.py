@@ -17,7 +17,7 @@ from ledger.store.draft import dry_run_over
 from tests.ledger.pair import PRICES, PUBLISHED, series
 from tests.support.desk import Desk
 
-FIXTURES = Path(__file__).parents[1] / "fixtures"
+FIXTURES = Path(__file__).parents[2] / "fixtures"
 LATER_TOPICS = {"correction.outlined", "review.annulled"}
 
 
