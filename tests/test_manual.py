@@ -20,7 +20,7 @@ def page(name):
 
 
 def test_the_python_example_prints_what_it_says(tmp_path):
-    [example] = re.findall(r"```python\n(.*?)```", page("python.md"), re.DOTALL)
+    [example] = re.findall(r"```python\n(.*?)```", page("reference/python.md"), re.DOTALL)
     done = subprocess.run(
         [sys.executable, "-c", example], cwd=tmp_path, capture_output=True, text=True
     )
@@ -31,7 +31,7 @@ def test_the_python_example_prints_what_it_says(tmp_path):
 def test_every_command_is_in_the_help_and_the_manual(desk):
     commands = set(get_command(app).commands)
     assert commands <= set(re.findall(r"^  ([a-z-]+)  ", desk.run("--help").out, re.MULTILINE))
-    assert commands <= set(re.findall(r"`([a-z-]+)[ `]", page("commands.md")))
+    assert commands <= set(re.findall(r"`([a-z-]+)[ `]", page("reference/commands.md")))
 
 
 def test_every_event_is_in_the_manual():
@@ -48,6 +48,35 @@ def test_links_lead_to_pages_and_headings_that_exist(path):
         if heading:
             titles = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.MULTILINE)
             assert heading in {re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles}
+
+
+@pytest.mark.parametrize(
+    ("term", "entry"),
+    [("PR", "variant"), ("divisor", "divisor"), ("XNYS", "mic"), ("four eyes", "four-eyes")],
+)
+def test_a_page_that_uses_a_term_of_the_trade_links_to_the_glossary(term, entry):
+    for path in PAGES:
+        text = path.read_text("utf-8")
+        prose = re.sub(r"```.*?```|^    .*?$|`[^`\n]*[a-z][^`\n]*`", "", text, flags=re.S | re.M)
+        if path.name not in ("glossary.md", "architecture.md") and re.search(rf"\b{term}\b", prose):
+            assert f"glossary.md#{entry})" in text, path
+
+
+def test_the_tests_and_scripts_that_stand_for_the_promises_exist():
+    promises = page("testing.md")
+    sources = " ".join(path.read_text("utf-8") for path in ROOT.glob("tests/**/test_*.py"))
+    tests = set(re.findall(r"`(test_\w+)`", promises))
+    paths = re.findall(r"\b(?:tests|scripts)/[\w/.-]+", promises)
+    assert tests
+    assert paths
+    assert tests - set(re.findall(r"def (test_\w+)", sources)) == set()
+    assert [path for path in paths if not (ROOT / path).exists()] == []
+
+
+def test_the_readme_leads_to_every_page():
+    linked = re.findall(r"\]\((docs/[^)#]*\.md)", (ROOT / "README.md").read_text("utf-8"))
+    pages = {path for path in PAGES[1:] if path.parent.name != "guidelines"}
+    assert pages - {ROOT / target for target in linked} == set()
 
 
 def test_the_first_index_of_the_readme_gives_its_levels(tmp_path):

@@ -1,4 +1,4 @@
-"""docs/correcting-an-error.md: its commands on the demo's files, and its figures for the Dow."""
+"""The guide in docs/guide: its commands on the demo's files, and its figures for the Dow."""
 
 import csv
 import os
@@ -16,11 +16,12 @@ from ledger.demo.market import invent
 from ledger.demo.rulebooks import rulebooks
 from tests.evidence.packs import audit, check
 
-PAGE = (Path(__file__).parents[2] / "docs" / "correcting-an-error.md").read_text()
+PAGES = sorted((Path(__file__).parents[2] / "docs" / "guide").glob("*.md"))
+GUIDE = "".join(page.read_text("utf-8") for page in PAGES)
 
 
 def shell(line, monkeypatch):
-    """The little of a shell that the page uses, in this process."""
+    """The little of a shell that the guide uses, in this process."""
     if line.startswith("export "):
         for assignment in line.split()[1:]:
             monkeypatch.setenv(*assignment.split("="))
@@ -37,7 +38,7 @@ def shell(line, monkeypatch):
     return out.getvalue()
 
 
-def test_the_pages_commands_print_what_it_shows(tmp_path, monkeypatch):
+def test_the_guides_commands_print_what_it_shows(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name, text in invent(description()).items():
         # The other markets would only slow the test down.
@@ -47,7 +48,7 @@ def test_the_pages_commands_print_what_it_shows(tmp_path, monkeypatch):
     for name, text in rulebooks(description()).items():
         Path(name).write_text(text)
     printed = []
-    for language, block in re.findall(r"```(\w+)\n(.*?)```", PAGE, re.S):
+    for language, block in re.findall(r"```(\w+)\n(.*?)```", GUIDE, re.S):
         if language == "sh":
             printed = "".join(shell(line, monkeypatch) for line in block.splitlines()).splitlines()
         else:
@@ -78,7 +79,7 @@ def test_the_dows_corrections_from_import_to_verified_pack(desk, shared_data):
         (row["date"], row["old"], row["new"], row["basis_points"])
         for row in csv.DictReader(files["restatements.csv"].decode().splitlines())
     ]
-    assert restated == re.findall(r"^\| (20\S+) \| (\S+) \| (\S+) \| (\S+) \|$", PAGE, re.M)
+    assert restated == re.findall(r"^\| (20\S+) \| (\S+) \| (\S+) \| (\S+) \|$", GUIDE, re.M)
     assert (len(restated), restated[0][:3], restated[-1][:3]) == (
         7,
         ("2017-08-22", "21882.84", "21899.89"),
