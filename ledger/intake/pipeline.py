@@ -1,4 +1,4 @@
-"""The one way in: input, grid, table, facts."""
+"""Runs inputs through all the stages, from bytes to facts."""
 
 import unicodedata
 from collections.abc import Callable, Sequence
@@ -16,13 +16,15 @@ from ledger.intake.kinds import levels
 from ledger.intake.kinds.actions import ActionReader
 from ledger.intake.kinds.composition import CompositionReader
 from ledger.intake.kinds.fx import FixingReader
-from ledger.intake.kinds.plain import HolidayReader, SecurityReader, TaxReader
+from ledger.intake.kinds.holidays import HolidayReader
 from ledger.intake.kinds.prices import PriceReader
 from ledger.intake.kinds.reader import Reader
 from ledger.intake.kinds.reference import ReferenceReader
+from ledger.intake.kinds.securities import SecurityReader
+from ledger.intake.kinds.taxes import TaxReader
 from ledger.intake.kinds.wrong_kind import likelier_kind
 from ledger.intake.limits import MAX_TEXT_BYTES
-from ledger.intake.report import Report, Unreadable, counted, quoted, some
+from ledger.intake.report import Report, Unreadable, abridged, counted, quoted
 from ledger.intake.tables.finder import TableFinder
 from ledger.intake.tables.schema import PROVENANCE
 from ledger.intake.tables.table import Table
@@ -47,8 +49,10 @@ _SHOWN_NOTES = 30
 def read(kind: Kind, inputs: Sequence[Input], options: ReadOptions, context: Context) -> Delivery:
     """The facts in some files, or `BadInput` with all that is wrong in any of them."""
     if kind not in _READERS:
-        raise BadInput(f"'{kind}' is no kind of fact{suggestion(kind, KINDS)}; use {some(KINDS)}")
-    options, report = _checked(options), Report()
+        raise BadInput(
+            f"'{kind}' is no kind of fact{suggestion(kind, KINDS)}; use {abridged(KINDS)}"
+        )
+    options, report = _checked_options(options), Report()
     reader = _READERS[kind](options, context, report)
     finder = TableFinder(reader.schema, options, report, reader.directory.knows)
 
@@ -60,7 +64,7 @@ def read(kind: Kind, inputs: Sequence[Input], options: ReadOptions, context: Con
         name = fspath(given) if isinstance(given, str | PathLike) else "a DataFrame"
         context.progress(f"reading {name} ({number} of {len(inputs)})")
         problems, finder.top = report.count, ()
-        _each_table(finder, given, add)
+        _read_tables(finder, given, add)
         if report.count > problems and (other := likelier_kind(kind, finder.top)):
             report.hint = f"the headings of {name} suggest `import {other}`, not `import {kind}`"
     context.progress("looking for contradictions")
@@ -81,11 +85,12 @@ def read_levels(given: Input, options: ReadOptions) -> list[levels.Level]:
 
     def add(table: Table) -> None:
         for row, level in levels.levels(table):
-            day, variant, value = level
-            if (first := found.setdefault((day, variant or ""), level)) != level:
-                table.fault(row, "level", f"{day} has two levels, {first[2]} and {value}; keep one")
+            first = found.setdefault((level.day, level.variant or ""), level)
+            if first != level:
+                cause = f"{level.day} has two levels, {first.value} and {level.value}; keep one"
+                table.fault(row, "level", cause)
 
-    _each_table(TableFinder(levels.SCHEMA, _checked(options), report), given, add)
+    _read_tables(TableFinder(levels.SCHEMA, _checked_options(options), report), given, add)
     report.refuse_if_faulty()
     return [found[key] for key in sorted(found)]
 
@@ -93,15 +98,15 @@ def read_levels(given: Input, options: ReadOptions) -> list[levels.Level]:
 def read_text(path: str | PathLike[str]) -> tuple[str, str]:
     """A small text file with plain line ends, however it was saved, and the file's SHA-256."""
     source = load(path, MAX_TEXT_BYTES)
-    text = decode(source, optional=False).utf8.decode()
+    text = decode(source, has_option=False).utf8.decode()
     # Accents and spaces as cells are read, so that a word in a rule book matches the data's.
     text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
     return text.replace("\r\n", "\n").replace("\r", "\n"), sha256(source.data).hexdigest()
 
 
-def _each_table(finder: TableFinder, given: Input, use: Callable[[Table], None]) -> None:
-    """One file's refusal does not keep the problems of the next from being found."""
-    finder.schema.check_choices(finder.options.columns)
+def _read_tables(finder: TableFinder, given: Input, use: Callable[[Table], None]) -> None:
+    """Pass each table of one input to `use`. A refusal is reported, and reading goes on."""
+    finder.schema.check_overrides(finder.options.columns)
     report = finder.report
     report.next_file()
     try:
@@ -117,6 +122,7 @@ def _each_table(finder: TableFinder, given: Input, use: Callable[[Table], None])
 
 
 def _describe(table: Table) -> None:
+    """Add the note that says how a table was read, and which of its columns were not."""
     renamed = [
         f"{column} from {quoted(heading)}"
         for column, heading in table.headings.items()
@@ -126,15 +132,16 @@ def _describe(table: Table) -> None:
         *(heading for column, heading in table.headings.items() if column not in table.used),
         *(heading for heading, _ in table.unused if folded(heading) not in PROVENANCE),
     ]
-    how = [table.how[0], ", ".join(renamed), *table.how[1:]]
+    file_format, *decisions = table.notes
+    how = [file_format, ", ".join(renamed), *decisions]
     if unused := [quoted(heading) for heading in dict.fromkeys(unused) if heading]:
-        how.append(f"did not use {some(unused)}")
+        how.append(f"did not use {abridged(unused)}")
     table.report.notes.append(f"{table.name}: {'; '.join(filter(None, how))}")
     if not len(table):
         table.warn("it has a header but no rows")
 
 
-def _checked(options: ReadOptions) -> ReadOptions:
+def _checked_options(options: ReadOptions) -> ReadOptions:
     for flag, value, choices in (
         ("--date-order", options.date_order, list(ORDERS)),
         ("--decimal", options.decimal, list(MARKS)),

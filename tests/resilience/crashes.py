@@ -48,6 +48,6 @@ def _crash(desk, twin, random, command, by="operations"):
     desk.run("verify")
     again = desk.attempt(*command, by=by)
     assert again.code == 0 or "already approved" in again.err, again.text
-    for reading in (["head"], ["levels", "I0"], ["levels", "I1", "--recalculated"]):
-        assert desk.run(*reading).out == twin.run(*reading).out, f"{command} was not finished"
+    for query in (["head"], ["levels", "I0"], ["levels", "I1", "--recalculated"]):
+        assert desk.run(*query).out == twin.run(*query).out, f"{command} was not finished"
     return "absent" if after == before else "whole"

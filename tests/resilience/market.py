@@ -8,15 +8,15 @@ BASE = date(2024, 1, 2)
 
 
 def weekdays(count):
-    days = (BASE + timedelta(n) for n in range(2 * count + 2))
+    days = (BASE + timedelta(offset) for offset in range(2 * count + 2))
     return [day for day in days if day.weekday() < 5][:count]
 
 
 def closes(days, securities):
     return PRICES + "\n".join(
-        f"{day},S{n},{100 + n % 7 + day.toordinal() * (n + 1) % 97 / 100:.2f}"
+        f"{day},S{security},{100 + security % 7 + day.toordinal() * (security + 1) % 97 / 100:.2f}"
         for day in days
-        for n in range(securities)
+        for security in range(securities)
     )
 
 
@@ -24,11 +24,12 @@ def open_market(desk, securities, indices, **keys):
     """Each index holds ten securities, the first from S0 on, the second from S1 on."""
     desk.run("init")
     desk.load(
-        "securities", "security,currency\n" + "".join(f"S{n},USD\n" for n in range(securities))
+        "securities",
+        "security,currency\n" + "".join(f"S{security},USD\n" for security in range(securities)),
     )
     desk.load("prices", closes([BASE], securities))
     for number in range(indices):
         desk.define(rulebook(id=f"I{number}", **keys))
-        weights = "".join(f"{BASE},S{number + n},10%\n" for n in range(10))
+        weights = "".join(f"{BASE},S{number + security},10%\n" for security in range(10))
         desk.load("composition", "date,security,weight\n" + weights, "--index", f"I{number}")
     return desk

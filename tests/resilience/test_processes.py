@@ -54,18 +54,24 @@ def test_eight_processes_leave_one_order_and_readers_see_only_whole_commits(data
             assert (set(days.values()) <= {100}, len(days) % 2) == (True, 0)
             seen.add(desk.head)
         *others, approvals = zip(*map(heard, pipes), strict=True)
-    assert [each.text for results in others for each in results if each.code] == []
+    assert [result.text for results in others for result in results if result.code] == []
     # Both corrections replace the same close, so whichever is approved second is out of date.
-    refusals = [each.err for each in approvals if each.code]
+    refusals = [approval.err for approval in approvals if approval.code]
     assert len(refusals) == 7
     reasons = ("already approved", "has changed since")
-    assert [each for each in refusals if not any(reason in each for reason in reasons)] == []
+    assert [
+        refusal for refusal in refusals if not any(reason in refusal for reason in reasons)
+    ] == []
     assert seen <= {int(row["position"]) for row in desk.rows("log")}
     events = desk.rows("log", "--events")
     assert [int(row["position"]) for row in events] == list(range(1, desk.head + 1))
     for stream in ("index:I0", "index:I1"):
-        spans = [e for e in events if (e["stream"], e["topic"]) == (stream, "levels.published")]
-        assert all(a["last_day"] < b["first_day"] for a, b in pairwise(spans))
+        spans = [
+            event
+            for event in events
+            if (event["stream"], event["topic"]) == (stream, "levels.published")
+        ]
+        assert all(earlier["last_day"] < later["first_day"] for earlier, later in pairwise(spans))
     assert list(desk.levels("I1")) == list(map(str, DAYS))
     assert desk.levels("I1") == desk.levels("I1", "--recalculated")
     assert len(desk.rows("show", "prices", "--from", DAYS[1], "--to", DAYS[1])) == 1

@@ -8,14 +8,14 @@ from tests.store.tally import Counted, Tally, count, march, sql
 
 def kept(view, end=31):
     return [
-        (each.day.day, each.position, each.state)
-        for each in view.calculator_snapshots("x", march(end))
+        (snapshot.day.day, snapshot.position, snapshot.state)
+        for snapshot in view.calculator_snapshots("x", march(end))
     ]
 
 
 @pytest.fixture
 def warm(store):
-    """Amounts 1 to 45 at positions 2 to 46; checkpoints for 1 to 3 March at 11, 21 and 31."""
+    """Amounts 1 to 45 at positions 2 to 46; calculator snapshots for 1 to 3 March at 11, 21, 31."""
     with store.commit("operations", "count") as draft:
         state = draft.load(Tally, "a")
         for amount in range(1, 46):
@@ -34,7 +34,7 @@ def folded(monkeypatch):
 
 def test_loading_folds_only_what_follows_the_last_snapshot(warm, folded):
     view = warm.view()
-    for reading, total, folds in [
+    for viewed, total, folds in [
         (view, 1035, 5),
         (view.at(40), 780, 19),
         (view.at(20), 190, 19),
@@ -42,7 +42,7 @@ def test_loading_folds_only_what_follows_the_last_snapshot(warm, folded):
         (dry_run_over(view.uncached().at(46)), 1035, 45),
     ]:
         folded.clear()
-        assert (reading.load(Tally, "a").total, len(folded)) == (total, folds)
+        assert (viewed.load(Tally, "a").total, len(folded)) == (total, folds)
 
 
 def test_a_snapshot_is_not_used_once_its_class_has_gained_a_field(warm):
@@ -69,14 +69,14 @@ def test_a_state_that_json_would_alter_is_never_a_snapshot(store):
     assert store.view().load(Loose, "a").seen == (1,)
 
 
-def test_checkpoints_come_latest_first_and_never_from_the_future(warm):
+def test_calculator_snapshots_come_latest_first_and_never_from_the_future(warm):
     view = warm.view()
     assert kept(view) == [(3, 31, b"30"), (2, 21, b"20"), (1, 11, b"10")]
     assert kept(view, end=2) == kept(view.at(30)) == [(2, 21, b"20"), (1, 11, b"10")]
     assert kept(view.uncached()) == list(view.calculator_snapshots("y", march(31))) == []
 
 
-def test_a_checkpoint_is_replaced_or_forgotten_with_the_commit(warm):
+def test_a_calculator_snapshot_is_replaced_or_dropped_with_the_commit(warm):
     expected = [(2, 47, b"new"), (1, 11, b"10")]
     with warm.commit("operations", "approve") as draft:
         draft.append("b", Counted(amount=1))
@@ -100,7 +100,7 @@ def test_a_checkpoint_is_replaced_or_forgotten_with_the_commit(warm):
 )
 def test_losing_or_spoiling_the_cache_changes_no_answer(warm, damage):
     sql(warm, damage)
-    assert [warm.view().at(n).load(Tally, "a").total for n in (5, 46)] == [10, 1035]
+    assert [warm.view().at(position).load(Tally, "a").total for position in (5, 46)] == [10, 1035]
     assert kept(warm.view()) == integrity.check(warm.view()) == []
     count(warm, 1)
     with warm.commit("operations", "publish") as draft:

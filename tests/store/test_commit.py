@@ -57,7 +57,8 @@ def test_a_draft_sees_its_events_and_readers_do_not(filled):
     with filled.commit("committee", "decide") as draft:
         state = draft.save(draft.load(Tally, "a"), Counted(amount=100), Counted(amount=200))
         assert (state.total, state.version, draft.position) == (313, 6, 9)
-        assert [draft.at(n).load(Tally, "a").total for n in (2, 8, 9)] == [1, 113, 313]
+        totals = [draft.at(position).load(Tally, "a").total for position in (2, 8, 9)]
+        assert totals == [1, 113, 313]
         assert pickle.loads(pickle.dumps(draft)).load(Tally, "a") == state
         assert draft.commit(draft.event_at(9).header.commit).author == "committee"
         assert filled.view().position == 7
@@ -65,7 +66,7 @@ def test_a_draft_sees_its_events_and_readers_do_not(filled):
     assert filled.view().headers() == foreseen
 
 
-def test_a_trial_is_never_stored_and_leaves_its_base_alone(store):
+def test_a_dry_run_is_never_stored_and_leaves_its_base_alone(store):
     with store.commit("operations", "correct") as draft:
         draft.append("a", Counted(amount=1))
         what_if = dry_run_over(draft)
@@ -136,4 +137,4 @@ def test_two_ledgers_in_one_process_stay_apart(store, tmp_path):
         with store.commit("operations", "count") as draft:
             draft.append("a", Counted(amount=100))
             fill(other)
-        assert [each.view().load(Tally, "a").total for each in (store, other)] == [100, 13]
+        assert [opened.view().load(Tally, "a").total for opened in (store, other)] == [100, 13]

@@ -40,7 +40,7 @@ def test_every_reference_consistency_proof_is_judged_and_built_as_published(shar
 
 
 def test_proofs_hold_for_every_tree_of_up_to_20_leaves():
-    leaves = [merkle.leaf_hash(bytes([n])) for n in range(20)]
+    leaves = [merkle.leaf_hash(bytes([index])) for index in range(20)]
     for size in range(1, 21):
         tree, root = leaves[:size], merkle.root(leaves[:size])
         for index in range(size):

@@ -45,10 +45,11 @@ class TestRecorderOnPostgreSQL(RecorderCase):
 
 
 def test_the_notification_log_and_event_store_stop_at_the_views_position(filled):
-    journal = EventRepository(Recorder(filled.view().source, 5))
-    assert [each.id for each in journal.notification_log["3,9"].items] == [3, 4, 5]
-    assert [each.originator_version for each in journal.events.get("a", gt=1)] == [2, 3]
-    assert [each.originator_version for each in journal.events.get("a", lte=2, desc=True)] == [2, 1]
+    repository = EventRepository(Recorder(filled.view().source, 5))
+    assert [event.id for event in repository.notification_log["3,9"].items] == [3, 4, 5]
+    assert [event.originator_version for event in repository.events.get("a", gt=1)] == [2, 3]
+    newest_first = repository.events.get("a", lte=2, desc=True)
+    assert [event.originator_version for event in newest_first] == [2, 1]
 
 
 def test_the_environment_does_not_choose_the_persistence(store, monkeypatch):

@@ -44,7 +44,9 @@ CHOICES = [
 
 
 def in_memory(view, without=()):
-    bodies = {each.position: body for each, body in view.bodies() if each.position not in without}
+    bodies = {
+        header.position: body for header, body in view.bodies() if header.position not in without
+    }
     return View(MemorySource(view.headers(), bodies, view.commits()), view.position)
 
 

@@ -1,4 +1,4 @@
-"""CSV and its kin: comma, semicolon, tab or bar between cells."""
+"""Text with a comma, semicolon, tab or bar between its cells."""
 
 import csv
 import re
@@ -38,7 +38,7 @@ def delimited_grid(source: Source, text: Text) -> Grid:
         if len(data) > limits.MAX_ROWS:
             check_shape(name, max(data.count(b"\n"), data.count(b"\r")), 1)
         if len(data) >= BULK_BYTES:
-            from ledger.intake.files.bulk import read_csv
+            from ledger.intake.files.arrow import read_csv
 
             if block := read_csv(name, data, separator, top, skipped):
                 return block
@@ -52,7 +52,7 @@ def _separator(name: str, data: bytes) -> str:
     """The one that brings out the most known headings, and then the one that splits most rows."""
     sample = "".join(islice(_lines(name, data), TOP_ROWS // 2))
 
-    def merit(separator: str) -> tuple[int, int]:
+    def score(separator: str) -> tuple[int, int]:
         if separator not in sample:
             return 0, 0
         rows = []
@@ -63,9 +63,9 @@ def _separator(name: str, data: bytes) -> str:
             pass  # Reported, with its row, when the file is read.
         return max((sum(map(is_heading, row)) for row in rows), default=0), len(rows)
 
-    merits = {separator: merit(separator) for separator in _SEPARATORS}
-    best = max(merits, key=merits.__getitem__)
-    return best if merits[best][1] else ","
+    scores = {separator: score(separator) for separator in _SEPARATORS}
+    best = max(scores, key=scores.__getitem__)
+    return best if scores[best][1] else ","
 
 
 def _lines(name: str, data: bytes) -> Iterator[str]:

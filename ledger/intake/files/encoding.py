@@ -32,14 +32,14 @@ _NOT_WESTERN = re.compile(
 class Text:
     utf8: bytes
     encoding: str
-    doubt: str | None = None
-    """A warning, where the encoding had to be inferred."""
+    warning: str | None = None
+    """Set where the encoding had to be inferred."""
 
 
-def decode(source: Source, encoding: str | None = None, optional: bool = True) -> Text:
-    """A byte-order mark decides, then the user's word, then what the bytes allow.
+def decode(source: Source, encoding: str | None = None, has_option: bool = True) -> Text:
+    """A byte-order mark decides, then `--encoding`, then what the bytes allow.
 
-    Without `optional`, the command has no `--encoding` for a refusal to point to.
+    `has_option` says whether the command has an `--encoding` that a refusal can point to.
     """
     data = source.data
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
@@ -49,7 +49,7 @@ def decode(source: Source, encoding: str | None = None, optional: bool = True) -
         raise BadInput(f"{source.name} is not text, xlsx, Parquet, zip or gzip; save it as CSV")
     if data.isascii() or _is_utf8(data):
         return Text(data, "UTF-8")
-    return _code_page(source, optional)
+    return _code_page(source, has_option)
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -87,7 +87,7 @@ def _recoded(source: Source, encoding: str) -> bytes:
         ) from None
 
 
-def _code_page(source: Source, optional: bool) -> Text:
+def _code_page(source: Source, has_option: bool) -> Text:
     if _UTF8_LETTER.search(source.data) and not _NOT_WESTERN.search(_without_utf8(source.data)):
         return Text(_recoded(source, "UTF-8"), "UTF-8")
     text = source.data.decode(_WESTERN, "replace")
@@ -96,16 +96,16 @@ def _code_page(source: Source, optional: bool) -> Text:
         row = text.count("\n", 0, odd.start()) + 1
         raise BadInput(
             f"{source.name}, row {row}: the encoding is neither UTF-8 nor {_WESTERN}; save the "
-            f"file as UTF-8{option if optional else ''}"
+            f"file as UTF-8{option if has_option else ''}"
         )
     first = re.search(r"[^\x00-\x7f]\w*", text)
     assert first, "the bytes are not ASCII"
     word = re.split(r"\W", text[max(0, first.start() - 20) : first.start()])[-1] + first[0]
-    doubt = (
+    warning = (
         f"{source.name} is not UTF-8 and was read as {_WESTERN}; if {quoted(word)} is misspelt, "
         "name the code page with --encoding"
     )
-    return Text(text.encode(), _WESTERN, doubt)
+    return Text(text.encode(), _WESTERN, warning)
 
 
 def _without_utf8(data: bytes) -> str:

@@ -8,7 +8,7 @@ from ledger.intake.files.delimited import delimited_grid
 from ledger.intake.files.encoding import decode
 from ledger.intake.files.grid import Grid
 from ledger.intake.files.headerless import headerless_grid
-from ledger.intake.files.records import json_grids
+from ledger.intake.files.json_records import json_grids
 from ledger.intake.files.source import ZIP, Source
 from ledger.intake.report import Report
 
@@ -19,7 +19,7 @@ _CONTENT = re.compile(rb"\S")
 
 
 def grids(source: Source, options: ReadOptions, report: Report) -> list[Grid]:
-    """The tables that a file holds: one, but for a workbook or JSON."""
+    """The tables that a file holds: one, unless it is a workbook or JSON."""
     if source.data.startswith((*ZIP, _OLD_WORKBOOK)):
         from ledger.intake.files.workbook import workbook_grids
 
@@ -35,8 +35,8 @@ def grids(source: Source, options: ReadOptions, report: Report) -> list[Grid]:
         raise BadInput(f"{source.name} is empty; check the export or download that made it")
     if _MARKUP.match(text.utf8):
         raise BadInput(f"{source.name} is a web page or XML, not a table; fetch it as CSV or xlsx")
-    if text.doubt:
-        report.warnings.append(text.doubt)
+    if text.warning:
+        report.warnings.append(text.warning)
     if _JSON.match(text.utf8):
         return json_grids(source, text.utf8)
     return [headerless_grid(Source(source.name, text.utf8), report) or delimited_grid(source, text)]

@@ -9,8 +9,8 @@ from pyarrow import parquet
 
 from ledger.errors import BadInput
 from ledger.intake import limits
-from ledger.intake.files.bulk import coded_cells, text_cells
-from ledger.intake.files.cells import Cells, Coded, cell_text
+from ledger.intake.files.arrow import encoded_cells, text_cells
+from ledger.intake.files.cells import Cells, EncodedCells, cell_text
 from ledger.intake.files.grid import Block, Grid, check_cells, check_shape
 from ledger.intake.files.source import Source, check_size
 
@@ -87,7 +87,7 @@ def _series_cells(series: "Series[Any]") -> Cells:
     except (pa.ArrowException, TypeError):
         pass  # A type that pyarrow lacks is read value by value, as objects are.
     values = zip(series, series.isna(), strict=True)
-    cells = Coded.of("" if missing else cell_text(value) for value, missing in values)
+    cells = EncodedCells.of("" if missing else cell_text(value) for value, missing in values)
     check_cells(FRAME, cells)
     return cells
 
@@ -95,14 +95,14 @@ def _series_cells(series: "Series[Any]") -> Cells:
 def _cells(name: str, array: Any) -> Cells:
     kind = array.type
     if pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_decimal(kind):
-        return text_cells(name, array.cast(pa.string()).fill_null(""), exact=True)
+        return text_cells(name, array.cast(pa.string()).fill_null(""), stored_as_numbers=True)
     if pa.types.is_dictionary(kind):
         whole = array.unify_dictionaries().combine_chunks()
-        values = Coded.of([*map(cell_text, whole.dictionary.to_pylist()), ""])
+        values = EncodedCells.of([*map(cell_text, whole.dictionary.to_pylist()), ""])
         codes = whole.indices.cast(pa.int32()).fill_null(len(whole.dictionary))
         cells = values.take(codes.to_numpy())
     else:
-        cells = coded_cells(array)
+        cells = encoded_cells(array)
     check_cells(name, cells)
     return cells
 

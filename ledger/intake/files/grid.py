@@ -1,4 +1,8 @@
-"""What every file format comes down to: rows and columns of text."""
+"""A grid is what every file format comes down to: rows and columns of text.
+
+Its first rows are read at once, so that the header can be found among them. The rest is read only
+when it is known where the header ends, and then by columns.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -9,7 +13,7 @@ import numpy as np
 from ledger.errors import BadInput
 from ledger.facts.close import Column
 from ledger.intake import limits
-from ledger.intake.files.cells import Cells, Coded, Coder, trim
+from ledger.intake.files.cells import Cells, EncodedCells, Encoder, trim
 
 TOP_ROWS = 100
 """How far down a header may stand."""
@@ -35,7 +39,7 @@ class Grid:
     top: Sequence[Sequence[str]]
     """The first rows, in which the header is sought."""
     below: Callable[[int], Block]
-    """Reads all but so many of the first rows."""
+    """Reads the rest of the rows, given how many to skip."""
     label: str = ""
     """The name of the file or sheet, which may be that of a security."""
     sheet: str = ""
@@ -43,7 +47,7 @@ class Grid:
     first_row: int = 1
     """The number of the first row. It is 0 where the header is no row of the file."""
     decimal_point: bool = False
-    """The format's own numbers have a decimal point, so `1.234` alone raises no doubt."""
+    """The format's own numbers have a decimal point, so `1.234` alone is not ambiguous."""
     title: Sequence[str] = field(default_factory=list)
     """What the file says about the table, outside it."""
 
@@ -54,23 +58,23 @@ def top_of(rows: Iterable[Sequence[str]]) -> list[list[str]]:
 
 def block_of(name: str, rows: Iterable[Sequence[str]]) -> Block:
     """Turn rows into columns a batch at a time, so that only distinct texts stay in memory."""
-    coders: list[Coder] = []
+    encoders: list[Encoder] = []
     batches: list[list[Column]] = []
     widths: list[Column] = [np.zeros(0, np.int32)]
     height = 0
     stream = iter(rows)
-    while batch := list(islice(stream, _BATCH_CELLS // (len(coders) or 2000) + 1)):
+    while batch := list(islice(stream, _BATCH_CELLS // (len(encoders) or 2000) + 1)):
         widths.append(np.fromiter(map(len, batch), np.int32))
-        width = max(int(widths[-1].max()), len(coders))
+        width = max(int(widths[-1].max()), len(encoders))
         check_shape(name, height + len(batch), width)
-        while len(coders) < width:
-            coders.append(Coder())
-            batches.append([np.repeat(coders[-1].encode([""]), height)])
+        while len(encoders) < width:
+            encoders.append(Encoder())
+            batches.append([np.repeat(encoders[-1].encode([""]), height)])
         columns = zip_longest(*batch, [""] * width, fillvalue="")
-        for coder, codes, column in zip(coders, batches, columns, strict=True):
-            codes.append(coder.encode(column[:-1]))
+        for encoder, codes, column in zip(encoders, batches, columns, strict=True):
+            codes.append(encoder.encode(column[:-1]))
         height += len(batch)
-    cells = [coder.cells(codes) for coder, codes in zip(coders, batches, strict=True)]
+    cells = [encoder.cells(codes) for encoder, codes in zip(encoders, batches, strict=True)]
     for column_cells in cells:
         check_cells(name, column_cells)
     return Block(cells, np.concatenate(widths))
@@ -86,7 +90,7 @@ def check_shape(name: str, rows: int, columns: int, cells: int = limits.MAX_CELL
             raise BadInput(f"{name} has more than the limit of {limit:,} {what}; split it")
 
 
-def check_cells(name: str, cells: Coded) -> None:
+def check_cells(name: str, cells: EncodedCells) -> None:
     if max(map(len, cells.texts), default=0) > limits.MAX_CELL_LENGTH:
         raise cell_too_long(name)
 

@@ -23,7 +23,7 @@ ARCHIVE_FAULTS = (BadZipFile, OSError, EOFError, RuntimeError, ValueError, zlib.
 
 _GZIP = b"\x1f\x8b"
 _ALWAYS_UNPACKED = 16 * MIB
-_PAPERWORK = ("readme", "license", "licence", "leiame", "liesmich")
+_DOCUMENTATION = ("readme", "license", "licence", "leiame", "liesmich")
 
 
 @dataclass(frozen=True)
@@ -108,7 +108,7 @@ class Unpacker:
             )
 
     def _gunzip(self, source: Source) -> Source:
-        # A gzip file's own word on its size cannot be trusted: measure first, keeping nothing.
+        # The size that a gzip file states cannot be trusted, so measure it before keeping any.
         with gzip.open(BytesIO(source.data)) as stream:
             while chunk := stream.read(MIB):
                 self._spend(len(chunk))
@@ -138,7 +138,7 @@ class Unpacker:
         path = PurePosixPath(member.lower())
         if path.name.startswith(".") or "__macosx" in path.parts:
             return False
-        if path.stem in _PAPERWORK or path.suffix in (".pdf", ".md"):
+        if path.stem in _DOCUMENTATION or path.suffix in (".pdf", ".md"):
             self._report.notes.append(f"{archive.name}: left out {member}")
             return False
         return True

@@ -10,7 +10,6 @@ from ledger.facts.action import CASH, IN_KIND, Action
 from ledger.facts.close import Column
 from ledger.facts.record import trimmed
 from ledger.intake.delivery import Row
-from ledger.intake.kinds import payouts, price_warnings, terms
 from ledger.intake.kinds.reader import Reader
 from ledger.intake.report import Unreadable
 from ledger.intake.tables import columns
@@ -18,6 +17,7 @@ from ledger.intake.tables.columns import Values
 from ledger.intake.tables.schema import Schema, unit_of
 from ledger.intake.tables.table import Table
 from ledger.intake.values import words
+from ledger.intake.vendors import action_terms, payouts, pitfalls
 
 _MONEY = ("amount", "price", "confirmed_amount")
 _JOINING = ("spin_off", "rename")
@@ -52,14 +52,18 @@ class ActionReader(Reader):
         payouts.keep_share_class(table, self.options.security)
         payouts.take_label_and_rate(table)
         beside = "type" not in table and table.first_of(*payouts.COLUMNS)
-        found = payouts.beside_closes(table, needed) if beside else _typed(table, needed, withdrawn)
+        found = (
+            payouts.beside_closes(table, needed)
+            if beside
+            else _terms_by_row(table, needed, withdrawn)
+        )
         dated = table.first_of("ex_date", "cum_date", "date") or "ex_date"
         days = columns.row_days(table, dated, needed)
         if beside and table.unused:
-            price_warnings.warn_of_periods(table, days)
+            pitfalls.warn_of_periods(table, days)
         elif beside:
-            price_warnings.warn_of_lone_dividends(table)
-        securities = self.naming.identify(table, days, needed)
+            pitfalls.warn_of_lone_dividends(table)
+        securities = self.matcher.identify(table, days, needed)
         details = _details(table)
         for row in table.live_rows():
             if not needed[row]:
@@ -75,14 +79,13 @@ class ActionReader(Reader):
     def _action(
         self, table: Table, row: int, action: Terms, dated: str, checked: bool
     ) -> Action | None:
-        for column, step in (
-            (dated, self._ex_date),
-            ("other", self._other),
-            ("amount", self._money),
-        ):
+        """Complete a row's terms and check them. None if the row is refused."""
+        steps = {"other": self._identify_other, "amount": self._take_amounts}
+        if dated == "cum_date":
+            steps = {"cum_date": self._move_to_ex_date, **steps}
+        for column, step in steps.items():
             try:
-                if column != dated or dated == "cum_date":
-                    step(table, action)
+                step(table, action)
             except Unreadable as error:
                 table.fault(row, column, str(error))
                 return None
@@ -94,7 +97,7 @@ class ActionReader(Reader):
             table.warn(f"the {fact.subject} has no amount, and counts for nothing until it has")
         return None if table.bad[row] else fact
 
-    def _ex_date(self, table: Table, action: Terms) -> None:
+    def _move_to_ex_date(self, table: Table, action: Terms) -> None:
         security = self.directory.details(action["security"], action["ex_date"])
         exchange = security.exchange or _HOME_EXCHANGES.get(security.currency or "")
         if not exchange:
@@ -105,20 +108,20 @@ class ActionReader(Reader):
         action["ex_date"] = self.context.next_session(exchange, action["ex_date"])
         table.note(f"ex-date is the session of {exchange} after the last cum day")
 
-    def _other(self, table: Table, action: Terms) -> None:
+    def _identify_other(self, table: Table, action: Terms) -> None:
         if not (name := action["other"]):
             return
         found = self.directory.find(name, action["ex_date"])
         in_kind = action["type"] in IN_KIND and action.get("new") and not action.get("amount")
         joins = action["type"] in _JOINING or in_kind
-        if not found and joins and not self.naming.enlist(name, self.options.currency):
+        if not found and joins and not self.matcher.list_new(name, self.options.currency):
             raise Unreadable(
                 f"unknown security '{name}'; a {action['type']} can make it a member, "
                 "so import it as a security first"
             )
         action["other"] = found or name
 
-    def _money(self, table: Table, action: Terms) -> None:
+    def _take_amounts(self, table: Table, action: Terms) -> None:
         """Plain amounts, and their currency where a sign or `--currency` names another one."""
         own = self.directory.currency(action["security"], action["ex_date"])
         amounts = {name: number for name in _MONEY if (number := action.get(name))}
@@ -146,13 +149,13 @@ def _details(table: Table) -> dict[str, Values[Any]]:
     }
 
 
-def _typed(table: Table, needed: Column, withdrawn: Column) -> dict[int, list[Terms]]:
+def _terms_by_row(table: Table, needed: Column, withdrawn: Column) -> dict[int, list[Terms]]:
     """The type and the figures of the action in each row."""
     if "type" in table or not (implied := payouts.implied_type(table)):
         table.require("type", needed)
-        types = columns.texts(table, "type", terms.written_type, needed)
+        types = columns.texts(table, "type", action_terms.written_type, needed)
     else:
-        types = Values([implied], table.cells("type").coded().codes)
+        types = Values([implied], table.cells("type").encoded().codes)
     paid = table.first_of("amount", "dividend") or "amount"
     if "confirmed_amount" not in table:
         table.require(paid, types.where(CASH.__contains__) & ~withdrawn & ~_in_kind(table))
@@ -161,9 +164,9 @@ def _typed(table: Table, needed: Column, withdrawn: Column) -> dict[int, list[Te
     ratios = _ratios(table, types)
     found: dict[int, list[Terms]] = {}
     for row, (kind, (new, old)) in enumerate(zip(types, ratios, strict=True)):
-        if kind == terms.REVERSE_SPLIT and new and old and new > old:
+        if kind == action_terms.REVERSE_SPLIT and new and old and new > old:
             table.fault(row, "new", f"a reverse split cannot give {new} for {old}; swap them")
-        kind = "split" if kind == terms.REVERSE_SPLIT else kind
+        kind = "split" if kind == action_terms.REVERSE_SPLIT else kind
         found[row] = [
             {"type": kind, "amount": amounts[row], "price": prices[row], "new": new, "old": old}
         ]
@@ -171,7 +174,7 @@ def _typed(table: Table, needed: Column, withdrawn: Column) -> dict[int, list[Te
 
 
 def _in_kind(table: Table) -> Column:
-    """The rows that name another company, whose shares a dividend may be paid in."""
+    """The rows that name another company, whose stock a dividend may be paid in."""
     return columns.texts(table, "other").where()
 
 
@@ -181,10 +184,10 @@ def _ratios(table: Table, types: Values[str]) -> list[tuple[Decimal | None, Deci
     if column is None or "new" in table:
         return pairs
     in_kind = _in_kind(table)
-    splits = ("split", terms.REVERSE_SPLIT, "capital_reduction")
+    splits = ("split", action_terms.REVERSE_SPLIT, "capital_reduction")
     for row, ratio in enumerate(payouts.ratios(table, column)):
         if ratio and (types[row] not in CASH or in_kind[row]):
             pairs[row] = ratio
-            if types[row] not in splits and not terms.is_pair(table.cells(column)[row]):
+            if types[row] not in splits and not action_terms.is_pair(table.cells(column)[row]):
                 table.fault(row, column, "a bare factor leaves the terms open; write new:old")
     return pairs

@@ -11,16 +11,16 @@ from ledger.facts.close import Column
 from ledger.facts.composition import Composition
 from ledger.facts.record import trimmed
 from ledger.intake.delivery import Row
-from ledger.intake.files.cells import Coded
-from ledger.intake.kinds import price_warnings
+from ledger.intake.files.cells import EncodedCells
 from ledger.intake.kinds.reader import Reader
-from ledger.intake.report import quoted, some
+from ledger.intake.report import abridged, quoted
 from ledger.intake.tables import columns
 from ledger.intake.tables.columns import Values
 from ledger.intake.tables.schema import IDENTIFIERS, Schema
 from ledger.intake.tables.table import Table
 from ledger.intake.values import vocabulary, words
 from ledger.intake.values.numbers import shifted
+from ledger.intake.vendors import pitfalls
 
 _TOLERANCE = Fraction(1, 100)
 _NO_TICKER = re.compile(r"-+|CASH_[A-Z]{3}|[A-Z]{3}_CASH|Unassigned")
@@ -39,8 +39,8 @@ class CompositionReader(Reader):
         days = columns.row_days(table)
         sizes = _Sizes(table, withdrawn)
         currencies = columns.texts(table, "currency", words.currency)
-        securities = self.naming.identify(table, days, ~withdrawn, currencies, whole=True)
-        price_warnings.check_fund_currencies(table, days, securities, currencies, self.directory)
+        securities = self.matcher.identify(table, days, ~withdrawn, currencies, whole=True)
+        pitfalls.check_fund_currencies(table, days, securities, currencies, self.directory)
         faulty = {days[row] for row in table.bad_rows()}
         by_day: dict[date, list[int]] = defaultdict(list)
         for row in table.live_rows():
@@ -60,28 +60,29 @@ class CompositionReader(Reader):
             others = classes.where(vocabulary.words("not_equity").__contains__)
             table.leave_out(others, "of cash, derivatives and bonds")
         named = table.first_of(*IDENTIFIERS) or "security"
-        names = table.cells(named).coded()
+        names = table.cells(named).encoded()
         unnamed = [
-            bool(_NO_TICKER.fullmatch(n)) and not self.directory.knows(n) for n in names.texts
+            bool(_NO_TICKER.fullmatch(name)) and not self.directory.knows(name)
+            for name in names.texts
         ]
         lacking = names.where(unnamed)
-        # In a bare list of members, an empty ticker is a slip.
+        # In a bare list of members, an empty ticker is a mistake, and is refused.
         if named == "ticker" and (table.unused or "identifier" in table) and any(names.texts):
             lacking |= names.blank() & ~withdrawn
         table.leave_out(lacking, "with no ticker", warn=True)
 
 
-def _members(table: Table, securities: Coded, rows: Sequence[int]) -> dict[str, int]:
+def _members(table: Table, securities: EncodedCells, rows: Sequence[int]) -> dict[str, int]:
     members: dict[str, int] = {}
     for row in rows:
         first = members.setdefault(securities[row], row)
         if first != row:
             column = table.first_of(*IDENTIFIERS) or "security"
-            table.fault(row, column, _twice(table, securities[row], row, first))
+            table.fault(row, column, _duplicate_cause(table, securities[row], row, first))
     return dict(sorted(members.items()))
 
 
-def _twice(table: Table, security: str, row: int, first: int) -> str:
+def _duplicate_cause(table: Table, security: str, row: int, first: int) -> str:
     """A fund that holds many markets has different companies under one ticker."""
     there = f"in row {table.origin.rows[first]}"
     for column in ("isin", "identifier"):
@@ -114,7 +115,7 @@ class _Sizes:
         )
         table.leave_out(nothing & ~withdrawn, "with a holding of zero", warn=True)
         if not table.first_of("shares", "weight") and table.unused and not withdrawn.all():
-            unused = some([heading for heading, _ in table.unused])
+            unused = abridged([heading for heading, _ in table.unused])
             table.warn(f"found neither 'weight' nor 'shares' among {unused}; read only the members")
 
     def composition(self, day: date, members: dict[str, int]) -> Composition | None:
@@ -134,7 +135,7 @@ class _Sizes:
                     f"the free_float and cap_factor of {day} do not count beside weights; "
                     "give shares in place of the weights, or leave them out"
                 )
-            weights = self._whole(day, rows[0], weights)
+            weights = self._summing_to_one(day, rows[0], weights)
             return fact.model_copy(update={"weights": weights}) if weights else None
         for column, values in (("shares", self._shares), ("weight", self._weights)):
             if any(values[row] for row in rows):
@@ -143,7 +144,7 @@ class _Sizes:
                 return None
         return fact.model_copy(update=factors)
 
-    def _whole(
+    def _summing_to_one(
         self, day: date, row: int, weights: tuple[Decimal, ...]
     ) -> tuple[Decimal, ...] | None:
         total = sum(map(Fraction, weights), Fraction())

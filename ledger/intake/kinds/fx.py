@@ -8,7 +8,6 @@ from ledger.errors import BadInput
 from ledger.facts.fixing import Fixing
 from ledger.facts.record import trimmed
 from ledger.intake.delivery import Row
-from ledger.intake.kinds import price_warnings
 from ledger.intake.kinds.reader import Reader
 from ledger.intake.report import Unreadable, quoted
 from ledger.intake.tables import columns
@@ -17,6 +16,7 @@ from ledger.intake.tables.table import Table
 from ledger.intake.values import words
 from ledger.intake.values.pairs import leading_pair, pair_in
 from ledger.intake.values.vocabulary import folded, is_heading
+from ledger.intake.vendors import pitfalls
 
 _MAJORS = {"USD", "EUR", "GBP", "JPY", "CHF", "BRL"}
 _EURO_REFERENCE_RATES = ["USD", "JPY"]
@@ -26,10 +26,9 @@ _MANY_CURRENCIES = 15
 Pairs = list[tuple[str | None, str | None]]
 
 
-def _is_name(heading: str) -> bool:
-    return bool(pair_in(heading) or re.fullmatch("[A-Za-z]{3}", heading)) and not is_heading(
-        heading
-    )
+def _is_currency_or_pair(heading: str) -> bool:
+    has_the_form = pair_in(heading) or re.fullmatch("[A-Za-z]{3}", heading)
+    return bool(has_the_form) and not is_heading(heading)
 
 
 class FixingReader(Reader):
@@ -38,9 +37,9 @@ class FixingReader(Reader):
         ("dated", "fx", "stated"),
         needs=(("rate", "status"),),
         series=("rate",),
-        wide="rate",
-        across="pair",
-        is_name=_is_name,
+        wide_values="rate",
+        wide_names="pair",
+        is_name=_is_currency_or_pair,
     )
 
     def rows(self, table: Table) -> Iterator[Row]:
@@ -52,9 +51,9 @@ class FixingReader(Reader):
             table.leave_out(early, "of bulletins before the close")
         days = columns.row_days(table)
         if "other_price" in table:
-            price_warnings.warn_of_periods(table, days)
+            pitfalls.warn_of_periods(table, days)
         rates = columns.amounts(table, "rate")
-        if table.across is None:
+        if table.wide_names is None:
             table.leave_out(~rates.where() & table.live & ~withdrawn, "with no rate", warn=True)
         table.ignored |= ~rates.where() & ~withdrawn
         table.fault(
@@ -75,7 +74,7 @@ class FixingReader(Reader):
                 table.fault(row, "rate", f"one {base} cannot buy {rate} {base}; check the pair")
 
     def _pairs(self, table: Table) -> Pairs:
-        if table.across is not None and not all(map(pair_in, table.across.texts)):
+        if table.wide_names is not None and not all(map(pair_in, table.wide_names.texts)):
             return self._against_base(table, "pair")
         if quoted_in := table.first_of("quote", "currency"):
             return self._against_base(table, quoted_in)
@@ -104,7 +103,7 @@ class FixingReader(Reader):
         return [(base, quote) for quote in quotes]
 
     def _only_pair(self, table: Table) -> tuple[str, str]:
-        """Of a file that names none: from `--security`, its own name, or its headings."""
+        """The pair of a file whose rows name none: from `--security`, its name or its headings."""
         given = pair_in((self.options.security or "").upper())
         if folded(table.headings.get("rate", "")) == "cotacaovenda":
             named = (*(given or ()), self.options.currency, None if "parity" in table else "USD")
@@ -129,6 +128,6 @@ def _read_pair(text: str) -> tuple[str, str]:
 
 
 def _is_euro_reference(table: Table) -> bool:
-    names = [name.upper() for name in table.across.texts] if table.across else []
+    names = [name.upper() for name in table.wide_names.texts] if table.wide_names else []
     listed = names[:2] == _EURO_REFERENCE_RATES and len(names) >= _MANY_CURRENCIES
     return "EUR" not in names and (listed or "eurofxref" in table.name.lower())

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from ledger.intake.report import Unreadable, quoted
 from ledger.intake.tables import columns
@@ -10,7 +11,11 @@ from ledger.intake.tables.schema import Schema
 from ledger.intake.tables.table import Table
 from ledger.intake.values.vocabulary import folded, translations
 
-Level = tuple[date, str | None, Decimal]
+
+class Level(NamedTuple):
+    day: date
+    variant: str | None
+    value: Decimal
 
 
 def _variant(text: str) -> str | None:
@@ -26,8 +31,8 @@ SCHEMA = Schema(
     ("levels", "dated"),
     needs=(),
     series=("level",),
-    wide="level",
-    across="variant",
+    wide_values="level",
+    wide_names="variant",
     is_name=lambda heading: _variant(heading) is not None,
 )
 
@@ -38,12 +43,12 @@ def levels(table: Table) -> Iterator[tuple[int, Level]]:
         table.headings["level"], table.columns["level"] = table.unused.pop()
     table.require("level")
     days = columns.row_days(table)
-    stacked = table.across is not None and len(table.across.texts) == 1
+    stacked = table.wide_names is not None and len(table.wide_names.texts) == 1
     variants = columns.parse(table, "variant", _variant if stacked else _read_variant)
     values = columns.amounts(table, "level")
     table.ignored |= ~values.where()
     for row in table.live_rows():
-        yield row, (days.at(row), variants[row], values.at(row).value)
+        yield row, Level(days.at(row), variants[row], values.at(row).value)
 
 
 def _read_variant(text: str) -> str:

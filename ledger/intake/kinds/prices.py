@@ -6,19 +6,20 @@ import numpy as np
 
 from ledger.errors import BadInput
 from ledger.facts.close import NO_VOLUME, CloseTable, Column
+from ledger.intake.closes.currency import to_own_currency
+from ledger.intake.closes.decimal_column import DecimalColumn
+from ledger.intake.closes.jumps import hundredfold_days
+from ledger.intake.closes.merging import TableCloses, merge
 from ledger.intake.delivery import Context, Delivery, ReadOptions, Row
-from ledger.intake.files.cells import Coded
-from ledger.intake.kinds import price_warnings
-from ledger.intake.kinds.merging import Part, merge
-from ledger.intake.kinds.quotation import hundredfold_days, to_own_currency
+from ledger.intake.files.cells import EncodedCells
 from ledger.intake.kinds.reader import Reader, contradiction
-from ledger.intake.kinds.scaled import Scaled, powers_of_ten
 from ledger.intake.kinds.wrong_kind import are_currencies
-from ledger.intake.report import Report, counted, quoted, some
+from ledger.intake.report import Report, abridged, counted, quoted
 from ledger.intake.tables import columns
 from ledger.intake.tables.schema import Schema
 from ledger.intake.tables.table import Table
 from ledger.intake.values import vocabulary, words
+from ledger.intake.vendors import pitfalls
 
 _LARGEST_VOLUME = 2**63 - 1
 
@@ -29,31 +30,31 @@ class PriceReader(Reader):
         ("prices", "dated", "named", "priced", "beside", "stated"),
         needs=(("close", "adjusted_close", "status"),),
         series=("close", "adjusted_close", "volume", "split", "dividend"),
-        wide="close",
+        wide_values="close",
     )
 
     def __init__(self, options: ReadOptions, context: Context, report: Report) -> None:
         super().__init__(options, context, report)
-        self._parts: list[Part] = []
+        self._parts: list[TableCloses] = []
 
     def rows(self, table: Table) -> Iterator[Row]:
         """Only the withdrawals; the closes are kept as columns."""
         self._refuse_currencies(table)
         column = table.first_of("close", "adjusted_close") or "close"
-        price_warnings.warn_of_adjustment(table)
+        pitfalls.warn_of_adjustment(table)
         if "series" in table:
-            _keep_share_series(table)
+            _keep_equity_series(table)
         withdrawn = columns.withdrawals(table)
         table.require(column, ~withdrawn)
         days = columns.row_days(table)
         if "other_price" in table:
-            price_warnings.warn_of_periods(table, days)
-        closes = Scaled(table, column)
+            pitfalls.warn_of_periods(table, days)
+        closes = DecimalColumn(table, column)
         _leave_out_missing(table, column, ~closes.present & ~withdrawn)
         currencies = columns.texts(table, "currency", words.currency)
-        price_warnings.check_fund_prices(table, currencies)
-        securities = self.naming.identify(table, days, currencies=currencies)
-        price_warnings.hint_at_intraday(table, days, securities)
+        pitfalls.check_fund_prices(table, currencies)
+        securities = self.matcher.identify(table, days, currencies=currencies)
+        pitfalls.hint_at_intraday(table, days, securities)
         closes.read()
         table.fault(
             (closes.digits <= 0) & ~withdrawn,
@@ -63,21 +64,21 @@ class PriceReader(Reader):
         if cleaned := closes.drop_float_noise():
             table.note(f"took the binary noise off {counted(cleaned, 'close')}")
         if "quote_factor" in table:
-            closes.shift(-powers_of_ten(table, "quote_factor"))
+            closes.shift(-columns.lot_powers(table, "quote_factor"))
         ordinals = columns.ordinals(days)
         to_own_currency(table, column, closes, securities, ordinals, currencies, self.directory)
         found = _close_table(securities, ordinals, closes, _volumes(table))
         kept = table.live & ~withdrawn
-        self._parts.append(Part.of(found, table.origin, kept))
+        self._parts.append(TableCloses.of(found, table.origin, kept))
         rows = np.flatnonzero(table.live & withdrawn)
         for row, close in zip(rows.tolist(), found.take(rows).facts(), strict=True):
             yield Row(close, table.origin.of(row), withdrawn=True)
 
     def _refuse_currencies(self, table: Table) -> None:
-        names = table.across.texts if table.across else []
+        names = table.wide_names.texts if table.wide_names else []
         if are_currencies(names) and not any(map(self.directory.knows, names)):
             raise BadInput(
-                f"{table.name} has a column for each of {some(names, 3)}; import it as fx, or "
+                f"{table.name} has a column for each of {abridged(names, 3)}; import it as fx, or "
                 "import these as securities first if that is what they are"
             )
 
@@ -96,9 +97,9 @@ class PriceReader(Reader):
                 self.report.problem(contradiction(row, Row(close, "another row")))
 
 
-def _keep_share_series(table: Table) -> None:
-    """Block deals, bonds and warrants may stand under the ticker of the share."""
-    cells = table.cells("series").coded()
+def _keep_equity_series(table: Table) -> None:
+    """Block deals, bonds and warrants may stand under the ticker of the stock."""
+    cells = table.cells("series").encoded()
     if "EQ" in cells.texts:
         shares = vocabulary.words("share_series")
         others = cells.where([vocabulary.folded(text) not in shares for text in cells.texts])
@@ -109,7 +110,7 @@ def _leave_out_missing(table: Table, column: str, missing: Column) -> None:
     if len(table) and missing.all():
         heading = quoted(table.headings[column] or column)
         raise BadInput(f"{table.name}, column {heading}: no row has a close; check the export")
-    if table.across is None:
+    if table.wide_names is None:
         table.leave_out(missing, "with no close", warn=True)
     elif missing.any():
         table.ignored |= missing
@@ -119,7 +120,7 @@ def _leave_out_missing(table: Table, column: str, missing: Column) -> None:
 def _volumes(table: Table) -> Column:
     if "volume" not in table:
         return np.full(len(table), NO_VOLUME)
-    volumes = Scaled(table, "volume")
+    volumes = DecimalColumn(table, "volume")
     volumes.read()
     for rows in volumes.signs().values():
         table.fault(rows, "volume", "is money, not shares; leave it out with --column volume=")
@@ -135,6 +136,8 @@ def _volumes(table: Table) -> Column:
     return whole.astype(np.int64, copy=False)
 
 
-def _close_table(securities: Coded, days: Column, closes: Scaled, volumes: Column) -> CloseTable:
+def _close_table(
+    securities: EncodedCells, days: Column, closes: DecimalColumn, volumes: Column
+) -> CloseTable:
     places = closes.places.astype(np.uint8)
     return CloseTable(securities.texts, securities.codes, days, closes.digits, places, volumes)

@@ -1,13 +1,17 @@
-"""What the readers of all kinds share."""
+"""The base class of the readers.
+
+A reader declares the `schema` of its kind, and turns a table into facts in `rows`. The base class
+collects those facts over all tables of a delivery, and reports any that contradict each other.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Iterator
 from typing import ClassVar
 
 from ledger.intake.delivery import Context, Delivery, ReadOptions, Row
-from ledger.intake.kinds.directory import Directory
-from ledger.intake.kinds.naming import Naming
-from ledger.intake.report import Report
+from ledger.intake.identifiers.directory import SecurityDirectory
+from ledger.intake.identifiers.matcher import SecurityMatcher
+from ledger.intake.report import AFTER_ALL_ROWS, Report
 from ledger.intake.tables.schema import Schema
 from ledger.intake.tables.table import Table
 
@@ -19,8 +23,8 @@ class Reader(ABC):
 
     def __init__(self, options: ReadOptions, context: Context, report: Report) -> None:
         self.options, self.context, self.report = options, context, report
-        self.directory = Directory(context.securities)
-        self.naming = Naming(self.directory, options)
+        self.directory = SecurityDirectory(context.securities)
+        self.matcher = SecurityMatcher(self.directory, options)
         self._rows: dict[Hashable, Row] = {}
 
     @abstractmethod
@@ -37,16 +41,20 @@ class Reader(ABC):
             if first is row or (first.withdrawn and row.withdrawn):
                 continue
             if first.withdrawn or row.withdrawn or first.fact != row.fact:
-                self.report.problem(contradiction(row, first), row=2**31)
+                self.report.problem(contradiction(row, first), row=AFTER_ALL_ROWS)
 
     def finish(self, delivery: Delivery) -> None:
         delivery.rows = list(self._rows.values())
         delivery.listed = list(self.directory.listed.values())
-        delivery.unknown = dict(self.naming.unknown)
+        delivery.unknown = dict(self.matcher.unknown)
+
+
+def _content(row: Row) -> str:
+    return "withdrawn" if row.withdrawn else row.fact.content[:200]
 
 
 def contradiction(row: Row, first: Row) -> str:
-    here, there = ("withdrawn" if r.withdrawn else r.fact.content[:200] for r in (row, first))
+    here, there = _content(row), _content(first)
     return (
         f"{row.origin}: two different values for the {row.fact.subject}: {here} here, but {there} "
         f"in {first.origin}; keep one"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,13 +27,18 @@ _CODE = re.compile(r"0\d+|\d+[A-Za-z]\d*")
 """Digits that are no quantity, such as 0700 or 3M."""
 
 
+class _FieldColumn(NamedTuple):
+    heading: str
+    cells: Cells
+
+
 class ReferenceReader(Reader):
     schema = Schema("reference data", ("dated", "named", "reference", "stated"), needs=())
 
     def rows(self, table: Table) -> Iterator[Row]:
         withdrawn = columns.withdrawals(table)
         days = columns.row_days(table)
-        securities = self.naming.identify(table, days)
+        securities = self.matcher.identify(table, days)
         fields = []
         has_value = np.zeros(len(table), bool)
         for field, rows, part in _fields(table, withdrawn):
@@ -67,11 +73,26 @@ def _fields(table: Table, withdrawn: Column) -> Iterator[tuple[str, Column, Tabl
                 rows = np.flatnonzero(names.codes == code)
                 yield field, rows, table.take(rows)
         return
+    found = _field_columns(table)
+    if not found and len(table):
+        raise BadInput(f"{table.name} has no field beside date and security; add a column for each")
+    table.unused = []
+    table.used.update(table.columns)
+    everything: list[tuple[str, Cells]] = list(found.values())
+    for field, (heading, cells) in found.items():
+        part = replace(
+            table, columns={"value": cells}, headings={"value": heading}, unused=everything
+        )
+        yield field, np.arange(len(table)), part
+
+
+def _field_columns(table: Table) -> dict[str, _FieldColumn]:
+    """Every column but those of the day, the security and the status, by its field's name."""
     taken = ("date", "status", table.first_of(*IDENTIFIERS))
     others = [
         (table.headings[name], table.cells(name)) for name in table.columns if name not in taken
     ]
-    found: dict[str, tuple[str, Cells]] = {}
+    found: dict[str, _FieldColumn] = {}
     for heading, cells in (*others, *table.unused):
         if folded(heading) in (*PROVENANCE, "unnamed0") or (
             folded(heading) in ROW_LABELS and table.origin.noun == "record"
@@ -81,32 +102,31 @@ def _fields(table: Table, withdrawn: Column) -> Iterator[tuple[str, Column, Tabl
             field = _field_name(heading)
         except Unreadable as error:
             raise BadInput(f"{table.name}, header: {error}") from None
-        if found.setdefault(field, (heading, cells))[1] is not cells:
+        if found.setdefault(field, _FieldColumn(heading, cells)).cells is not cells:
             raise BadInput(f"{table.name}: two columns give the field '{field}'; rename one")
-    if not found and len(table):
-        raise BadInput(f"{table.name} has no field beside date and security; add a column for each")
-    table.unused = []
-    table.used.update(table.columns)
-    everything = list(found.values())
-    for field, (heading, cells) in found.items():
-        part = replace(
-            table, columns={"value": cells}, headings={"value": heading}, unused=everything
-        )
-        yield field, np.arange(len(table)), part
+    return found
 
 
 def _values(table: Table, field: str) -> columns.Values[str]:
     kind = STANDARD_FIELDS.get(field) or _type_of(table.cells("value"))
-    spell = _speller(table, kind)
+    normalise = _normaliser(table, kind)
     missing = words.is_missing_word if kind == "text" else words.is_missing
     return columns.parse(
-        table, "value", lambda text: UNSET if text.lower() == UNSET else spell(text), False, missing
+        table,
+        "value",
+        lambda text: UNSET if text.lower() == UNSET else normalise(text),
+        False,
+        missing,
     )
 
 
 def _type_of(cells: Cells) -> FieldType:
     """A field of the user's own has the type that all its values share."""
-    texts = [t for t in cells.coded().texts if not words.is_missing(t) and t.lower() != UNSET]
+    texts = [
+        text
+        for text in cells.encoded().texts
+        if not words.is_missing(text) and text.lower() != UNSET
+    ]
     if not texts:
         return "text"
     if all(map(numbers.is_number, texts)) and not any(map(_CODE.fullmatch, texts)):
@@ -118,7 +138,7 @@ def _type_of(cells: Cells) -> FieldType:
     return "flag" if texts != ["NO"] and all(folded(text) in flags for text in texts) else "text"
 
 
-def _speller(table: Table, kind: FieldType) -> Callable[[str], str]:
+def _normaliser(table: Table, kind: FieldType) -> Callable[[str], str]:
     if kind == "flag":
         return lambda text: "true" if words.flag(text) else "false"
     if kind == "date":
@@ -129,10 +149,10 @@ def _speller(table: Table, kind: FieldType) -> Callable[[str], str]:
     mark, in_percent = decimal_mark(table, "value"), columns.is_in_percent(table, "value")
     in_dollars = folded(table.headings.get("value", "")).endswith("usd")
 
-    def spell(text: str) -> str:
+    def normalise_number(text: str) -> str:
         value, percent, sign = numbers.number(text, mark)
         if in_dollars and sign and sign not in ("$", "US$", "USD"):
             raise Unreadable(f"{quoted(text)} is not in USD, as this field is")
         return plain(trimmed(numbers.shifted(value, -2) if in_percent and not percent else value))
 
-    return spell
+    return normalise_number

@@ -37,7 +37,7 @@ def are_currencies(names: Sequence[str]) -> bool:
 
 def _has(kind: str, row: Sequence[str], groups: Sequence[Sequence[str]]) -> bool:
     known = headings((kind, "dated", "named", "priced", "beside"))
-    found = {known[key][0] for key in map(folded, row[:100]) if key in known}
+    found = {known[key].column for key in map(folded, row[:100]) if key in known}
     if kind == "securities" and "date" in found:
         return False
     return all(found & set(group) for group in groups)

@@ -1,1 +1,6 @@
-"""From a grid to a table with our column names: headers, footers and layouts."""
+"""From a grid to a table with our column names.
+
+`finder` leads the way. It looks for the `header`, works out the `layout` by the kind's `schema`,
+and has `assembly` build a long `Table` without titles and footers. A reader then parses that table
+with the functions in `columns`.
+"""

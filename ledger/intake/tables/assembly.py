@@ -8,9 +8,9 @@ import numpy as np
 from ledger.errors import BadInput
 from ledger.facts.close import Column
 from ledger.intake.delivery import ReadOptions
-from ledger.intake.files.cells import Cells, Coded
+from ledger.intake.files.cells import Cells, EncodedCells
 from ledger.intake.files.grid import Grid
-from ledger.intake.report import Report, counted, quoted, some
+from ledger.intake.report import Report, abridged, counted, quoted
 from ledger.intake.tables.layout import Layout
 from ledger.intake.tables.non_data_rows import Footer, empty_rows, repeated_headers
 from ledger.intake.tables.schema import DATES, IDENTIFIERS, Schema
@@ -33,13 +33,22 @@ def assemble(
     block = grid.below(header.end)
     height = len(block.columns[0]) if block.columns else 0
     lacking = len(header.headings) - len(block.columns)
-    columns = [*block.columns, *[Coded.filled("", height)] * lacking]
+    columns = [*block.columns, *[EncodedCells.filled("", height)] * lacking]
     start = header.end + grid.first_row
     noun = "row" if grid.first_row else "record"
     origin = Origin(grid.name, noun, np.arange(start, start + height, dtype=np.int32))
     title = [" ".join(filter(None, row)) for row in grid.top[: header.first] if any(row)]
-    said = [*title, *grid.title]
-    table = Table(options, report, origin, {}, {}, [], said, grid.label, grid.decimal_point)
+    table = Table(
+        options,
+        report,
+        origin,
+        columns={},
+        headings={},
+        unused=[],
+        title=[*title, *grid.title],
+        label=grid.label,
+        decimal_point=grid.decimal_point,
+    )
     table.note(f"read as {grid.form}")
     if title:
         table.note(f"passed over {counted(len(title), 'title row')}")
@@ -53,7 +62,7 @@ def assemble(
     table.columns = {column: columns[at] for column, at in layout.single.items()}
     table.headings = {column: header.headings[at] or column for column, at in layout.single.items()}
     table.unused = [(header.headings[at], columns[at]) for at in layout.unused()]
-    return _lengthened(table, columns, layout, schema) if layout.spread else table
+    return _unpivoted(table, columns, layout, schema) if layout.per_name else table
 
 
 def _data_rows(
@@ -66,15 +75,15 @@ def _data_rows(
     for row in footer.rows(np.flatnonzero(keep)):
         keep[row] = False
         cells = footer.cells(row)
-        if footer.is_adrift(cells):
-            figures = some([*cells.values()], 3)
+        if footer.is_unlabelled(cells):
+            figures = abridged([*cells.values()], 3)
             table.warn(
                 f"left out row {table.origin.rows[row]}, which has {figures} but no date or name"
             )
         else:
             remarks.append(f"{table.origin.rows[row]} {quoted(next(iter(cells.values())))}")
     if remarks:
-        table.note(f"left out the footer: row {some(remarks, 3)}")
+        table.note(f"left out the footer: row {abridged(remarks, 3)}")
     if (dated := layout.first_of(DATES)) is not None and len(keep) > 1:
         # A history that is fetched during a session may begin with the latest trade.
         first, second = columns[dated][0], columns[dated][1]
@@ -100,18 +109,20 @@ def _check_widths(
         table.fault(stray, f"#{at + 1}", _stray_cause(cells))
     if widths is not None and len(short := table.origin.rows[widths < width]):
         table.warn(
-            f"cells are missing from {counted(len(short), 'row')} ({some(short.tolist(), 5)}); "
+            f"cells are missing from {counted(len(short), 'row')} ({abridged(short.tolist(), 5)}); "
             "they were taken to be the last ones, and empty"
         )
 
 
 def _lacks_last_heading(table: Table, columns: Sequence[Cells], layout: Layout, width: int) -> bool:
-    """One more figure in every row, after a column that is not used. Between commas it could be
-    the decimals of another."""
+    """Whether every row has one more figure, after a column that is not used.
+
+    In a file with commas between its cells, that figure could be the decimals of another.
+    """
     if table.decimal_point or len(columns) != width + 1 or len(table) < 2:
         return False
     spare = width - 1 in (*layout.unused(), layout.single.get("other_price"))
-    return spare and all(map(is_number, columns[width].coded().texts))
+    return spare and all(map(is_number, columns[width].encoded().texts))
 
 
 def _check_units_row(table: Table, columns: Sequence[Cells], layout: Layout) -> None:
@@ -122,8 +133,8 @@ def _check_units_row(table: Table, columns: Sequence[Cells], layout: Layout) -> 
     cells = [text for column in columns if (text := column[0])]
     if not any(could_be_date(text) or is_number(text) for text in cells) and not columns[dated][0]:
         raise BadInput(
-            f"{table.origin.of(0)}: {some([*map(quoted, cells)], 4)} looks like a row of units or "
-            "a second header; remove it, and check that the values are in plain units"
+            f"{table.origin.of(0)}: {abridged([*map(quoted, cells)], 4)} looks like a row of "
+            "units or a second header; remove it, and check that the values are in plain units"
         )
 
 
@@ -134,25 +145,25 @@ def _stray_cause(cells: Cells) -> Callable[[int], str]:
     )
 
 
-def _lengthened(table: Table, columns: Sequence[Cells], layout: Layout, schema: Schema) -> Table:
+def _unpivoted(table: Table, columns: Sequence[Cells], layout: Layout, schema: Schema) -> Table:
     """From a column for each name to a row for each name and day."""
     height = len(table)
-    names = list(dict.fromkeys(name for by_name in layout.spread.values() for name in by_name))
+    names = list(dict.fromkeys(name for by_name in layout.per_name.values() for name in by_name))
     rows = np.tile(np.arange(height, dtype=np.int32), len(names))
-    table.columns = {column: cells.coded() for column, cells in table.columns.items()}
+    table.columns = {column: cells.encoded() for column, cells in table.columns.items()}
     long = table.take(rows)
     long.bad |= table.bad[rows]
-    long.across = Coded(names, np.repeat(np.arange(len(names), dtype=np.int32), height))
-    long.columns[schema.across] = long.across
-    long.spread = [schema.across, *layout.spread]
-    long.headings[schema.across] = ""
-    empty = Coded.filled("", height)
-    for column, by_name in layout.spread.items():
+    long.wide_names = EncodedCells(names, np.repeat(np.arange(len(names), dtype=np.int32), height))
+    long.columns[schema.wide_names] = long.wide_names
+    long.per_name = [schema.wide_names, *layout.per_name]
+    long.headings[schema.wide_names] = ""
+    empty = EncodedCells.filled("", height)
+    for column, by_name in layout.per_name.items():
         parts = [columns[by_name[name]] if name in by_name else empty for name in names]
         long.columns[column] = parts[0].followed_by(parts[1:])
         first = next(iter(by_name.values()))
         long.headings[column] = layout.header.headings[first] if layout.header.names[first] else ""
-    if "date" in layout.spread:  # Blocks with dates of their own end in different rows.
-        long.ignored |= empty_rows([long.columns[column] for column in layout.spread])
-    long.note(f"a column for each of {some(names, 5)}")
+    if "date" in layout.per_name:  # Blocks with dates of their own end in different rows.
+        long.ignored |= empty_rows([long.columns[column] for column in layout.per_name])
+    long.note(f"a column for each of {abridged(names, 5)}")
     return long

@@ -1,19 +1,28 @@
-"""Reads a table's columns into values. Each column's habits are decided from all its cells."""
+"""Parses a table's columns into values: texts, days, amounts, counts and fractions.
+
+    days = columns.row_days(table)
+    rates = columns.fractions(table, "rate", required=True)
+    for row in table.live_rows():
+        print(days.at(row), rates.at(row))
+
+A cell that cannot be parsed raises nothing. It is reported, and its row is no longer live. So a
+reader first parses all its columns, and then builds facts from the rows that are left.
+"""
 
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from ledger.errors import BadInput
 from ledger.facts.close import Column
 from ledger.facts.record import trimmed
-from ledger.intake.files.cells import Cells, Exact
-from ledger.intake.report import Unreadable, quoted, some
+from ledger.intake.files.cells import Cells, StoredNumber
+from ledger.intake.report import Unreadable, abridged, quoted
 from ledger.intake.tables.conventions import date_order, decimal_mark
 from ledger.intake.tables.table import Table
 from ledger.intake.values import dates, numbers, words
@@ -51,8 +60,8 @@ class Values(Generic[T]):
 
     def where(self, test: Callable[[T], bool] = lambda _: True) -> Column:
         flags = [value is not None and test(value) for value in self.distinct]
-        spread: Column = np.array(flags, bool)[self.codes]
-        return spread
+        by_row: Column = np.array(flags, bool)[self.codes]
+        return by_row
 
 
 def parse(
@@ -64,7 +73,7 @@ def parse(
     rows: Column | None = None,
 ) -> Values[T]:
     """Read each distinct text once, of all rows or only of `rows`, and refuse what fails."""
-    cells = (table.cells(column) if rows is None else table.cells(column).take(rows)).coded()
+    cells = (table.cells(column) if rows is None else table.cells(column).take(rows)).encoded()
     values: list[T | None] = []
     causes: dict[str, str] = {}
     for text in cells.texts:
@@ -99,16 +108,23 @@ def flags(table: Table, column: str) -> Values[bool]:
     return parse(table, column, words.flag)
 
 
+class _Status(NamedTuple):
+    text: str
+    withdrawn: bool | None
+    """None for a status that we do not know."""
+
+
 def withdrawals(table: Table) -> Column:
     """The rows whose status takes their fact back."""
     if "status" not in table:
         return np.zeros(len(table), bool)
-    statuses = parse(table, "status", lambda text: (text, words.withdrawn(text)))
-    if odd := [
-        quoted(text) for text, meaning in filter(None, statuses.distinct) if meaning is None
-    ]:
-        table.warn(f"rows with the status {some(odd)} count as in force; only 'withdrawn' does not")
-    return statuses.where(lambda status: bool(status[1]))
+    statuses = parse(table, "status", lambda text: _Status(text, words.withdrawn(text)))
+    given = filter(None, statuses.distinct)
+    if odd := [quoted(status.text) for status in given if status.withdrawn is None]:
+        table.warn(
+            f"rows with the status {abridged(odd)} count as in force; only 'withdrawn' does not"
+        )
+    return statuses.where(lambda status: bool(status.withdrawn))
 
 
 def days(table: Table, column: str, required: Column | bool = False) -> Values[date]:
@@ -186,21 +202,37 @@ def is_in_percent(table: Table, column: str) -> bool:
     heading = table.headings.get(column, "")
     if "%" not in heading:
         return False
-    cells = [text for text in table.cells(column).coded().texts if not words.is_missing(text)]
-    stored = [Decimal(text) for text in cells if isinstance(text, Exact)]
+    cells = [text for text in table.cells(column).encoded().texts if not words.is_missing(text)]
+    stored = [Decimal(text) for text in cells if isinstance(text, StoredNumber)]
     # A spreadsheet stores 15% as 0.15. For weights, the sum tells.
-    if (
-        column != "weight"
-        and stored
-        and max(stored) < 1
-        and {*cells} <= {*map(Exact, cells), "0", "1"}
-    ):
+    below_one = column != "weight" and stored and max(stored) < 1
+    if below_one and {*cells} <= {*map(StoredNumber, cells), "0", "1"}:
         raise BadInput(
             f"{table.name}, column {quoted(heading)}: {max(stored)} may be a fraction or a "
             "percentage; take the % sign out of the heading, and write fractions"
         )
     table.note(f"{quoted(heading)} in percent")
     return True
+
+
+def lot_powers(table: Table, column: str) -> Column:
+    """Each row's lot as a power of ten: 3 where a price or a payment is per 1,000 shares."""
+
+    def power(text: str) -> int:
+        digits = text.removesuffix(",00").removesuffix(".0").removesuffix(".00")
+        digits = digits.replace(".", "").replace(",", "").lstrip("0")
+        if digits.rstrip("0") != "1" or len(digits) > 7 or text.startswith(("0.", "0,")):
+            raise Unreadable(
+                f"{quoted(text)} is no lot size such as 1 or 1000; if the column holds something "
+                f"else, leave it out with --column {column}="
+            )
+        return len(digits) - 1
+
+    powers = parse(table, column, power)
+    if any(powers.distinct):
+        table.note(f"divided by the lot size in {quoted(table.headings[column])}")
+    by_row: Column = np.array([power or 0 for power in powers.distinct], np.int16)[powers.codes]
+    return by_row
 
 
 def _no_money(text: str, number: numbers.Number) -> Decimal:

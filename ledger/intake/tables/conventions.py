@@ -20,45 +20,47 @@ _SAMPLE = 50
 def decimal_mark(table: Table, column: str) -> str:
     mark: str | None = table.options.decimal
     if mark is None:
-        mark, doubtful = numbers.evidence(table.cells(column).witnesses())
-        if mark is None and doubtful:
-            mark = _mark_of_file(table, column, doubtful)
+        mark, ambiguous = numbers.infer_mark(table.cells(column).number_samples())
+        if mark is None and ambiguous:
+            mark = _mark_of_file(table, column, ambiguous)
     if mark == ",":
         table.note("decimal comma")
     return mark or "."
 
 
-def _mark_of_file(table: Table, column: str, doubtful: str) -> str:
-    columns = (cells.witnesses() for cells in _other_columns(table, column))
+def _mark_of_file(table: Table, column: str, ambiguous: str) -> str:
+    columns = (cells.number_samples() for cells in _other_columns(table, column))
     numeric = (
         texts
         for texts in columns
         if all(is_missing(text) or numbers.is_number(text) for text in texts[:_SAMPLE])
     )
-    marks = {mark for texts in numeric if (mark := numbers.evidence(texts).mark)}
+    marks = {mark for texts in numeric if (mark := numbers.infer_mark(texts).mark)}
     if len(marks) == 1:
         return marks.pop()
     if not marks and table.decimal_point:
-        commas = [text for text in table.cells(column).witnesses() if "," in text]
-        doubtful = numbers.evidence(commas).doubtful or ""
-        if not doubtful:
+        commas = [text for text in table.cells(column).number_samples() if "," in text]
+        ambiguous = numbers.infer_mark(commas).ambiguous or ""
+        if not ambiguous:
             return "."
     raise BadInput(
-        f"{_place(table, column, doubtful)}: {quoted(doubtful)} may have a decimal mark or a "
+        f"{_place(table, column, ambiguous)}: {quoted(ambiguous)} may have a decimal mark or a "
         "thousands separator, and no other value tells which; pass --decimal . or --decimal ,"
     )
 
 
 def date_order(table: Table, column: str | None, cells: Cells | str) -> str | None:
     """The order of a column, or of one date in the title. None if no date needs one."""
-    orders, doubtful = dates.ordering([cells] if isinstance(cells, str) else cells.coded().texts)
+    orders, ambiguous = dates.infer_order(
+        [cells] if isinstance(cells, str) else cells.encoded().texts
+    )
     order: str | None = table.options.date_order
-    if order is None and doubtful:
+    if order is None and ambiguous:
         order = _order_of_file(table, column, orders)
         if order is None:
             choices = " or ".join(f"--date-order {order}" for order in orders)
             raise BadInput(
-                f"{_place(table, column, doubtful)}: {quoted(doubtful)} can be read "
+                f"{_place(table, column, ambiguous)}: {quoted(ambiguous)} can be read "
                 f"{' or '.join(dates.ORDERS[order] for order in orders)}, and no other date tells "
                 f"which; say so with {choices}"
             )
@@ -74,20 +76,22 @@ def _order_of_file(table: Table, column: str | None, orders: list[str]) -> str |
         return "dmy"
     found = set()
     for cells in _other_columns(table, column):
-        texts = [text for text in cells.coded().texts if not is_missing(text)]
+        texts = [text for text in cells.encoded().texts if not is_missing(text)]
         if all(map(dates.looks_like_date, texts[:_SAMPLE])):
-            theirs = dates.ordering(text for text in texts if "." not in text[:3]).orders
+            theirs = dates.infer_order(text for text in texts if "." not in text[:3]).orders
             found |= set(theirs) if len(theirs) == 1 else set()
     return found.pop() if len(found) == 1 and found <= set(orders) else None
 
 
 def _other_columns(table: Table, column: str | None) -> Iterator[Cells]:
-    yield from (c for name, c in table.columns.items() if name not in (column, *IDENTIFIERS))
+    yield from (
+        cells for name, cells in table.columns.items() if name not in (column, *IDENTIFIERS)
+    )
     yield from (cells for _, cells in table.unused)
 
 
 def _place(table: Table, column: str | None, text: str) -> str:
     if column is None:
         return f"{table.name}, title"
-    cells = table.cells(column).coded()
+    cells = table.cells(column).encoded()
     return table.place(int(cells.where([other == text for other in cells.texts]).argmax()), column)

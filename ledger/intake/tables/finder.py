@@ -10,9 +10,9 @@ from ledger.intake.delivery import Input, ReadOptions
 from ledger.intake.files.formats import grids
 from ledger.intake.files.grid import Grid
 from ledger.intake.files.source import Unpacker, load
-from ledger.intake.report import Report, quoted, some
+from ledger.intake.report import Report, abridged, quoted
 from ledger.intake.tables.assembly import assemble
-from ledger.intake.tables.layout import Layout, NoSuchTable, Surveyor
+from ledger.intake.tables.layout import Layout, LayoutFinder, NoSuchTable
 from ledger.intake.tables.schema import Schema
 from ledger.intake.tables.table import Table
 from ledger.intake.values.vocabulary import folded
@@ -50,7 +50,7 @@ class TableFinder:
         for source in Unpacker(file, self.report).files(file):
             try:
                 sheets = grids(source, self.options, self.report)
-                for grid, layout in self._chosen(source.name, sheets):
+                for grid, layout in self._fitting_sheets(source.name, sheets):
                     yield self._table(grid, layout)
             except BadInput as error:
                 self.report.problem(str(error))
@@ -60,25 +60,27 @@ class TableFinder:
 
     def _layout(self, grid: Grid) -> Layout:
         self.top = grid.top
-        return Surveyor(grid, self.schema, self.options.columns, self.known).layout()
+        return LayoutFinder(grid, self.schema, self.options.columns, self.known).layout()
 
-    def _chosen(self, name: str, sheets: list[Grid]) -> list[tuple[Grid, Layout]]:
-        fitting, refusals = [], []
-        for grid in self._wanted(name, sheets):
+    def _fitting_sheets(self, name: str, sheets: list[Grid]) -> list[tuple[Grid, Layout]]:
+        """The sheets that hold this kind. Several count only if each is named after a security."""
+        fitting = []
+        refusals: dict[NoSuchTable, int] = {}
+        for grid in self._wanted_sheets(name, sheets):
             try:
                 fitting.append((grid, self._layout(grid)))
             except NoSuchTable as refusal:
-                refusals.append((len(grid.top), refusal))
+                refusals[refusal] = len(grid.top)
         if not fitting and not refusals:
             raise BadInput(f"{name} holds no table; check the export that made it")
         if not fitting:
-            raise max(refusals, key=lambda refusal: refusal[0])[1]
+            raise max(refusals, key=refusals.__getitem__)  # That of the longest sheet.
         if len(fitting) == 1 or all(self.known(grid.sheet) for grid, _ in fitting):
             return fitting
-        names = some([quoted(grid.sheet) for grid, _ in fitting])
+        names = abridged([quoted(grid.sheet) for grid, _ in fitting])
         raise BadInput(f"{name}: {names} could each hold {self.schema.kind}; pick one with --sheet")
 
-    def _wanted(self, name: str, sheets: list[Grid]) -> list[Grid]:
+    def _wanted_sheets(self, name: str, sheets: list[Grid]) -> list[Grid]:
         """The sheet that the user names, else one named after the kind, else any."""
         wanted = self.options.sheet
         names = [grid.sheet for grid in sheets]
@@ -88,6 +90,6 @@ class TableFinder:
         if wanted and not named and any(names):
             raise BadInput(
                 f"{name} has no sheet {quoted(wanted)}{suggestion(wanted, names)}; "
-                f"it has {some([*map(quoted, names)])}"
+                f"it has {abridged([*map(quoted, names)])}"
             )
         return named or sheets

@@ -1,18 +1,27 @@
-"""Finds the header among a grid's first rows, with the securities that stand above or below it."""
+"""Finds the header among a grid's first rows.
+
+The header is the row with the most headings that we know, and the rows above it are titles. A file
+with several securities may also name them in its header, in one of three ways:
+
+- stacked, with a row of securities above or below the row of fields;
+- flattened, with both in one heading, such as `Close_A`;
+- side by side, where each security has a block with its own dates.
+"""
 
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ledger.errors import BadInput
 from ledger.intake.files.grid import Grid
-from ledger.intake.tables.blocks import blocks_in, names_above, names_beside
-from ledger.intake.tables.schema import IDENTIFIERS, Meaning, Schema
+from ledger.intake.tables.schema import IDENTIFIERS, Schema
+from ledger.intake.tables.side_by_side import blocks_in, names_above, names_beside
 from ledger.intake.values.dates import could_be_date, looks_like_date
 from ledger.intake.values.numbers import is_number
 from ledger.intake.values.pairs import is_series_key
-from ledger.intake.values.vocabulary import is_heading
+from ledger.intake.values.vocabulary import HeadingMatch, is_heading
 
 _PAIRED = re.compile(r"""\(['"](.*)['"], ['"](.*)['"]\)""")
 _JOINTS = re.compile(r"[._\s]")
@@ -30,28 +39,46 @@ class Header:
     """For each column, the security that it belongs to, if the header says so."""
 
 
-class HeaderSearch:
-    def __init__(self, grid: Grid, schema: Schema, chosen: Mapping[str, str]) -> None:
-        self._name, self._schema, self._chosen = grid.name, schema, chosen
+class _Score(NamedTuple):
+    """How much a row looks like a header."""
+
+    known_headings: int
+    filled_cells: int
+
+
+class _Joined(NamedTuple):
+    """The two parts of a heading such as `Close_A`."""
+
+    field: str
+    name: str
+
+
+class HeaderFinder:
+    def __init__(self, grid: Grid, schema: Schema, overrides: Mapping[str, str]) -> None:
+        self._name, self._schema, self._overrides = grid.name, schema, overrides
         top = grid.top if grid.first_row else grid.top[:1]
         self._rows = {number: list(row) for number, row in enumerate(top) if any(row)}
 
     def header(self) -> Header | None:
         if not self._rows:
             return None
-        if described := self._described():
+        if described := self._above_descriptions():
             return described
         # A title may use a heading's word, but it stands alone in its row.
         filled = {number: sum(map(bool, row)) for number, row in self._rows.items()}
         least = min(2, max(filled.values()))
-        merits = {n: self._merit(row) for n, row in self._rows.items() if filled[n] >= least}
-        best = max(merits, key=merits.__getitem__)
-        if not merits[best][0]:
+        scores = {
+            number: self._score(row)
+            for number, row in self._rows.items()
+            if filled[number] >= least
+        }
+        best = max(scores, key=scores.__getitem__)
+        if not scores[best].known_headings:
             best = self._above_first_date()
         header = (self._side_by_side(best) or self._stacked(best)) if self._schema.series else None
         return header or Header(best, best + 1, *self._flattened(self._rows[best]))
 
-    def _described(self) -> Header | None:
+    def _above_descriptions(self) -> Header | None:
         """A row of series keys, with rows that describe the series between it and the first day."""
         first, keys = next(iter(self._rows.items()))
         if keys[0] or not any(map(is_series_key, keys[:2])):
@@ -59,22 +86,22 @@ class HeaderSearch:
         dated = (number for number, row in self._rows.items() if could_be_date(row[0]))
         return Header(first, next(dated, first + 1), keys, [""] * len(keys))
 
-    def _meaning(self, heading: str) -> Meaning | None:
-        return self._schema.meaning(heading, self._chosen)
+    def _match(self, heading: str) -> HeadingMatch | None:
+        return self._schema.match(heading, self._overrides)
 
-    def _meant(self, heading: str) -> str:
-        return found.column if (found := self._meaning(heading)) else ""
+    def _column_of(self, heading: str) -> str:
+        return found.column if (found := self._match(heading)) else ""
 
-    def _merit(self, row: list[str]) -> tuple[int, int]:
+    def _score(self, row: list[str]) -> _Score:
         """A header has the most known headings. A row with a date in it is a title or data."""
         if any(map(looks_like_date, row[:3])):
-            return 0, 0
+            return _Score(0, 0)
         cells = list(dict.fromkeys(row))[:_WEIGHED_COLUMNS]
-        meanings = [found for cell in cells if (found := self._meaning(cell))]
-        columns = {column for column, _ in meanings}
+        matches = [found for cell in cells if (found := self._match(cell))]
+        columns = {column for column, _ in matches}
         # Of the rows of a stacked header, the one that names the values counts.
-        bonus = bool(columns & set(self._schema.series)) + sum(rank < 0 for _, rank in meanings)
-        return len(columns) + bonus, sum(map(bool, row))
+        bonus = bool(columns & set(self._schema.series)) + sum(rank < 0 for _, rank in matches)
+        return _Score(len(columns) + bonus, sum(map(bool, row)))
 
     def _above_first_date(self) -> int:
         numbers = list(self._rows)
@@ -85,24 +112,26 @@ class HeaderSearch:
 
     def _side_by_side(self, at: int) -> Header | None:
         fields = self._rows[at]
-        if not (blocks := blocks_in(fields, self._meant)):
+        if not (blocks := blocks_in(fields, self._column_of)):
             return None
         headings, names = list(fields), [""] * len(fields)
-        if self._schema.wide and (beside := names_beside(fields, blocks, self._meant)):
-            naming = {at: beside}
+        if self._schema.wide_values and (beside := names_beside(fields, blocks, self._column_of)):
+            names_by_row = {at: beside}
             for _, column in blocks:
-                headings[column] = self._schema.wide
+                headings[column] = self._schema.wide_values
         else:
-            above = ((n, row) for n, row in self._rows.items() if n < at)
-            naming = {
-                n: found for n, row in above if (found := names_above(row, blocks, self._meant))
+            above = ((number, row) for number, row in self._rows.items() if number < at)
+            names_by_row = {
+                number: found
+                for number, row in above
+                if (found := names_above(row, blocks, self._column_of))
             }
-        if len(naming) != 1:
+        if len(names_by_row) != 1:
             raise BadInput(
                 f"{self._name}, row {at + 1}: {len(blocks)} blocks stand side by side, each with "
                 "its own dates; keep one row above them, with a name over each block"
             )
-        first, found = naming.popitem()
+        first, found = names_by_row.popitem()
         for block, name in zip(blocks, found, strict=True):
             for column in block:
                 names[column] = name
@@ -112,17 +141,19 @@ class HeaderSearch:
         """A row of fields and a row of securities, in either order, then perhaps a row that only
         names the date column."""
         fields = self._rows[at]
-        meanings = list(map(self._meant, fields))
-        values = [n for n, column in enumerate(meanings) if n and column in self._schema.series]
-        if not values or set(IDENTIFIERS) & set(meanings):
+        columns = list(map(self._column_of, fields))
+        values = [
+            index for index, column in enumerate(columns) if index and column in self._schema.series
+        ]
+        if not values or set(IDENTIFIERS) & set(columns):
             return None
-        repeated = len({fields[n] for n in values}) < len(values)
+        repeated = len({fields[index] for index in values}) < len(values)
         for other in (at + 1, at - 1, *([at - 2] if repeated else [])):
             row = [*self._rows.get(other, []), *[""] * len(fields)][: len(fields)]
             if not self._names_securities(row, fields, repeated, below=other > at):
                 continue
             header = self._stack(fields, row, min(at, other), max(at, other) + 1, other < at)
-            if all(header.names[n] for n in values):
+            if all(header.names[index] for index in values):
                 return header
         return None
 
@@ -141,19 +172,19 @@ class HeaderSearch:
         return Header(first, end, headings, _filled_right(row) if above else row)
 
     def _is_date(self, heading: str) -> bool:
-        meaning = self._meaning(heading)
-        return meaning is not None and meaning.column == "date" and not heading.isupper()
+        match = self._match(heading)
+        return match is not None and match.column == "date" and not heading.isupper()
 
     def _names_securities(
         self, row: list[str], fields: list[str], repeated: bool, below: bool
     ) -> bool:
         names = [cell for cell in row[1:] if cell and not self._is_date(cell)]
-        label = self._meaning(row[0])
+        label = self._match(row[0])
         if not names or (row[0] and not is_heading(row[0])):
             return False
         if label and label.column in IDENTIFIERS:
             return True
-        if all(map(self._meaning, names)):
+        if all(map(self._match, names)):
             return False
         if all(map(is_number, names)) and not all(map(str.isdigit, names)):
             return False
@@ -165,29 +196,31 @@ class HeaderSearch:
     def _flattened(self, row: list[str]) -> tuple[list[str], list[str]]:
         """Headings that join field and security: `('Close', 'A')`, `Close_A` or `A.Close`."""
         plain = row, [""] * len(row)
-        meanings = {found.column for cell in row if (found := self._meaning(cell))}
-        if not self._schema.series or meanings & {*self._schema.series, *IDENTIFIERS}:
+        columns = {found.column for cell in row if (found := self._match(cell))}
+        if not self._schema.series or columns & {*self._schema.series, *IDENTIFIERS}:
             return plain
         parts = [self._split(cell) for cell in row]
         fields = Counter(field for field, name in parts if name)
-        wanted = any((m := self._meaning(f)) and m.column in self._schema.series for f in fields)
+        wanted = any(self._column_of(field) in self._schema.series for field in fields)
         if not wanted or fields.total() < sum(map(bool, row)) / 2:
             return plain
         return [field for field, _ in parts], [name for _, name in parts]
 
-    def _split(self, heading: str) -> tuple[str, str]:
+    def _split(self, heading: str) -> _Joined:
+        """At the place that leaves the longest known field. The name is empty if there is none."""
         if paired := _PAIRED.fullmatch(heading):
-            choices = [(paired[1], paired[2]), (paired[2], paired[1])]
+            choices = [_Joined(paired[1], paired[2]), _Joined(paired[2], paired[1])]
         else:
             cuts = [
-                (heading[: at.start()], heading[at.end() :]) for at in _JOINTS.finditer(heading)
+                _Joined(heading[: joint.start()], heading[joint.end() :])
+                for joint in _JOINTS.finditer(heading)
             ]
-            choices = [*cuts[-4:], *cuts[:4], *((right, left) for left, right in cuts[-4:])]
-            choices = [pair for pair in choices if pair[1].isupper() or pair[1].isdigit()]
-        known = [pair for pair in choices if self._meaning(pair[0])]
-        if not known or self._meaning(heading):
-            return heading, ""
-        return max(known, key=lambda pair: len(pair[0]))
+            choices = [*cuts[-4:], *cuts[:4], *(_Joined(right, left) for left, right in cuts[-4:])]
+            choices = [cut for cut in choices if cut.name.isupper() or cut.name.isdigit()]
+        known = [choice for choice in choices if self._match(choice.field)]
+        if not known or self._match(heading):
+            return _Joined(heading, "")
+        return max(known, key=lambda choice: len(choice.field))
 
 
 def _filled_right(cells: Sequence[str]) -> list[str]:

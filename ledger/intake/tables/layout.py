@@ -1,4 +1,14 @@
-"""Which of a grid's columns holds what: long, or with a column for each name."""
+"""Works out which of a grid's columns holds what.
+
+A long file has a row for each day and security. A wide file has a column for each security, or for
+each currency or variant:
+
+    date,       security, close         date,       A,    B
+    2024-01-02, A,        10.5          2024-01-02, 10.5, 20.1
+    2024-01-02, B,        20.1
+
+A `Layout` describes either, and `assembly` then turns both into a long table.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
@@ -6,12 +16,12 @@ from dataclasses import dataclass, field
 
 from ledger.errors import BadInput
 from ledger.intake.files.grid import Grid
-from ledger.intake.report import quoted, some
-from ledger.intake.tables.header import Header, HeaderSearch
+from ledger.intake.report import abridged, quoted
+from ledger.intake.tables.header import Header, HeaderFinder
 from ledger.intake.tables.schema import DATES, PROVENANCE, Schema
 from ledger.intake.values.dates import could_be_date, looks_like_date
 from ledger.intake.values.numbers import is_number
-from ledger.intake.values.vocabulary import folded, words
+from ledger.intake.values.vocabulary import HeadingMatch, folded, words
 from ledger.intake.values.words import is_missing
 
 ROW_LABELS = ("", "index", "unnamed0")
@@ -34,24 +44,25 @@ class Layout:
     header: Header
     single: dict[str, int] = field(default_factory=dict)
     """Our columns that the file has once, with their positions."""
-    spread: dict[str, dict[str, int]] = field(default_factory=lambda: defaultdict(dict))
+    per_name: dict[str, dict[str, int]] = field(default_factory=lambda: defaultdict(dict))
     """Our columns that the file has once for each name."""
 
     def first_of(self, columns: Sequence[str]) -> int | None:
         return next((self.single[column] for column in columns if column in self.single), None)
 
     def unused(self) -> list[int]:
-        used = {*self.single.values(), *(n for by in self.spread.values() for n in by.values())}
-        return [n for n, heading in enumerate(self.header.headings) if heading and n not in used]
+        per_name = (at for by_name in self.per_name.values() for at in by_name.values())
+        used = {*self.single.values(), *per_name}
+        return [at for at, heading in enumerate(self.header.headings) if heading and at not in used]
 
 
-class Surveyor:
+class LayoutFinder:
     """Works out one grid's layout from its first rows."""
 
     def __init__(
-        self, grid: Grid, schema: Schema, chosen: Mapping[str, str], known: Callable[[str], bool]
+        self, grid: Grid, schema: Schema, overrides: Mapping[str, str], known: Callable[[str], bool]
     ) -> None:
-        header = HeaderSearch(grid, schema, chosen).header()
+        header = HeaderFinder(grid, schema, overrides).header()
         if header is None:
             raise NoSuchTable(f"{grid.name} holds no table; check the export that made it")
         if any(map(_is_data, header.headings[:3])):
@@ -60,8 +71,8 @@ class Surveyor:
                 "with the dates running down one of them"
             )
         self._grid, self._schema, self._header = grid, schema, header
-        self._chosen, self._known = chosen, known
-        self._meanings = [schema.meaning(heading, chosen) for heading in header.headings]
+        self._overrides, self._known = overrides, known
+        self._matches = [schema.match(heading, overrides) for heading in header.headings]
         self._where = grid.name + (f", row {header.first + 1}" if grid.first_row else "")
 
     def layout(self) -> Layout:
@@ -69,25 +80,26 @@ class Surveyor:
         dated = self._date_column()
         wide = [] if dated is None else self._wide_columns(dated)
         for at in wide:
-            self._put(layout.spread[self._schema.wide or ""], self._header.headings[at], at)
-        for at in sorted(set(range(len(self._meanings))) - set(wide), key=self._rank):
-            if meaning := self._meanings[at]:
-                self._place(layout, meaning.column, at)
-        if dated is not None and not {*layout.single, *layout.spread} & set(DATES):
+            by_name = layout.per_name[self._schema.wide_values or ""]
+            self._put(by_name, self._header.headings[at], at)
+        for at in sorted(set(range(len(self._matches))) - set(wide), key=self._rank):
+            if match := self._matches[at]:
+                self._place(layout, match.column, at)
+        if dated is not None and not {*layout.single, *layout.per_name} & set(DATES):
             layout.single["date"] = dated
-        self._check_one_calendar(layout)
-        self._check(layout)
+        self._check_one_date_column(layout)
+        self._check_required(layout)
         return layout
 
     def _rank(self, at: int) -> int:
-        meaning = self._meanings[at]
-        return meaning.rank if meaning else 0
+        match = self._matches[at]
+        return match.rank if match else 0
 
     def _place(self, layout: Layout, column: str, at: int) -> None:
         name = self._header.names[at]
         if name and column not in (*self._schema.series, "date"):
             return
-        places, key = (layout.spread[column], name) if name else (layout.single, column)
+        places, key = (layout.per_name[column], name) if name else (layout.single, column)
         if key not in places or (
             self._rank(places[key]) == self._rank(at) and column != "other_price"
         ):
@@ -110,7 +122,7 @@ class Surveyor:
         """The one so headed, or else the row labels if they are dates."""
         if "dated" not in self._schema.groups:
             return None
-        headed = [at for at, found in enumerate(self._meanings) if found and found.column in DATES]
+        headed = [at for at, found in enumerate(self._matches) if found and found.column in DATES]
         if headed:
             return min(headed, key=self._rank)
         for at, heading in enumerate(self._header.headings):
@@ -118,43 +130,49 @@ class Surveyor:
             if folded(heading) in ROW_LABELS and any(map(could_be_date, first)):
                 return at
         # A column per security leaves its corner cell to a caption, such as "Ticker".
-        others = filter(None, self._meanings[1:])
-        corner = self._schema.wide and any(map(looks_like_date, self._sample(0)[:1]))
-        if corner and sum(1 for _ in others) < len(self._meanings) / 4:
-            self._meanings[0] = None
+        others = filter(None, self._matches[1:])
+        corner = self._schema.wide_values and any(map(looks_like_date, self._sample(0)[:1]))
+        if corner and sum(1 for _ in others) < len(self._matches) / 4:
+            self._matches[0] = None
             return 0
         return None
 
     def _wide_columns(self, dated: int) -> list[int]:
+        """The columns that are headed by a bare name, such as a ticker. A long file has none."""
         schema, headings = self._schema, self._header.headings
-        if not schema.wide or any(self._header.names):
+        if not schema.wide_values or any(self._header.names):
             return []
         others = [
             at
             for at, heading in enumerate(headings)
             if at != dated
             and folded(heading) not in (*ROW_LABELS, *PROVENANCE)
-            and not ((meaning := self._meanings[at]) and meaning.column == "status")
+            and not ((match := self._matches[at]) and match.column == "status")
         ]
-        fields = {at: found for at in others if (found := self._meanings[at])}
+        fields = {at: found for at in others if (found := self._matches[at])}
         if schema.is_name:
-            long = any(found.column == schema.wide for found in fields.values())
+            long = any(found.column == schema.wide_values for found in fields.values())
             named = [at for at in others if at not in fields and schema.is_name(headings[at])]
             return [] if long else named
+        return others if self._are_tickers(others, fields) else []
+
+    def _are_tickers(self, others: list[int], fields: dict[int, HeadingMatch]) -> bool:
+        """Whether these columns are securities, although `fields` also match headings of ours."""
+        schema, headings = self._schema, self._header.headings
         # LOW, OPEN and DAY are tickers too.
         fields = {at: found for at, found in fields.items() if not self._known(headings[at])}
         if any(found.column in schema.needs[0] for found in fields.values()):
-            return []
+            return False
         short = all(headings[at].isupper() and len(headings[at]) <= _TICKER_LENGTH for at in fields)
         numeric = all(any(map(is_number, self._sample(at) or ["0"])) for at in others)
         plausible = numeric or any(self._known(headings[at]) for at in others)
-        return others if short and plausible and len(fields) <= len(others) / 2 else []
+        return short and plausible and len(fields) <= len(others) / 2
 
-    def _check_one_calendar(self, layout: Layout) -> None:
+    def _check_one_date_column(self, layout: Layout) -> None:
         """Figures that follow dates of their own must not be given those of the first column."""
         dated, header = layout.single.get("date"), self._header
-        long = layout.single.keys() & {self._schema.wide, *self._schema.series}
-        if dated is None or not self._schema.wide or long:
+        long = layout.single.keys() & {self._schema.wide_values, *self._schema.series}
+        if dated is None or not self._schema.wide_values or long:
             return
         for at in range(dated + 2, len(header.headings) - 1):
             is_field = header.names[at] and header.headings[at]
@@ -166,11 +184,11 @@ class Surveyor:
                     "side; head each block's dates 'Date', and its values with their name"
                 )
 
-    def _check(self, layout: Layout) -> None:
-        found = {*layout.single, *layout.spread}
+    def _check_required(self, layout: Layout) -> None:
+        found = {*layout.single, *layout.per_name}
         headings = [quoted(heading) for heading in dict.fromkeys(self._header.headings) if heading]
-        among = f"among {some(headings, 15)}"
-        for ours, theirs in self._chosen.items():
+        among = f"among {abridged(headings, 15)}"
+        for ours, theirs in self._overrides.items():
             if theirs and ours not in found:
                 raise NoSuchTable(
                     f"{self._where}: --column names {quoted(theirs)}, which is not {among}"

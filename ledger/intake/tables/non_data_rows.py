@@ -6,14 +6,14 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ledger.facts.close import Column
-from ledger.intake.files.cells import Cells, Coded
+from ledger.intake.files.cells import Cells, EncodedCells
 from ledger.intake.values.dates import could_be_date, looks_like_date
 from ledger.intake.values.numbers import is_number
 from ledger.intake.values.vocabulary import folded, words
 from ledger.intake.values.words import is_missing
 
 _LONGEST_FOOTER = 100
-_MOST_ADRIFT = 1
+_MOST_UNLABELLED = 1
 _SENTENCE_WORDS = 4
 _REMARK = re.compile(r"[©#*`]|[^\W\d][\w ]*:( |$)")
 _LABELLED = re.compile(r"[^\W\d][\w %]*: ?[-\d]")
@@ -33,16 +33,16 @@ def repeated_headers(columns: Sequence[Cells], headings: Sequence[str]) -> Colum
     """Files that were joined end to end have a header each."""
     rows = np.zeros(0, np.int64)
     first = next((at for at, heading in enumerate(headings) if heading), 0)
-    if isinstance(cells := columns[first], Coded) and headings[first] in cells.texts:
+    if isinstance(cells := columns[first], EncodedCells) and headings[first] in cells.texts:
         rows = np.flatnonzero(cells.codes == cells.texts.index(headings[first]))
         for other, heading in zip(columns, headings, strict=False):
-            same = other.take(rows).coded()
+            same = other.take(rows).encoded()
             rows = rows[same.where([text == heading for text in same.texts])]
     return rows
 
 
 class Footer:
-    """Tells the rows below a table from its last rows. What is in doubt stays, to be refused."""
+    """Tells the rows below a table from its last rows. An unclear row stays, to be refused."""
 
     def __init__(
         self,
@@ -55,14 +55,14 @@ class Footer:
 
     def rows(self, filled: Column) -> list[int]:
         passed: list[int] = []
-        sure = adrift = 0
+        sure = unlabelled = 0
         for row in filled[::-1][:_LONGEST_FOOTER].tolist():
             cells = self.cells(row)
             passed.append(row)
-            adrift += self.is_adrift(cells)
-            if adrift > min(_MOST_ADRIFT, len(filled) - 1):
+            unlabelled += self.is_unlabelled(cells)
+            if unlabelled > min(_MOST_UNLABELLED, len(filled) - 1):
                 return []
-            if self._is_remark(cells) or self._is_total(cells) or self.is_adrift(cells):
+            if self._is_remark(cells) or self._is_total(cells) or self.is_unlabelled(cells):
                 sure = len(passed)
             elif len(cells) > 1 or any(map(could_be_date, cells.values())):
                 break
@@ -71,7 +71,7 @@ class Footer:
     def cells(self, row: int) -> dict[int, str]:
         return {at: text for at, column in enumerate(self._columns) if (text := column[row])}
 
-    def is_adrift(self, cells: dict[int, str]) -> bool:
+    def is_unlabelled(self, cells: dict[int, str]) -> bool:
         """Bare numbers that belong to no day and no security."""
         anchors = {self._dated, self._named} - {None}
         return bool(anchors) and not anchors & cells.keys() and all(map(_is_figure, cells.values()))

@@ -1,12 +1,15 @@
-"""The columns that a kind of file has, and which of them a heading names."""
+"""The columns that a kind of file has, and which of them a heading names.
+
+Each reader declares a `Schema`. The headings that vendors use are listed in `vocabulary.toml`, and
+the user overrides them with `--column OURS=THEIRS`.
+"""
 
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from ledger.errors import BadInput, suggestion
-from ledger.intake.values.vocabulary import folded, headings
+from ledger.intake.values.vocabulary import HeadingMatch, folded, headings
 from ledger.intake.values.words import CURRENCY_SIGN
 
 DATES = ("ex_date", "cum_date", "date", "from")
@@ -23,47 +26,41 @@ _REMARK = re.compile(
 )
 
 
-class Meaning(NamedTuple):
-    column: str
-    rank: int
-    """Of two headings for one column, the lower rank is taken. The user's choice has -1."""
-
-
 @dataclass(frozen=True)
 class Schema:
     kind: str
     groups: tuple[str, ...]
-    """Its tables in the vocabulary."""
+    """The groups of headings in `vocabulary.toml` that apply, the first taking precedence."""
     needs: tuple[tuple[str, ...], ...]
-    """A file has one column of each of these."""
+    """Groups of alternatives. A file must have a column from each group."""
     series: tuple[str, ...] = ()
     """Columns that a file may have once for each security."""
-    wide: str | None = None
+    wide_values: str | None = None
     """The column that stands under a bare name, where a file has a column for each name."""
-    across: str = "security"
+    wide_names: str = "security"
     """The column that those names fill."""
     is_name: Callable[[str], bool] | None = None
-    """Tells such a name by its form. A security's has none."""
+    """Recognises such a name by its form. It is None for securities, which have no fixed form."""
 
-    def meaning(self, heading: str, chosen: Mapping[str, str]) -> Meaning | None:
-        for ours, theirs in chosen.items():
+    def match(self, heading: str, overrides: Mapping[str, str]) -> HeadingMatch | None:
+        for ours, theirs in overrides.items():
             if theirs and heading.casefold() == theirs.strip().casefold():
-                return Meaning(ours, -1)
+                return HeadingMatch(ours, -1)
         known = headings(self.groups)
         bare = _NUMBERING.sub("", heading)
         found = known.get(folded(_REMARK.sub("", bare))) or known.get(folded(bare))
-        if not found or found[0] in chosen:
+        if not found or found.column in overrides:
             return None
         # "Dividend %" is a yield and "Volume (USD)" is money.
-        if "%" in heading and found[0] not in _FRACTIONS:
+        if "%" in heading and found.column not in _FRACTIONS:
             return None
-        if (unit_of(heading) or "$" in heading) and found[0] not in _MONEY:
+        if (unit_of(heading) or "$" in heading) and found.column not in _MONEY:
             return None
-        return Meaning(*found)
+        return found
 
-    def check_choices(self, chosen: Mapping[str, str]) -> None:
+    def check_overrides(self, overrides: Mapping[str, str]) -> None:
         columns = list(dict.fromkeys(ours for ours, _ in headings(self.groups).values()))
-        for ours in chosen:
+        for ours in overrides:
             if ours not in columns:
                 raise BadInput(
                     f"--column: {self.kind} have no column '{ours}'{suggestion(ours, columns)}; "

@@ -1,4 +1,9 @@
-"""A file's rows under our column names, and the faults found in them."""
+"""A table is a file's rows under our column names, with the faults found in them.
+
+Rows are never removed while a table is read, so all its columns keep the same positions. A row is
+`bad` once a fault was reported in it, `ignored` if it is left out on purpose, and `live` otherwise.
+Only live rows become facts.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -8,8 +13,8 @@ import numpy as np
 from ledger.errors import SHOWN_PROBLEMS, BadInput
 from ledger.facts.close import Column
 from ledger.intake.delivery import ReadOptions
-from ledger.intake.files.cells import Cells, Coded
-from ledger.intake.report import Report, counted, quoted, some
+from ledger.intake.files.cells import Cells, EncodedCells
+from ledger.intake.report import Report, abridged, counted, quoted
 
 
 @dataclass(frozen=True)
@@ -38,11 +43,11 @@ class Table:
     """The name of the file or sheet, which may be that of a security."""
     decimal_point: bool
     """The format's own numbers have a decimal point."""
-    across: Coded | None = None
+    wide_names: EncodedCells | None = None
     """In a file with a column for each name, the name that each row stood under."""
-    spread: Sequence[str] = ()
-    """The columns that stood there."""
-    how: list[str] = field(default_factory=list)
+    per_name: Sequence[str] = ()
+    """Our columns that such a file has once for each name."""
+    notes: list[str] = field(default_factory=list)
     """What was decided in reading it."""
     used: set[str] = field(default_factory=set)
     bad: Column = field(init=False)
@@ -82,7 +87,7 @@ class Table:
     def require(self, column: str, rows: Column | bool = True) -> None:
         """Refuse the file once, not each row, if rows need a column that it lacks."""
         if column not in self and np.any(rows):
-            unused = some([quoted(heading) for heading, _ in self.unused])
+            unused = abridged([quoted(heading) for heading, _ in self.unused])
             raise BadInput(
                 f"{self.name} has no '{column}' column; add it"
                 + (f", or choose among {unused} with --column {column}=HEADING" if unused else "")
@@ -91,7 +96,7 @@ class Table:
     def cells(self, column: str) -> Cells:
         """A column that the file lacks is empty."""
         self.used.add(column)
-        return self.columns[column] if column in self else Coded.filled("", len(self))
+        return self.columns[column] if column in self else EncodedCells.filled("", len(self))
 
     def take(self, rows: Column) -> "Table":
         """Some rows of a long table, with no faults yet."""
@@ -103,36 +108,36 @@ class Table:
 
     def fault(self, rows: Column | int, column: str, cause: str | Callable[[int], str]) -> None:
         """Refuse one row, the rows at some positions, or those under a mask."""
-        at = np.atleast_1d(rows)
-        at = np.flatnonzero(at) if at.dtype == bool else at
-        at = at[~self.ignored[at]]
-        self.bad[at] = True
-        if self.across is not None:
-            at = at[np.argsort(self.origin.rows[at], kind="stable")]
-            if column not in self.spread:  # One cell of the file stands in many of these rows.
-                at = at[np.unique(self.origin.rows[at], return_index=True)[1]]
-        for row in at[:SHOWN_PROBLEMS].tolist():
+        positions = np.atleast_1d(rows)
+        positions = np.flatnonzero(positions) if positions.dtype == bool else positions
+        positions = positions[~self.ignored[positions]]
+        self.bad[positions] = True
+        if self.wide_names is not None:
+            positions = positions[np.argsort(self.origin.rows[positions], kind="stable")]
+            if column not in self.per_name:  # One cell of the file stands in many of these rows.
+                positions = positions[np.unique(self.origin.rows[positions], return_index=True)[1]]
+        for row in positions[:SHOWN_PROBLEMS].tolist():
             why = cause if isinstance(cause, str) else cause(row)
             self.report.problem(f"{self.place(row, column)}: {why}", int(self.origin.rows[row]))
-        self.report.more_problems(len(at) - SHOWN_PROBLEMS)
+        self.report.more_problems(len(positions) - SHOWN_PROBLEMS)
 
     def place(self, row: int, column: str) -> str:
         heading = self.headings.get(column, column)
-        if self.across is not None and column in self.spread:
-            heading = f"{heading} {self.across[row]}" if heading else self.across[row]
+        if self.wide_names is not None and column in self.per_name:
+            heading = f"{heading} {self.wide_names[row]}" if heading else self.wide_names[row]
         return f"{self.origin.of(row)}, column '{heading}'"
 
     def leave_out(self, rows: Column, why: str, warn: bool = False) -> None:
-        at = np.flatnonzero(rows & ~self.ignored)
+        positions = np.flatnonzero(rows & ~self.ignored)
         self.ignored |= rows
-        if len(at):
-            numbers = some(np.unique(self.origin.rows[at]).tolist(), 5)
-            message = f"left out {counted(len(at), self.origin.noun)} {why} ({numbers})"
+        if len(positions):
+            numbers = abridged(np.unique(self.origin.rows[positions]).tolist(), 5)
+            message = f"left out {counted(len(positions), self.origin.noun)} {why} ({numbers})"
             (self.warn if warn else self.note)(message)
 
     def note(self, message: str) -> None:
-        if message not in self.how:
-            self.how.append(message)
+        if message not in self.notes:
+            self.notes.append(message)
 
     def warn(self, message: str) -> None:
         if (warning := f"{self.name}: {message}") not in self.report.warnings[-20:]:

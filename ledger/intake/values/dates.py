@@ -48,10 +48,10 @@ _IN_TEXT = re.compile(
 )
 
 
-class Ordering(NamedTuple):
+class InferredOrder(NamedTuple):
     orders: list[str]
     """Those that fit the column best. There are none if no date needs one."""
-    doubtful: str | None = None
+    ambiguous: str | None = None
     """A value that they read differently."""
 
 
@@ -65,30 +65,38 @@ def _date(year: str, month: str | int, day: str) -> date | None:
         return None
 
 
-def _readings(text: str) -> dict[str, date | None]:
-    """The date under each order, or under "" where the text leaves no choice. None is a date that
-    does not exist; text that is no date at all has no readings."""
+def _dates_by_order(text: str) -> dict[str, date | None]:
+    """The date that a text means under each order, or under "" if the order does not matter.
+
+    None is a date that does not exist. The result is empty for a text that is no date at all.
+    """
     if len(text) > 60:
         return {}
     text = _TIME.sub("", _WEEKDAY.sub("", " ".join(text.split())))
     if numeric := _NUMERIC.fullmatch(text):
-        a, _, b, c = numeric.groups()
-        if len(a) == 4:
-            return {"": _date(a, b, c)}
-        year_first = _date(a, b, c) if len(a) == len(b) == len(c) == 2 else None
-        return {"dmy": _date(c, b, a), "mdy": _date(c, a, b), "ymd": year_first}
+        first, _, second, third = numeric.groups()
+        if len(first) == 4:
+            return {"": _date(first, second, third)}
+        year_first = (
+            _date(first, second, third) if len(first) == len(second) == len(third) == 2 else None
+        )
+        return {
+            "dmy": _date(third, second, first),
+            "mdy": _date(third, first, second),
+            "ymd": year_first,
+        }
     if len(text) == 8 and text.isdecimal():
         if found := _date(text[:4], text[4:6], text[6:]):
             return {"": found}
-        a, b, c = text[:2], text[2:4], text[4:]
-        return {"dmy": _date(c, b, a), "mdy": _date(c, a, b)}
+        first, second, third = text[:2], text[2:4], text[4:]
+        return {"dmy": _date(third, second, first), "mdy": _date(third, first, second)}
     for pattern in _NAMED:
         if (named := pattern.fullmatch(text)) and folded(named["m"]) in _MONTHS:
             return {"": _date(named["y"], _MONTHS[folded(named["m"])], named["d"])}
     return {}
 
 
-def _counted_days(text: str) -> date | None:
+def _serial_date(text: str) -> date | None:
     """A spreadsheet's serial number, or Unix time in seconds or finer."""
     if re.fullmatch(r"[1-7]\d{4}([.,]\d+)?", text):
         return _SPREADSHEET_EPOCH + timedelta(int(text[:5]))
@@ -102,29 +110,40 @@ def _counted_days(text: str) -> date | None:
 
 def looks_like_date(text: str) -> bool:
     """Written as a date, which no heading, name or number is."""
-    return not text.isdigit() and any(_readings(text).values())
+    return not text.isdigit() and any(_dates_by_order(text).values())
 
 
 def could_be_date(text: str) -> bool:
-    return bool(_readings(text) or _counted_days(text))
+    return bool(_dates_by_order(text) or _serial_date(text))
 
 
 def dates_in(text: str) -> list[str]:
     return [found for found in _IN_TEXT.findall(text) if looks_like_date(found)]
 
 
-def ordering(texts: Iterable[str]) -> Ordering:
+def infer_order(texts: Iterable[str]) -> InferredOrder:
     """The orders that make dates of the most values."""
-    open_ = {text: found for text in texts if (found := _readings(text)) and "" not in found}
-    days = {order: [d for found in open_.values() if (d := found.get(order))] for order in ORDERS}
+    undecided = {
+        text: by_order
+        for text in texts
+        if (by_order := _dates_by_order(text)) and "" not in by_order
+    }
+    days = {
+        order: [found for by_order in undecided.values() if (found := by_order.get(order))]
+        for order in ORDERS
+    }
     most = max(map(len, days.values()))
     orders = [order for order in ORDERS if most and len(days[order]) == most]
-    if "ymd" in orders[1:] and not _year_may_lead(days, orders[0], next(iter(open_))):
+    if "ymd" in orders[1:] and not _year_may_lead(days, orders[0], next(iter(undecided))):
         orders.remove("ymd")
-    if orders == ["dmy", "mdy"] and all("." in text[:3] for text in open_):
+    if orders == ["dmy", "mdy"] and all("." in text[:3] for text in undecided):
         orders.remove("mdy")  # Nobody who writes dates with points puts the month first.
-    differing = (text for text, found in open_.items() if len({found.get(o) for o in orders}) > 1)
-    return Ordering(orders, next(differing, None))
+    differing = (
+        text
+        for text, by_order in undecided.items()
+        if len({by_order.get(order) for order in orders}) > 1
+    )
+    return InferredOrder(orders, next(differing, None))
 
 
 def _year_may_lead(days: dict[str, list[date]], rival: str, sample: str) -> bool:
@@ -136,15 +155,15 @@ def _year_may_lead(days: dict[str, list[date]], rival: str, sample: str) -> bool
 
 def day(text: str, order: str | None) -> date:
     """The date as written: a time and an offset after it change nothing."""
-    readings = _readings(text)
-    if found := readings.get("") or readings.get(order or "") or _counted_days(text):
+    by_order = _dates_by_order(text)
+    if found := by_order.get("") or by_order.get(order or "") or _serial_date(text):
         return found
-    if order and any(readings.values()):
+    if order and any(by_order.values()):
         raise Unreadable(
             f"{quoted(text)} is not a date with the {ORDERS[order]}, as this column is read; "
             "write all its dates one way, or check --date-order"
         )
-    if readings:
+    if by_order:
         raise Unreadable(f"{quoted(text)} is not a day of the calendar")
     if re.fullmatch(r"\d{10}|\d{13}", text):
         raise Unreadable(f"{quoted(text)} is a Unix time, whose day depends on the time zone")

@@ -6,14 +6,14 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import NamedTuple
 
-from ledger.intake.files.cells import Exact
+from ledger.intake.files.cells import StoredNumber
 from ledger.intake.limits import MAX_DIGITS
 from ledger.intake.report import Unreadable, quoted
 from ledger.intake.values.words import CURRENCY_SIGN
 
 MARKS = {".": "decimal point", ",": "decimal comma"}
 
-_ENOUGH_PROOF = 200
+_ENOUGH_VOTES = 200
 _LONGEST = 200
 _SCALES = {"K": 3, "k": 3, "M": 6, "B": 9, "bn": 9, "T": 12, "Mio.": 6, "Mrd.": 9, "Tsd.": 3}
 _TYPOGRAPHY = {
@@ -40,6 +40,7 @@ def _grammar(mark: str, group: str) -> re.Pattern[str]:
 
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
 _SEPARATORS = str.maketrans("", "", ".,' ")
+_GROUPING_BLANKS = str.maketrans("", "", "' ")
 
 
 class Number(NamedTuple):
@@ -50,10 +51,10 @@ class Number(NamedTuple):
     """The currency sign or code beside it."""
 
 
-class Evidence(NamedTuple):
+class InferredMark(NamedTuple):
     mark: str | None
-    """The decimal mark that most of the telling values prove."""
-    doubtful: str | None
+    """The decimal mark shown by most of the values that fit only one mark."""
+    ambiguous: str | None
     """A value such as 1,234 that either mark would read, each in its own way."""
 
 
@@ -77,24 +78,24 @@ def is_number(text: str) -> bool:
     return parts is not None and bool(_marks(parts))
 
 
-def evidence(texts: Iterable[str]) -> Evidence:
-    proofs: Counter[str] = Counter()
-    doubtful = None
+def infer_mark(texts: Iterable[str]) -> InferredMark:
+    votes: Counter[str] = Counter()
+    ambiguous = None
     for text in texts:
-        if isinstance(text, Exact) or ("." not in text and "," not in text):
+        if isinstance(text, StoredNumber) or ("." not in text and "," not in text):
             continue
         marks = _marks(parts) if (parts := _parts(text)) else []
         if len(marks) == 1:
-            proofs[marks[0]] += 1
-            if proofs[marks[0]] == _ENOUGH_PROOF:
+            votes[marks[0]] += 1
+            if votes[marks[0]] == _ENOUGH_VOTES:
                 break
-        elif marks and parts and not parts["body"].translate({32: "", 39: ""}).isdigit():
-            doubtful = doubtful or text
-    return Evidence(proofs.most_common(1)[0][0] if proofs else None, doubtful)
+        elif marks and parts and not parts["body"].translate(_GROUPING_BLANKS).isdigit():
+            ambiguous = ambiguous or text
+    return InferredMark(votes.most_common(1)[0][0] if votes else None, ambiguous)
 
 
 def number(text: str, mark: str) -> Number:
-    if isinstance(text, Exact):
+    if isinstance(text, StoredNumber):
         mark = "."
     bare = text.replace(mark, "", 1)
     if bare.isascii() and bare.isdigit() and len(bare) <= MAX_DIGITS:

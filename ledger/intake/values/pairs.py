@@ -21,7 +21,9 @@ def pair_in(text: str) -> tuple[str, str] | None:
     if found := _SERIES_KEY.fullmatch(text):
         return found[2], found[1]
     if found := _FRED_SERIES.fullmatch(text):
-        quote, base = (translations("fred_currencies").get(folded(c)) for c in found.groups())
+        quote, base = (
+            translations("fred_currencies").get(folded(letters)) for letters in found.groups()
+        )
         return (base, quote) if base and quote else None
     found = _AGAINST_DOLLAR.fullmatch(text)
     return ("USD", found[1]) if found else None

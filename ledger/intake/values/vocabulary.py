@@ -6,7 +6,15 @@ import unicodedata
 from collections.abc import Mapping
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+
+class HeadingMatch(NamedTuple):
+    """The column of ours that a heading names."""
+
+    column: str
+    rank: int
+    """Of two headings for one column, the lower rank is taken. The user's choice has -1."""
 
 
 @lru_cache(maxsize=4096)
@@ -33,13 +41,13 @@ def translations(table: str) -> Mapping[str, str]:
 
 
 @cache
-def headings(groups: tuple[str, ...]) -> Mapping[str, tuple[str, int]]:
+def headings(groups: tuple[str, ...]) -> Mapping[str, HeadingMatch]:
     """From each folded heading to our column and its rank. The first group to claim one has it."""
-    known: dict[str, tuple[str, int]] = {}
+    known: dict[str, HeadingMatch] = {}
     for group in groups:
         for ours, theirs in _vocabulary()["columns"][group].items():
             for name in theirs if ours in theirs else (ours, *theirs):
-                known.setdefault(folded(name), (ours, len(known)))
+                known.setdefault(folded(name), HeadingMatch(ours, len(known)))
     return known
 
 

@@ -7,7 +7,7 @@ from ledger.errors import suggestion
 from ledger.intake.report import Unreadable, quoted
 from ledger.intake.values.vocabulary import folded, words
 
-# NA, ND and NAN are tickers, and NA is a country, so a word is missing by fewer marks than a value.
+# NA, ND and NAN are tickers, and NA is a country, so fewer marks mean a missing word than a number.
 _NO_WORD = {"", "-", "--", "---", "\u2013", "\u2014", "N/A", "n/a", "nan", "NaN", "null", "<NA>"}
 _NO_VALUE = {mark.lower() for mark in _NO_WORD} | {
     *("na", "n.a.", "n.a", "nd", "n/d", "n.d.", "k.a.", "none", "nat", "nil", ".", "\\n"),

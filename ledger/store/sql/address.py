@@ -10,7 +10,7 @@ from sqlalchemy import Engine, QueuePool, create_engine, make_url
 from sqlalchemy.exc import ArgumentError
 
 from ledger.errors import BadInput, StoreError
-from ledger.store.sql.dialects import READ_TIMEOUT_MS, PostgreSQL, SQLite
+from ledger.store.sql.dialects import READ_TIMEOUT_MS, Dialect, PostgreSQL, SQLite
 
 _URL_FORM = "postgresql://USER:PASSWORD@HOST/DATABASE"
 _SECRET_OPTIONS = ("password", "sslpassword")
@@ -26,7 +26,7 @@ _ENGINE: dict[str, Any] = {
 
 
 class File:
-    dialect = SQLite()
+    dialect: Dialect = SQLite()
 
     def __init__(self, name: str) -> None:
         self.name = name
@@ -66,7 +66,7 @@ class File:
 
 
 class Server:
-    dialect = PostgreSQL()
+    dialect: Dialect = PostgreSQL()
 
     def __init__(self, text: str) -> None:
         try:

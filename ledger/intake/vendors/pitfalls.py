@@ -1,4 +1,8 @@
-"""Signs that a file's figures are not the closes of its days, as they were traded."""
+"""Signs that a vendor's figures are not what the ledger needs.
+
+The ledger needs daily closes as they were traded, and dividends as they were paid. Adjusted, weekly
+or converted figures look just as valid, and would give a wrong level without any error.
+"""
 
 import re
 from calendar import MONDAY, SUNDAY
@@ -8,13 +12,13 @@ import numpy as np
 
 from ledger.errors import BadInput
 from ledger.facts.fixing import MINOR_UNITS
-from ledger.intake.files.cells import Coded
-from ledger.intake.kinds.directory import Directory
-from ledger.intake.kinds.payouts import SPLIT_ADJUSTED, ratios
-from ledger.intake.report import quoted, some
+from ledger.intake.files.cells import EncodedCells
+from ledger.intake.identifiers.directory import SecurityDirectory
+from ledger.intake.report import abridged, quoted
 from ledger.intake.tables.columns import Values
 from ledger.intake.tables.table import Table
 from ledger.intake.values.vocabulary import folded, words
+from ledger.intake.vendors.payouts import SPLIT_ADJUSTED, ratios
 
 _ADJUSTED = re.compile(r"(?<!not )\badjusted for\b", re.IGNORECASE)
 _ENOUGH_PERIODS = 5
@@ -35,7 +39,7 @@ def warn_of_adjustment(table: Table) -> None:
             "with 'Stock Splits' but no 'Adj Close' beside it, 'Close' is usually adjusted for "
             "dividends; the ledger needs closes as traded (download with auto_adjust=False)"
         )
-    elif ratios(table, "split").where(lambda ratio: ratio[0] != 0).any():
+    elif ratios(table, "split").where(lambda ratio: ratio.new != 0).any():
         table.warn(
             "such files adjust 'Close' on the days before a split, and this one has a split; "
             "the ledger needs closes as traded"
@@ -56,7 +60,7 @@ def warn_of_periods(table: Table, days: Values[date]) -> None:
         )
 
 
-def hint_at_intraday(table: Table, days: Values[date], securities: Coded) -> None:
+def hint_at_intraday(table: Table, days: Values[date], securities: EncodedCells) -> None:
     """Several times of one day contradict each other as closes, and the refusal should say why."""
     if len(set(days.distinct)) == len(days.distinct) or not len(table):
         return
@@ -77,23 +81,27 @@ def warn_of_lone_dividends(table: Table) -> None:
 
 
 def check_fund_currencies(
-    table: Table, days: Values[date], securities: Coded, currencies: Values[str], known: Directory
+    table: Table,
+    days: Values[date],
+    securities: EncodedCells,
+    currencies: Values[str],
+    directory: SecurityDirectory,
 ) -> None:
     """Markets give one ticker to different companies, and a holding may be the other one."""
     if folded(table.headings.get("currency", "")) not in words("market_currency"):
         return
-    odd = [
+    mismatches = [
         f"{securities[row]} in {theirs}, not {ours}"
         for row in table.live_rows()
         if (theirs := currencies[row])
-        and known.has(securities[row])
-        and (ours := known.currency(securities[row], days.at(row)))
+        and directory.has(securities[row])
+        and (ours := directory.currency(securities[row], days.at(row)))
         and MINOR_UNITS.get(theirs, theirs) != MINOR_UNITS.get(ours, ours)
     ]
-    if odd:
+    if mismatches:
         table.warn(
             f"some holdings trade in another currency than the ledger has on record "
-            f"({some(odd)}); check that they are the same securities"
+            f"({abridged(mismatches)}); check that they are the same securities"
         )
 
 

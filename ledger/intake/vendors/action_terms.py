@@ -3,6 +3,7 @@
 import re
 from decimal import Decimal
 from fractions import Fraction
+from typing import NamedTuple
 
 from ledger.errors import suggestion
 from ledger.facts.action import ACTION_TYPES
@@ -16,6 +17,13 @@ REVERSE_SPLIT = "reverse_split"
 _NEW_FOR_OLD = re.compile(r"([\d.,]+) ?(?::|/|-?for-?) ?([\d.,]+)")
 _LARGEST_OLD = 1000
 _ROUNDED_DIGITS = 4
+
+
+class Ratio(NamedTuple):
+    """So many new shares for so many old ones."""
+
+    new: Decimal
+    old: Decimal
 
 
 def written_type(text: str) -> str:
@@ -39,10 +47,10 @@ def is_pair(text: str) -> bool:
     return bool(_NEW_FOR_OLD.fullmatch(text))
 
 
-def ratio(text: str, mark: str) -> tuple[Decimal, Decimal]:
+def ratio(text: str, mark: str) -> Ratio:
     """New and old shares from `7:1`, `7-for-1`, or a factor such as 7, 1.5 or 0.333333."""
     if pair := _NEW_FOR_OLD.fullmatch(text):
-        return trimmed(number(pair[1], mark).value), trimmed(number(pair[2], mark).value)
+        return Ratio(trimmed(number(pair[1], mark).value), trimmed(number(pair[2], mark).value))
     factor, percent, sign = number(text, mark)
     if percent or sign:
         raise Unreadable(f"{quoted(text)} is not a ratio; write it like 2:1")
@@ -53,5 +61,5 @@ def ratio(text: str, mark: str) -> tuple[Decimal, Decimal]:
     cut_short = len(digits) >= _ROUNDED_DIGITS and near.denominator**2 < 10 ** (-int(exponent) - 2)
     tolerance = max(Fraction(10) ** int(exponent), Fraction(1, 10**15))
     if near == factor or (cut_short and abs(near - Fraction(factor)) < tolerance):
-        return Decimal(near.numerator), Decimal(near.denominator)
-    return factor, Decimal(1)
+        return Ratio(Decimal(near.numerator), Decimal(near.denominator))
+    return Ratio(factor, Decimal(1))

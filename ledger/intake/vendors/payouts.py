@@ -1,17 +1,14 @@
-"""The ways of vendors' dividend and split files."""
+"""The conventions of vendors' dividend and split files."""
 
 import re
 from collections import defaultdict
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 from ledger.errors import BadInput
 from ledger.facts.close import Column
-from ledger.intake.kinds import terms
-from ledger.intake.kinds.scaled import powers_of_ten
-from ledger.intake.report import Unreadable, quoted, some
+from ledger.intake.report import Unreadable, abridged, quoted
 from ledger.intake.tables import columns
 from ledger.intake.tables.columns import Values
 from ledger.intake.tables.conventions import decimal_mark
@@ -19,6 +16,7 @@ from ledger.intake.tables.schema import IDENTIFIERS
 from ledger.intake.tables.table import Table
 from ledger.intake.values.numbers import Number, shifted
 from ledger.intake.values.vocabulary import folded
+from ledger.intake.vendors import action_terms
 
 COLUMNS = ("dividend", "split", "capital_gain")
 
@@ -44,7 +42,7 @@ def beside_closes(table: Table, needed: Column) -> dict[int, list[dict[str, Any]
     found: dict[int, list[dict[str, Any]]] = defaultdict(list)
     paid, splits = columns.amounts(table, "dividend"), ratios(table, "split")
     paying = paid.where(lambda number: number.value != 0)
-    splitting = splits.where(lambda ratio: ratio[0] not in (0, ratio[1]))
+    splitting = splits.where(lambda ratio: ratio.new not in (0, ratio.old))
     for row in np.flatnonzero(paying).tolist():
         found[row].append({"type": "dividend", "amount": paid[row]})
     for row in np.flatnonzero(splitting).tolist():
@@ -65,7 +63,7 @@ def beside_closes(table: Table, needed: Column) -> dict[int, list[dict[str, Any]
 
 def _check_slashes(table: Table) -> None:
     """Yahoo has written one and the same split as 7/1 and as 1/7. Most splits add shares, so the
-    first is likely to mean what it says, and the second is open."""
+    first is likely to mean what it says, and the second is ambiguous."""
 
     def check(text: str) -> None:
         if not (pair := _SLASHED.fullmatch(text)):
@@ -81,15 +79,16 @@ def _check_slashes(table: Table) -> None:
 
 
 def take_label_and_rate(table: Table) -> None:
+    """Beside a last cum day, "label" is the action's type and "rate" is its amount."""
     for ours, theirs in (("type", "label"), ("amount", "rate")):
         if "cum_date" in table and theirs in table and not table.first_of(ours, *COLUMNS):
             table.columns[ours] = table.columns.pop(theirs)
             table.headings[ours] = table.headings.pop(theirs)
 
 
-def ratios(table: Table, column: str) -> Values[tuple[Decimal, Decimal]]:
+def ratios(table: Table, column: str) -> Values[action_terms.Ratio]:
     mark = decimal_mark(table, column)
-    return columns.parse(table, column, lambda text: terms.ratio(text, mark))
+    return columns.parse(table, column, lambda text: action_terms.ratio(text, mark))
 
 
 def implied_type(table: Table) -> str | None:
@@ -106,7 +105,7 @@ def per_share(table: Table, amounts: Values[Number]) -> list[Number | None]:
     column = table.first_of("lot", *(("ratio", "price_lot") if "share_class" in table else ()))
     if column is None:
         return list(amounts)
-    powers = powers_of_ten(table, column).tolist()
+    powers = columns.lot_powers(table, column).tolist()
     return [
         number and number._replace(value=shifted(number.value, -power))
         for number, power in zip(amounts, powers, strict=True)
@@ -117,7 +116,7 @@ def keep_share_class(table: Table, security: str | None) -> None:
     """A company's file lists the payments of all its classes of share, but names no ticker."""
     if "share_class" not in table or table.first_of(*IDENTIFIERS):
         return
-    cells = table.cells("share_class").coded()
+    cells = table.cells("share_class").encoded()
     classes = sorted({text.upper() for text in cells.texts if text})
     ticker = re.match(r"[A-Z0-9]{4}(\d{1,2})(?!\d)", (security or table.label).upper())
     wanted = _SHARE_CLASSES.get(ticker[1]) if ticker else None
@@ -125,7 +124,7 @@ def keep_share_class(table: Table, security: str | None) -> None:
         return
     if wanted not in classes:
         raise BadInput(
-            f"{table.name} lists payments on {some([*map(quoted, classes)])} shares; give "
+            f"{table.name} lists payments on {abridged([*map(quoted, classes)])} shares; give "
             "--security the ticker of one of these classes (3 for ON, 4 for PN, 11 for units)"
         )
     others = cells.where([text.upper() != wanted for text in cells.texts])

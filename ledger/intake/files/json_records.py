@@ -6,7 +6,7 @@ from typing import Any
 
 from ledger.errors import BadInput
 from ledger.intake import limits
-from ledger.intake.files.cells import Exact, cell_text
+from ledger.intake.files.cells import StoredNumber, cell_text
 from ledger.intake.files.grid import Block, Grid, block_of, check_shape, top_of
 from ledger.intake.files.source import Source, check_size
 from ledger.intake.report import quoted
@@ -23,7 +23,7 @@ def json_grids(source: Source, utf8: bytes) -> list[Grid]:
     document = _parse(source.name, utf8.decode())
     rates = _rate_rows(source.name, document)
     found = [("rates", rates)] if rates else list(_tables(source.name, document, "", 0))
-    title = list(_remarks(document))
+    title = list(_title_lines(document))
     return [_grid(source, path, rows, title, len(found) == 1) for path, rows in found]
 
 
@@ -59,7 +59,7 @@ def _parse(name: str, text: str) -> Any:
 
 
 def _number(text: str) -> str:
-    return text[:-2] if text.endswith(".0") else Exact(text)
+    return text[:-2] if text.endswith(".0") else StoredNumber(text)
 
 
 def _is_flat(value: Any) -> bool:
@@ -75,11 +75,11 @@ def _tables(name: str, node: Any, path: str, depth: int) -> Iterator[tuple[str, 
         node = node[0] if isinstance(node[0], dict) else {}
     if isinstance(node, dict) and (not rows or len(rows) == 2):
         for key, value in node.items():
-            if isinstance(value, list) or (isinstance(value, dict) and _holds_more(value)):
+            if isinstance(value, list) or (isinstance(value, dict) and _is_nested(value)):
                 yield from _tables(name, value, f"{path}.{key}".lstrip("."), depth + 1)
 
 
-def _holds_more(node: dict[str, Any]) -> bool:
+def _is_nested(node: dict[str, Any]) -> bool:
     return not all(map(_is_flat, node.values()))
 
 
@@ -102,12 +102,12 @@ def _object_rows(name: str, node: dict[str, Any]) -> Rows | None:
         if isinstance(index, list) and len(index) == len(data):
             return [[_KEY, *names], *([key, *row] for key, row in zip(index, data, strict=True))]
         return [names, *data]
-    if not _holds_more(node):
+    if not _is_nested(node):
         return [list(node), values]
     if _all(values, list) and all(_is_flat(cell) for column in values for cell in column):
         even = len(set(map(len, values))) == 1
         return [list(node), *map(list, zip(*values, strict=True))] if even else None
-    if not _all(values, dict) or any(map(_holds_more, values)):
+    if not _all(values, dict) or any(map(_is_nested, values)):
         return None
     if all(key.isdigit() or looks_like_date(key) for key in node):
         return _list_rows(name, [{_KEY: key, **record} for key, record in node.items()])
@@ -134,7 +134,7 @@ def _all(items: list[Any], kind: type) -> bool:
     return all(isinstance(item, kind) for item in items)
 
 
-def _remarks(document: Any) -> Iterator[str]:
+def _title_lines(document: Any) -> Iterator[str]:
     """Single values beside the records, such as the day of a portfolio."""
     if isinstance(document, dict):
         for part in (document, document.get("header")):
@@ -150,4 +150,14 @@ def _grid(source: Source, path: str, values: Rows, title: list[str], alone: bool
         return block_of(name, rows[skipped:])
 
     form = f"JSON under '{path}'" if path else "JSON"
-    return Grid(name, form, top_of(rows), below, source.stem, path, 0, True, title)
+    return Grid(
+        name,
+        form,
+        top_of(rows),
+        below,
+        label=source.stem,
+        sheet=path,
+        first_row=0,
+        decimal_point=True,
+        title=title,
+    )

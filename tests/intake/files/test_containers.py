@@ -58,7 +58,7 @@ FORMS = {
         {"page": {"n": 1}, "rows": json.loads(frame().to_json(orient="records", date_format="iso"))}
     ),
     "json columns": lambda: (
-        frame().astype({"date": str}).pipe(lambda f: json.dumps(f.to_dict("list")))
+        frame().astype({"date": str}).pipe(lambda table: json.dumps(table.to_dict("list")))
     ),
     "json unix time": lambda: (
         '[{"date": 1577923200000, "security": "NA", "close": 1.234},'
@@ -132,7 +132,9 @@ def test_two_sheets_that_both_fit_need_a_choice(desk):
 
 
 def test_a_sheet_for_each_known_security_is_read_whole(desk):
-    book = workbook(**{n: [["date", "close"], ["2020-01-02", x]] for n, x in (("A", 1), ("B", 2))})
+    book = workbook(
+        **{name: [["date", "close"], ["2020-01-02", close]] for name, close in (("A", 1), ("B", 2))}
+    )
     assert desk.closes(book) == ["2020-01-02 A 1", "2020-01-02 B 2"]
 
 
@@ -169,7 +171,9 @@ def test_progress_names_each_file(desk):
 
 @pytest.mark.parametrize(("days", "loaded"), [(1, "[]"), (200_000, "['pyarrow']")])
 def test_a_csv_file_is_read_without_pandas(desk, days, loaded):
-    lines = (f"{date.fromordinal(730_000 + n % 1000)},S{n // 1000},12.5\n" for n in range(days))
+    lines = (
+        f"{date.fromordinal(730_000 + row % 1000)},S{row // 1000},12.5\n" for row in range(days)
+    )
     path = desk.file("date,security,close\n" + "".join(lines))
     script = """
 import sys

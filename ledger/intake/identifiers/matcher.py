@@ -8,16 +8,16 @@ import numpy as np
 from ledger.errors import SHOWN_PROBLEMS
 from ledger.facts.close import Column
 from ledger.intake.delivery import ReadOptions
-from ledger.intake.files.cells import Coded
-from ledger.intake.kinds.directory import Directory
-from ledger.intake.kinds.labels import names_of, naming_column
+from ledger.intake.files.cells import EncodedCells
+from ledger.intake.identifiers.directory import SecurityDirectory
+from ledger.intake.identifiers.names import names_of, naming_column
 from ledger.intake.report import Unreadable, counted, quoted
 from ledger.intake.tables.columns import Values
 from ledger.intake.tables.table import Table
 
 
-class Naming:
-    def __init__(self, directory: Directory, options: ReadOptions) -> None:
+class SecurityMatcher:
+    def __init__(self, directory: SecurityDirectory, options: ReadOptions) -> None:
         self._directory, self._options = directory, options
         self.unknown: Counter[str] = Counter()
 
@@ -28,7 +28,7 @@ class Naming:
         required: Column | bool = True,
         currencies: Values[str] | None = None,
         whole: bool = False,
-    ) -> Coded:
+    ) -> EncodedCells:
         """Each live row's security.
 
         `--security` picks one of a file's unknown securities and skips the others, unless the
@@ -36,12 +36,12 @@ class Naming:
         """
         column = naming_column(table, self._directory)
         names = names_of(table, column, self._directory, required)
-        ids, unknown = self._resolved(table, column or "security", names, days)
+        ids, unknown = self._looked_up(table, column or "security", names, days)
         picked = not whole and self._options.security in names.distinct
         skipped, refused = np.zeros((2, len(names.distinct)), bool)
         for code, row, count in _first_rows(names.codes, unknown):
             name = names.at(row)
-            if self.enlist(name, (currencies and currencies[row]) or self._options.currency):
+            if self.list_new(name, (currencies and currencies[row]) or self._options.currency):
                 continue
             if self._options.skip_unknown or (picked and name != self._options.security):
                 self.unknown[name] += count
@@ -56,14 +56,14 @@ class Naming:
             table.bad |= unknown & refused[names.codes]
         return ids
 
-    def enlist(self, name: str, currency: str | None) -> bool:
+    def list_new(self, name: str, currency: str | None) -> bool:
         """List a new security, if the options allow it."""
         options = self._options
         allowed = name == options.security if options.security else bool(options.currency)
         # A name that differs from a known one only in case is a slip, not a new security.
         if not allowed or not currency or self._directory.spelling(name):
             return False
-        self._directory.enlist(name, currency)
+        self._directory.list_new(name, currency)
         return True
 
     def _refuse(
@@ -84,10 +84,10 @@ class Naming:
         else:
             table.report.problem(f"{table.name}: {cause}")
 
-    def _resolved(
+    def _looked_up(
         self, table: Table, column: str, names: Values[str], days: Values[date]
-    ) -> tuple[Coded, Column]:
-        """The ids, and the live rows whose name is unknown and stands for itself."""
+    ) -> tuple[EncodedCells, Column]:
+        """Each row's id, and a mask of the live rows whose name is unknown and is left as it is."""
         as_ticker = column == "ticker"
         ids = [name or "" for name in names.distinct]
         unknown = [bool(name) for name in ids]
@@ -95,7 +95,7 @@ class Naming:
         for code, name in enumerate(names.distinct):
             if name is None or not self._directory.knows(name):
                 continue
-            if security := self._directory.always(name, as_ticker):
+            if security := self._directory.permanent_holder(name, as_ticker):
                 ids[code], unknown[code] = security, False
                 continue
             for row in np.flatnonzero((names.codes == code) & table.live).tolist():
@@ -110,13 +110,14 @@ class Naming:
                     ids.append(security)
                     unknown.append(False)
         lacking = np.array(unknown, bool)[codes] & table.live
-        merged = Coded.of(ids)
-        return Coded(merged.texts, merged.codes[codes]), lacking
+        merged = EncodedCells.of(ids)
+        return EncodedCells(merged.texts, merged.codes[codes]), lacking
 
 
 def _first_rows(codes: Column, wanted: Column) -> list[list[int]]:
     """Each code among the wanted rows, with its first row and its count of rows."""
     rows = np.flatnonzero(wanted)
     found, first, counts = np.unique(codes[rows], return_index=True, return_counts=True)
-    listed: list[list[int]] = np.column_stack([found, rows[first], counts]).tolist()
-    return sorted(listed, key=lambda entry: entry[1])
+    by_row = np.argsort(first)
+    listed: list[list[int]] = np.column_stack([found, rows[first], counts])[by_row].tolist()
+    return listed

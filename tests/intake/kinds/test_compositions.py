@@ -41,7 +41,8 @@ def test_shares_beat_weights_and_a_missing_factor_is_one(desk):
 def test_each_day_has_its_own_form(desk):
     text = "date,security,weight,shares\n2020-01-02,A,1,\n2020-01-03,A,,5\n2020-01-06,A,,"
     facts = [row.fact for row in desk.read("composition", text).rows]
-    assert [(f.weights, f.shares) for f in facts] == [((1,), None), (None, (5,)), (None, None)]
+    sizes = [(fact.weights, fact.shares) for fact in facts]
+    assert sizes == [((1,), None), (None, (5,)), (None, None)]
 
 
 def test_a_day_is_withdrawn_when_all_its_rows_are(desk):

@@ -1,4 +1,8 @@
-"""Finds a security by its id, by its ticker on a day, or by its ISIN."""
+"""Finds a security by its id, by its ticker on a day, or by its ISIN.
+
+An id is permanent, but a ticker can pass from one company to another. So a name is looked up
+together with the day of its row.
+"""
 
 from collections import defaultdict
 from datetime import date
@@ -8,11 +12,11 @@ from typing import NamedTuple
 
 from ledger.errors import suggestion
 from ledger.facts.security import Securities, Security
-from ledger.intake.report import Unreadable, quoted, some
+from ledger.intake.report import Unreadable, abridged, quoted
 
 
-class _Tenure(NamedTuple):
-    """The days on which a security had a ticker or an ISIN."""
+class _Assignment(NamedTuple):
+    """The span of days for which a ticker or an ISIN belonged to a security."""
 
     security: str
     since: date
@@ -21,15 +25,15 @@ class _Tenure(NamedTuple):
     """The day on record. A security's earliest row also stands for the days before it."""
 
 
-class Directory:
+class SecurityDirectory:
     def __init__(self, securities: Securities) -> None:
         self._securities = securities
         self.listed: dict[str, Security] = {}
         """Securities that this delivery adds."""
 
     @cached_property
-    def _tenures(self) -> dict[tuple[str, str], list[_Tenure]]:
-        tenures: dict[tuple[str, str], list[_Tenure]] = defaultdict(list)
+    def _assignments(self) -> dict[tuple[str, str], list[_Assignment]]:
+        assignments: dict[tuple[str, str], list[_Assignment]] = defaultdict(list)
         for security in self._securities:
             versions = self._securities.versions(security)
             stated = [version.since or date.min for version in versions]
@@ -38,10 +42,11 @@ class Directory:
                 previous, first = None, date.min
                 for version, since, until, day in zip(versions, starts, ends, stated, strict=True):
                     name = getattr(version, detail)
-                    previous, first = name, first if name == previous else day
+                    if name != previous:
+                        previous, first = name, day
                     if name:
-                        tenures[detail, name].append(_Tenure(security, since, until, first))
-        return dict(tenures)
+                        assignments[detail, name].append(_Assignment(security, since, until, first))
+        return dict(assignments)
 
     def has(self, security: str) -> bool:
         return security in self._securities or security in self.listed
@@ -51,14 +56,17 @@ class Directory:
 
     def holders(self, name: str) -> set[str]:
         """Every security that has ever had this ticker or ISIN."""
-        return {tenure.security for tenure in self._tenures_of(name)}
+        return {assignment.security for assignment in self._assignments_of(name)}
 
-    def _tenures_of(self, name: str) -> list[_Tenure]:
-        return [*self._tenures.get(("ticker", name), ()), *self._tenures.get(("isin", name), ())]
+    def _assignments_of(self, name: str) -> list[_Assignment]:
+        return [
+            *self._assignments.get(("ticker", name), ()),
+            *self._assignments.get(("isin", name), ()),
+        ]
 
     @cached_property
     def _spellings(self) -> dict[str, str]:
-        names = (*(name for _, name in self._tenures), *self._securities)
+        names = (*(name for _, name in self._assignments), *self._securities)
         return {name.casefold(): name for name in names}
 
     def spelling(self, name: str) -> str | None:
@@ -68,20 +76,21 @@ class Directory:
     def hint(self, name: str) -> str:
         return suggestion(self.spelling(name) or name, self._spellings.values(), cutoff=0.7)
 
-    def enlist(self, security: str, currency: str) -> None:
+    def list_new(self, security: str, currency: str) -> None:
         self.listed[security] = Security(security=security, currency=currency)
         self._spellings[security.casefold()] = security
 
-    def always(self, name: str, as_ticker: bool) -> str | None:
+    def permanent_holder(self, name: str, as_ticker: bool) -> str | None:
         """The security that a name stands for on every day, if there is one."""
-        tenures = self._tenures_of(name)
-        if self.has(name) and (not as_ticker or self.holders(name) <= {name}):
+        holders = self.holders(name)
+        if self.has(name) and (not as_ticker or holders <= {name}):
             return name
-        lasting = bool(tenures) and (tenures[0].since, tenures[-1].until) == (date.min, date.max)
-        unbroken = all(before.until == after.since for before, after in pairwise(tenures))
-        return (
-            tenures[0].security if lasting and unbroken and len(self.holders(name)) == 1 else None
-        )
+        if len(holders) != 1:
+            return None
+        assignments = self._assignments_of(name)
+        lasting = assignments[0].since == date.min and assignments[-1].until == date.max
+        unbroken = all(before.until == after.since for before, after in pairwise(assignments))
+        return holders.pop() if lasting and unbroken else None
 
     def find(self, name: str, day: date, as_ticker: bool = False) -> str | None:
         if self.has(name) and not as_ticker:
@@ -90,13 +99,18 @@ class Directory:
         return found or (name if self.has(name) else self._holder("isin", name, day))
 
     def _holder(self, detail: str, name: str, day: date) -> str | None:
-        holders = [t for t in self._tenures.get((detail, name), ()) if t.since <= day < t.until]
+        assignments = self._assignments.get((detail, name), ())
+        current = [
+            assignment for assignment in assignments if assignment.since <= day < assignment.until
+        ]
         # A delisted security keeps its ticker on record, so whoever took it up last has it.
-        started = [tenure for tenure in holders if tenure.stated <= day]
-        latest = max((tenure.stated for tenure in started), default=None)
-        found = [t.security for t in holders if latest is None or t.stated == latest]
+        started = [assignment.stated for assignment in current if assignment.stated <= day]
+        latest = max(started, default=None)
+        found = [
+            assignment.security for assignment in current if latest in (None, assignment.stated)
+        ]
         if len(found) > 1:
-            raise Unreadable(f"{quoted(name)} is the {detail} of {some(found)}; use the id")
+            raise Unreadable(f"{quoted(name)} is the {detail} of {abridged(found)}; use the id")
         return found[0] if found else None
 
     def details(self, security: str, day: date) -> Security:

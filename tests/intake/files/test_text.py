@@ -113,7 +113,7 @@ def test_a_file_without_a_header_is_refused(desk):
 
 
 def test_all_bad_rows_are_counted_and_the_first_twenty_listed_in_order(desk):
-    rows = [f"2020-01-{n:02},A,x" if n % 2 else f"2020-13-{n:02},A,1" for n in range(1, 26)]
+    rows = [f"2020-01-{day:02},A,x" if day % 2 else f"2020-13-{day:02},A,1" for day in range(1, 26)]
     lines = desk.refusal("prices", "\n".join(["date,security,close", *rows])).splitlines()
     assert lines[0] == "25 problems:"
     assert lines[1] == "  file.csv, row 2, column 'close': 'x' is not a number"

@@ -1,15 +1,11 @@
-"""Kinds in which a row is simply a fact: securities, tax rates and holidays."""
+"""Securities: a row lists one, or changes its details from a day on."""
 
 from collections.abc import Iterator
 from datetime import date
-from decimal import Decimal
 
-from ledger.facts.calendar import Holiday
 from ledger.facts.security import Security
-from ledger.facts.tax import TaxRate
 from ledger.intake.delivery import Row
 from ledger.intake.kinds.reader import Reader
-from ledger.intake.kinds.terms import action_type
 from ledger.intake.tables import columns
 from ledger.intake.tables.schema import IDENTIFIERS, Schema
 from ledger.intake.tables.table import Table
@@ -48,47 +44,4 @@ class SecurityReader(Reader):
                     continue
             listings.add(security)
             fact = Security.model_validate({"security": security, "since": since[row], **given})
-            yield Row(fact, table.origin.of(row), bool(withdrawn[row]))
-
-
-class TaxReader(Reader):
-    schema = Schema("taxes", ("taxes", "stated"), (("country",),))
-
-    def rows(self, table: Table) -> Iterator[Row]:
-        withdrawn = columns.withdrawals(table)
-        table.require("rate", ~withdrawn)
-        since = columns.row_days(table, "from")
-        countries = columns.texts(table, "country", words.country, required=True)
-        types = columns.texts(table, "type", action_type)
-        rates = columns.fractions(table, "rate", ~withdrawn)
-        table.fault(
-            rates.where(lambda rate: not 0 <= rate <= 1) & ~withdrawn,
-            "rate",
-            lambda row: f"{rates[row]} is not between 0 and 1; write 0.15 or 15%",
-        )
-        for row in table.live_rows():
-            rate = rates[row] or Decimal(0)
-            fact = TaxRate(
-                since=since.at(row), country=countries.at(row), rate=rate, type=types[row]
-            )
-            yield Row(fact, table.origin.of(row), bool(withdrawn[row]))
-
-
-class HolidayReader(Reader):
-    schema = Schema("holidays", ("holidays", "dated", "stated"), (("calendar",),))
-
-    def rows(self, table: Table) -> Iterator[Row]:
-        withdrawn = columns.withdrawals(table)
-        calendars = columns.texts(table, "calendar", required=True)
-        days = columns.row_days(table)
-        is_open, short = columns.flags(table, "open"), columns.flags(table, "short")
-        shut = is_open.where(lambda flag: not flag)
-        table.fault(shut & short.where(bool), "short", "a day that is not open cannot be short")
-        for row in table.live_rows():
-            fact = Holiday(
-                calendar=calendars.at(row),
-                day=days.at(row),
-                open=bool(is_open[row] or short[row]),
-                short=bool(short[row]),
-            )
             yield Row(fact, table.origin.of(row), bool(withdrawn[row]))

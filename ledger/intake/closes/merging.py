@@ -8,26 +8,28 @@ import numpy as np
 from ledger.errors import SHOWN_PROBLEMS
 from ledger.facts.close import NO_VOLUME, CloseTable, Column
 from ledger.intake.delivery import Row
-from ledger.intake.files.cells import Coded
+from ledger.intake.files.cells import EncodedCells
 from ledger.intake.kinds.reader import contradiction
-from ledger.intake.report import Report
+from ledger.intake.report import AFTER_ALL_ROWS, Report
 from ledger.intake.tables.table import Origin
 
 
 @dataclass(frozen=True)
-class Part:
+class TableCloses:
+    """The closes of one table, and where they came from."""
+
     closes: CloseTable
     origin: Origin
 
     @classmethod
-    def of(cls, closes: CloseTable, origin: Origin, kept: Column) -> "Part":
+    def of(cls, closes: CloseTable, origin: Origin, kept: Column) -> "TableCloses":
         if not kept.all():
             closes, origin = closes.take(kept), replace(origin, rows=origin.rows[kept])
-        used = Coded(closes.names, closes.security).coded()
+        used = EncodedCells(closes.names, closes.security).encoded()
         return cls(replace(closes, names=used.texts, security=used.codes), origin)
 
 
-def merge(parts: Sequence[Part], report: Report) -> CloseTable:
+def merge(parts: Sequence[TableCloses], report: Report) -> CloseTable:
     closes = _joined([part.closes for part in parts])
     keys = closes.day * len(closes.names) + closes.security
     if (keys[1:] > keys[:-1]).all():
@@ -35,19 +37,28 @@ def merge(parts: Sequence[Part], report: Report) -> CloseTable:
     keys.sort()
     if (keys[1:] > keys[:-1]).all():
         return closes
+    return _without_repeats(parts, closes, keys, report)
+
+
+def _without_repeats(
+    parts: Sequence[TableCloses], closes: CloseTable, keys: Column, report: Report
+) -> CloseTable:
+    """Keep one close for each of the sorted keys, and report a repeat that differs from it."""
     # Of equal closes, one with a volume comes first and stands for all.
     order = np.lexsort((closes.volume == NO_VOLUME, closes.security, closes.day))
     starts = np.concatenate([[True], keys[1:] > keys[:-1]])
-    again = order[~starts]
+    repeats = order[~starts]
     first = order[starts][np.cumsum(starts)[~starts] - 1]
-    same = (closes.digits[again] == closes.digits[first]) & (
-        closes.places[again] == closes.places[first]
+    same = (closes.digits[repeats] == closes.digits[first]) & (
+        closes.places[repeats] == closes.places[first]
     )
-    same &= (closes.volume[again] == closes.volume[first]) | (closes.volume[again] == NO_VOLUME)
-    for pair in np.column_stack([again, first])[~same][:SHOWN_PROBLEMS].tolist():
-        report.problem(contradiction(*(_row(parts, closes, row) for row in pair)), row=2**31)
+    same &= (closes.volume[repeats] == closes.volume[first]) | (closes.volume[repeats] == NO_VOLUME)
+    for pair in np.column_stack([repeats, first])[~same][:SHOWN_PROBLEMS].tolist():
+        report.problem(
+            contradiction(*(_row_at(parts, closes, row) for row in pair)), row=AFTER_ALL_ROWS
+        )
     report.more_problems(int((~same).sum()) - SHOWN_PROBLEMS)
-    report.notes.append(f"{len(again):,} of the closes repeat another and count once")
+    report.notes.append(f"{len(repeats):,} of the closes repeat another and count once")
     return closes.take(order[starts])
 
 
@@ -67,7 +78,7 @@ def _joined(tables: Sequence[CloseTable]) -> CloseTable:
     return CloseTable(names, *columns)
 
 
-def _row(parts: Sequence[Part], closes: CloseTable, row: int) -> Row:
+def _row_at(parts: Sequence[TableCloses], closes: CloseTable, row: int) -> Row:
     (close,) = closes.take(slice(row, row + 1)).facts()
     for part in parts:
         if row < len(part.closes):

@@ -14,12 +14,19 @@ from pyarrow import csv
 
 from ledger.facts.close import Column
 from ledger.intake import limits
-from ledger.intake.files.cells import Cells, Coded, Exact, cell_text, trim, trimmed_cells
+from ledger.intake.files.cells import (
+    Cells,
+    EncodedCells,
+    StoredNumber,
+    cell_text,
+    trim,
+    trimmed_cells,
+)
 from ledger.intake.files.grid import Block, cell_too_long, check_cells, check_shape
 
 _INT64_DIGITS = 18
-_ENOUGH_WITNESSES = 200
-_SETTLES_NOTHING = r"^([1-9]\d{0,2}[.,]\d{3}|\d*)$"
+_ENOUGH_SAMPLES = 200
+_FITS_EITHER_MARK = r"^([1-9]\d{0,2}[.,]\d{3}|\d*)$"
 
 
 def _numpy(array: Any, dtype: type = np.int32) -> Column:
@@ -36,24 +43,24 @@ def _positions(rows: Column) -> Any:
     return pa.Array.from_buffers(pa.int64(), len(rows), [None, buffer])
 
 
-def coded_cells(array: Any) -> Coded:
+def encoded_cells(array: Any) -> EncodedCells:
     """From a chunked array of any flat type. One that is a dictionary already has no nulls."""
     if not pa.types.is_dictionary(array.type):
         array = array.dictionary_encode(null_encoding="encode")
     chunks = array.unify_dictionaries().chunks
     if not chunks:
-        return Coded.of([])
+        return EncodedCells.of([])
     texts = [cell_text(value) for value in chunks[0].dictionary.to_pylist()]
     return trimmed_cells(texts, np.concatenate([_numpy(chunk.indices) for chunk in chunks]))
 
 
 @dataclass(frozen=True)
-class Bulk(Cells):
+class ArrowCells(Cells):
     """A column that is likely to hold numbers, nearly all different."""
 
     array: Any
     """Chunked strings, trimmed and without nulls."""
-    exact: bool = False
+    stored_as_numbers: bool = False
 
     def __len__(self) -> int:
         return len(self.array)
@@ -61,42 +68,53 @@ class Bulk(Cells):
     def __getitem__(self, row: int) -> str:
         return trim(self.array[row].as_py())
 
-    def take(self, rows: Column) -> "Bulk":
+    def take(self, rows: Column) -> "ArrowCells":
         # Taking copies all chunks into one, however few the rows.
-        return Bulk(self.array.take(_positions(rows)) if len(rows) else self.array[:0], self.exact)
+        return ArrowCells(
+            self.array.take(_positions(rows)) if len(rows) else self.array[:0],
+            self.stored_as_numbers,
+        )
 
-    def coded(self) -> Coded:
-        cells = coded_cells(self.array)
-        if not self.exact:
+    def encoded(self) -> EncodedCells:
+        cells = encoded_cells(self.array)
+        if not self.stored_as_numbers:
             return cells
-        return Coded([Exact(text) if "." in text else text for text in cells.texts], cells.codes)
+        return EncodedCells(
+            [StoredNumber(text) if "." in text else text for text in cells.texts], cells.codes
+        )
 
     def blank(self) -> Column:
         parts = [_numpy(pc.binary_length(chunk)) == 0 for chunk in self.array.chunks]
         return np.concatenate([np.zeros(0, bool), *parts])
 
     def followed_by(self, others: Sequence[Cells]) -> Cells:
-        alike = [part for part in others if isinstance(part, Bulk) and part.exact == self.exact]
+        alike = [
+            part
+            for part in others
+            if isinstance(part, ArrowCells) and part.stored_as_numbers == self.stored_as_numbers
+        ]
         if len(alike) < len(others):
             return super().followed_by(others)
         chunks = [chunk for part in (self, *alike) for chunk in part.array.chunks]
-        return Bulk(pa.chunked_array(chunks, pa.string()), self.exact)
+        return ArrowCells(pa.chunked_array(chunks, pa.string()), self.stored_as_numbers)
 
-    def witnesses(self) -> Sequence[str]:
-        telling: dict[str, None] = {}
-        doubtful: list[str] = []
-        for chunk in [] if self.exact else self.array.chunks:
+    def number_samples(self) -> Sequence[str]:
+        decisive: dict[str, None] = {}
+        ambiguous: list[str] = []
+        for chunk in [] if self.stored_as_numbers else self.array.chunks:
             marked = chunk.filter(pc.invert(pc.ascii_is_decimal(chunk)))
-            silent = pc.match_substring_regex(marked, _SETTLES_NOTHING)
-            doubtful += marked.filter(silent).unique()[:2].to_pylist()
-            telling |= dict.fromkeys(marked.filter(pc.invert(silent)).unique()[:1000].to_pylist())
-            if len(telling) >= _ENOUGH_WITNESSES:
+            undecided = pc.match_substring_regex(marked, _FITS_EITHER_MARK)
+            ambiguous += marked.filter(undecided).unique()[:2].to_pylist()
+            decisive |= dict.fromkeys(
+                marked.filter(pc.invert(undecided)).unique()[:1000].to_pylist()
+            )
+            if len(decisive) >= _ENOUGH_SAMPLES:
                 break
-        return [*telling, *doubtful]
+        return [*decisive, *ambiguous]
 
     def plain_numbers(self, mark: str) -> tuple[Column, Column, Column]:
         digits, places, plain = super().plain_numbers(mark)
-        mark = "." if self.exact else mark
+        mark = "." if self.stored_as_numbers else mark
         start = 0
         for chunk in self.array.chunks:
             rows = slice(start, start + len(chunk))
@@ -113,10 +131,10 @@ class Bulk(Cells):
         return digits, places, plain
 
 
-def text_cells(name: str, array: Any, exact: bool = False) -> Bulk:
+def text_cells(name: str, array: Any, stored_as_numbers: bool = False) -> ArrowCells:
     if (pc.max(pc.binary_length(array)).as_py() or 0) > limits.MAX_CELL_LENGTH:
         raise cell_too_long(name)
-    return Bulk(array, exact)
+    return ArrowCells(array, stored_as_numbers)
 
 
 def read_csv(
@@ -162,6 +180,6 @@ def _is_numeric(cell: str) -> bool:
 def _csv_cells(name: str, array: Any, padded: bool) -> Cells:
     if array.type == pa.string():
         return text_cells(name, pc.ascii_trim_whitespace(array) if padded else array)
-    cells = coded_cells(array)
+    cells = encoded_cells(array)
     check_cells(name, cells)
     return cells

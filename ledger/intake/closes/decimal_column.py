@@ -7,7 +7,6 @@ import numpy as np
 
 from ledger.facts.close import Column, integers, to_digits
 from ledger.intake.limits import MAX_DIGITS
-from ledger.intake.report import Unreadable, quoted
 from ledger.intake.tables import columns
 from ledger.intake.tables.columns import Values
 from ledger.intake.tables.conventions import decimal_mark
@@ -20,7 +19,7 @@ _NOISY = 10**12
 _DOUBLE_PRECISION = 5e-15
 
 
-class Scaled:
+class DecimalColumn:
     """A column in which each number is `digits / 10**places`, with as few places as possible."""
 
     def __init__(self, table: Table, column: str) -> None:
@@ -29,7 +28,7 @@ class Scaled:
         cells = table.cells(column)
         self.digits, self.places, plain = cells.plain_numbers(self._mark)
         self._rest = np.flatnonzero(~plain)
-        rest = cells.take(self._rest).coded()
+        rest = cells.take(self._rest).encoded()
         self.present: Column = plain
         self.present[self._rest] = rest.where([not is_missing(text) for text in rest.texts])
         self._rest = self._rest[self.present[self._rest]]
@@ -100,23 +99,3 @@ class Scaled:
 
 def _has(sign: str) -> Callable[[Number], bool]:
     return lambda number: number.sign == sign
-
-
-def powers_of_ten(table: Table, column: str) -> Column:
-    """From a column that says per how many shares a price or a payment is quoted."""
-
-    def power(text: str) -> int:
-        digits = text.removesuffix(",00").removesuffix(".0").removesuffix(".00")
-        digits = digits.replace(".", "").replace(",", "").lstrip("0")
-        if digits.rstrip("0") != "1" or len(digits) > 7 or text.startswith(("0.", "0,")):
-            raise Unreadable(
-                f"{quoted(text)} is no lot size such as 1 or 1000; if the column holds something "
-                f"else, leave it out with --column {column}="
-            )
-        return len(digits) - 1
-
-    powers = columns.parse(table, column, power)
-    if any(powers.distinct):
-        table.note(f"divided by the lot size in {quoted(table.headings[column])}")
-    spread: Column = np.array([power or 0 for power in powers.distinct], np.int16)[powers.codes]
-    return spread

@@ -6,7 +6,7 @@ pytestmark = pytest.mark.usefixtures("either_path")
 
 
 def priced(*closes, separator=";"):
-    rows = (f'2020-01-{n:02};A;"{close}"' for n, close in enumerate(closes, 1))
+    rows = (f'2020-01-{index:02};A;"{close}"' for index, close in enumerate(closes, 1))
     return "\n".join(["date;security;close", *rows]).replace(";", separator)
 
 
@@ -40,19 +40,19 @@ def test_a_number_is_read_however_it_is_written(desk, written):
         (["1.234", "1234.567"], ["1.234", "1234.567"]),
     ],
 )
-def test_a_columns_other_values_settle_its_decimal_mark(desk, column, read):
+def test_a_columns_other_values_decide_its_decimal_mark(desk, column, read):
     assert last_words(desk.closes(priced(*column))) == read
 
 
 @pytest.mark.parametrize(("close", "separator"), [("1,234", ","), ("1,234", ";"), ("1.234", ";")])
-def test_a_doubtful_decimal_mark_is_refused(desk, close, separator):
+def test_an_ambiguous_decimal_mark_is_refused(desk, close, separator):
     refusal = desk.refusal("prices", priced("7", close, separator=separator))
     assert f"row 3, column 'close': '{close}' may have" in refusal
     assert "--decimal" in refusal
 
 
 @pytest.mark.parametrize(("mark", "close"), [(",", "1.234"), (".", "1234")])
-def test_the_option_settles_the_decimal_mark(desk, mark, close):
+def test_the_option_decides_the_decimal_mark(desk, mark, close):
     assert last_words(desk.closes(priced("1,234"), decimal=mark)) == [close]
 
 
@@ -113,11 +113,11 @@ def test_a_date_is_read_as_written(desk, written):
 
 
 @pytest.mark.parametrize(("other", "day"), [("13/02/2020", "02-01"), ("02/13/2020", "01-02")])
-def test_a_columns_other_dates_settle_its_order(desk, other, day):
+def test_a_columns_other_dates_decide_its_order(desk, other, day):
     assert desk.closes(dated("01/02/2020", other)) == [f"2020-{day} A 1", "2020-02-13 A 1"]
 
 
-def test_a_doubtful_date_is_refused_until_the_option_settles_it(desk):
+def test_an_ambiguous_date_is_refused_until_the_option_decides_it(desk):
     text = dated("01/01/2020", "01/02/2020")
     refusal = desk.refusal("prices", text)
     assert "row 3, column 'date': '01/02/2020' can be read day first or month first" in refusal

@@ -1,4 +1,4 @@
-"""The habits of exchanges' and vendors' price files, with invented values."""
+"""The conventions of exchanges' and vendors' price files, with invented values."""
 
 from datetime import date, timedelta
 
