@@ -1,4 +1,8 @@
-"""Decimal arithmetic that is exact to every published digit."""
+"""Decimal arithmetic that is exact to every published digit.
+
+A calculation runs inside `exact`, which gives it 60 digits. It calls `rounded` only for what the
+rule book's `[precision]` names.
+"""
 
 from collections.abc import Callable, Iterable, Iterator
 from decimal import ROUND_HALF_UP, Context, Decimal, localcontext
@@ -14,7 +18,7 @@ ZERO, ONE = Decimal(0), Decimal(1)
 WORKING = Context(prec=60)
 _pre_round = Context(prec=45).plus
 _quantize = Context(prec=120, rounding=ROUND_HALF_UP).quantize
-_STEPS = [Decimal(f"1E-{places}") for places in range(64)]
+_LAST_PLACE = [Decimal(f"1E-{places}") for places in range(64)]
 
 
 def exact(function: Callable[P, T]) -> Callable[P, T]:
@@ -31,11 +35,12 @@ def exact(function: Callable[P, T]) -> Callable[P, T]:
 def rounded(number: Decimal, places: int | None) -> Decimal:
     """Round half up, or not at all without `places`.
 
-    A quotient such as 1/3 is cut at 60 digits, so an exact tie can arrive as ...4999. Settling on
-    45 digits first puts it back on the tie.
+    A quotient such as 1/3 is cut at 60 digits, so an exact tie can arrive as ...4999. Pre-rounding
+    to 45 digits puts it back on the tie.
     """
-    return number if places is None else _quantize(_pre_round(number), _STEPS[places])
+    return number if places is None else _quantize(_pre_round(number), _LAST_PLACE[places])
 
 
 def all_rounded(numbers: Iterable[Decimal], places: int) -> Iterator[Decimal]:
-    return map(_quantize, map(_pre_round, numbers), repeat(_STEPS[places]))
+    """Like `rounded`, but quicker for many numbers."""
+    return map(_quantize, map(_pre_round, numbers), repeat(_LAST_PLACE[places]))

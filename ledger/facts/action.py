@@ -1,4 +1,9 @@
-"""Corporate actions and extraordinary events."""
+"""Corporate actions and extraordinary events.
+
+One record serves every type, and each type uses a few of its terms. A 2-for-1 split has `new` 2 and
+`old` 1; a merger adds the acquirer as `other`. `faults` names the terms that are impossible, and
+`unused_terms` those that would count for nothing.
+"""
 
 from collections.abc import Iterator
 from datetime import date
@@ -64,7 +69,7 @@ _USED: dict[str, tuple[str, ...]] = {
     "rename": ("other", "new"),
 }
 """The terms that count for each type. `old` goes with `new`, and `confirmed_on` with its amount."""
-_ELSEWHERE = {
+_REMEDIES = {
     "amount": "write a payment as a dividend in a row of its own",
     "new": "write a change of shares as a split, stock_dividend, spin_off or merger of its own",
     "price": "write shares that are sold as rights, and shares that are bought as a buyback",
@@ -76,6 +81,7 @@ _ELSEWHERE = {
     "free_float": "write a new free float in a share_change, or as reference data",
     "cause": "only a share_change or a buyback has one; leave it out",
 }
+"""What to write instead of a term that counts for nothing."""
 
 
 class Action(Fact):
@@ -185,7 +191,7 @@ class Action(Fact):
         """The terms that count for nothing, as (column, what to write)."""
         used = self._used_terms()
         for name in _TERMS:
-            if getattr(self, name) and name not in used and name in _ELSEWHERE:
+            if getattr(self, name) and name not in used and name in _REMEDIES:
                 yield name, self._remedy(name)
         if self.type == "special_dividend" and self.special is False:
             yield "special", "write a regular one as a dividend"
@@ -213,7 +219,7 @@ class Action(Fact):
             return "write the value of one new share under 'price', and any cash as a dividend"
         if term == "price" and self.type in CASH:
             return "write the payment for each share under 'amount'"
-        return _ELSEWHERE[term]
+        return _REMEDIES[term]
 
     def _ratio_faults(self) -> Iterator[tuple[str, str]]:
         needed = self.type in _NEED_A_RATIO or (self.type == "spin_off" and self.other)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, get_args
 
 from ledger.facts.record import Number, Record, plain
 
@@ -26,25 +26,30 @@ DecisionKind = Literal[
 ]
 DECISION_KINDS: tuple[DecisionKind, ...] = get_args(DecisionKind)
 
-# For each kind, the terms that it needs and those that it may have.
-_TERMS: dict[DecisionKind, tuple[tuple[str, ...], tuple[str, ...]]] = {
-    "remove": (("security",), ("price",)),
-    "successor": (("successor",), ("security", "price", "weight", "by_size")),
-    "price": (("security", "price"), ("until",)),
-    "disregard": ((), ("security", "field", "action", "pair", "source", "until")),
-    "exchange-rate": (("source",), ("pair", "until")),
-    "waive": (("screen",), ("security", "until")),
-    "set": (("key", "value"), ()),
-    "keep-class": (("security",), ("until",)),
-    "adjust": (("security",), ("shares_factor", "price_factor")),
-    "rebalance": ((), ("review", "selection_day")),
-    "amend": (("rulebook",), ()),
-    "terminate": ((), ()),
-    "disruption": ((), ()),
-    "resumption": ((), ()),
-    "revoke": (("decision",), ()),
+
+class _Terms(NamedTuple):
+    needed: tuple[str, ...] = ()
+    optional: tuple[str, ...] = ()
+
+
+_TERMS: dict[DecisionKind, _Terms] = {
+    "remove": _Terms(needed=('security',), optional=('price',)),
+    "successor": _Terms(needed=('successor',), optional=('security', 'price', 'weight', 'by_size')),
+    "price": _Terms(needed=('security', 'price'), optional=('until',)),
+    "disregard": _Terms(optional=('security', 'field', 'action', 'pair', 'source', 'until')),
+    "exchange-rate": _Terms(needed=('source',), optional=('pair', 'until')),
+    "waive": _Terms(needed=('screen',), optional=('security', 'until')),
+    "set": _Terms(needed=('key', 'value')),
+    "keep-class": _Terms(needed=('security',), optional=('until',)),
+    "adjust": _Terms(needed=('security',), optional=('shares_factor', 'price_factor')),
+    "rebalance": _Terms(optional=('review', 'selection_day')),
+    "amend": _Terms(needed=('rulebook',)),
+    "terminate": _Terms(),
+    "disruption": _Terms(),
+    "resumption": _Terms(),
+    "revoke": _Terms(needed=('decision',)),
 }
-TERMS = tuple(dict.fromkeys(name for pair in _TERMS.values() for names in pair for name in names))
+TERMS = tuple(dict.fromkeys(name for terms in _TERMS.values() for name in terms.needed + terms.optional))
 
 
 class Decision(Record):
@@ -107,12 +112,12 @@ class Decision(Record):
 
     def faults(self) -> Iterator[str]:
         """Why these terms make no sense for any index."""
-        needed, allowed = _TERMS[self.kind]
+        needed, optional = _TERMS[self.kind]
         for name in TERMS:
             given = getattr(self, name) is not None
             if name in needed and not given:
                 yield f"a '{self.kind}' decision needs its {name}"
-            if given and name not in needed + allowed:
+            if given and name not in needed + optional:
                 yield f"a '{self.kind}' decision takes no {name}"
         if not self.reason.strip():
             yield "a decision needs a reason"

@@ -1,4 +1,4 @@
-"""What all facts share: they are frozen, exact, and known by a key."""
+"""What all facts share: they are immutable, exact, and known by a key."""
 
 from collections.abc import Hashable
 from datetime import date

@@ -1,4 +1,4 @@
-"""Trading days."""
+"""Trading days: when each exchange is open, open for short hours, or closed."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -55,8 +55,8 @@ class Calendars:
         """The nth open day after a day, or before it if `count` is negative."""
         step = DAY if count > 0 else -DAY
         for _ in range(abs(count)):
-            tries = (day + step * n for n in range(1, _LONGEST_CLOSURE))
-            found = next((each for each in tries if self.is_open(calendars, each)), None)
+            days = (day + step * distance for distance in range(1, _LONGEST_CLOSURE))
+            found = next((other for other in days if self.is_open(calendars, other)), None)
             if found is None:
                 raise CannotCalculate(f"{', '.join(calendars)}: no open day for a year from {day}")
             day = found

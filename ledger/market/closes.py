@@ -10,8 +10,14 @@ from itertools import compress, filterfalse
 import numpy as np
 
 from ledger.facts.close import NO_VOLUME, CloseTable, Column, to_decimal
+from typing import NamedTuple
 
 _INT64_DIGITS = 18
+
+
+class DatedClose(NamedTuple):
+    day: date
+    price: Decimal
 
 
 class ClosePanel:
@@ -32,7 +38,7 @@ class ClosePanel:
         self._volume = table.volume
         self.digits = self._spread(table.digits, 0)
         self.places = self._spread(table.places, 0)
-        self._traded: tuple[int, set[str]] = 0, set()
+        self._traded_row, self._traded = 0, set[str]()
         self._grids: dict[int | None, tuple[Column, list[int], int]] = {}
 
     def row(self, day: date) -> int:
@@ -46,9 +52,10 @@ class ClosePanel:
 
     def without_close(self, securities: Iterable[str], day: date) -> list[str]:
         row = self.own_row(day)
-        if self._traded[0] != row:
-            self._traded = row, set(compress(self.names, self.digits[row].tolist()))
-        return sorted(filterfalse(self._traded[1].__contains__, securities))
+        if self._traded_row != row:
+            self._traded_row = row
+            self._traded = set(compress(self.names, self.digits[row].tolist()))
+        return sorted(filterfalse(self._traded.__contains__, securities))
 
     @cached_property
     def latest(self) -> Column:
@@ -56,12 +63,14 @@ class ClosePanel:
         rows = np.arange(len(self.days), dtype=np.int32)[:, None]
         return np.maximum.accumulate((self.digits != 0) * rows, axis=0)
 
-    def last_close(self, security: str, day: date) -> tuple[date, Decimal] | None:
+    def last_close(self, security: str, day: date) -> DatedClose | None:
         column = self.column.get(security, -1)
         row = self.row(day)
         if not self.digits.item(row, column):
             row = self.latest.item(row, column)
-        return (date.fromordinal(self.days[row]), self._close(row, column)) if row else None
+        if not row:
+            return None
+        return DatedClose(date.fromordinal(self.days[row]), self._close(row, column))
 
     def history(
         self, security: str, start: date, end: date
@@ -81,14 +90,17 @@ class ClosePanel:
         ]
 
     def grid(self, places: int | None) -> tuple[Column, list[int], int]:
-        """The closes rounded to `places`, 0 where there is none; each column's places; the most."""
+        """The closes as integers, rounded to `places`, with 0 where there is none.
+
+        With them come the number of places in each column, and the largest of the integers.
+        """
         if places not in self._grids:
             scale = self.places.max(axis=0)
             shift = scale - self.places
             digits = self.digits
             if _may_overflow(digits, shift) or scale.max() > _INT64_DIGITS:
                 digits = digits.astype(object)
-            powers = np.array([10**n for n in range(int(scale.max()) + 1)], dtype=digits.dtype)
+            powers = np.array([10**power for power in range(int(scale.max()) + 1)], dtype=digits.dtype)
             digits = digits * powers.take(shift)
             if places is not None and scale.max() > places:
                 step = powers[scale - np.minimum(scale, places)]

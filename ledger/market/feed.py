@@ -1,4 +1,4 @@
-"""Where the calculator gets its facts."""
+"""Where a market gets its facts, and the windows of days through which it reads them."""
 
 from collections.abc import Callable, Sequence
 from datetime import date, timedelta
@@ -47,6 +47,7 @@ class Window(Generic[T]):
         self.start, self.end = date.max, date.min
 
     def covering(self, start: date, end: date, horizon: date = date.min) -> T:
+        """The facts of at least these days. If it has to read, it reads on to `horizon`."""
         if start < self.start or end > self.end:
             self._read(start, end, start, horizon)
         return self._facts
@@ -61,9 +62,9 @@ class Window(Generic[T]):
         return True
 
     def _read(self, start: date, end: date, earliest: date, latest: date) -> None:
-        """From `start` to `end`, and beyond as far as possible, to save reading again.
+        """Read from `start` to `end`, and on to `earliest` and `latest` to save reading again.
 
-        An audit pack ends where its maker stopped reading, so only the days asked for are demanded.
+        An audit pack ends where its maker stopped reading, so the days beyond may be missing.
         """
         start, end = min(start, self.start), max(end, self.end)
         earliest, latest = min(earliest, start), max(latest, end)

@@ -25,16 +25,16 @@ class Route(NamedTuple):
 
     def rate(self, places: int | None) -> Decimal:
         """Fixings are rounded as quoted; inverses and crosses are not."""
-        times, over, currency = ONE, ONE, self.currency
+        numerator, denominator, currency = ONE, ONE, self.currency
         for fixing in self.fixings:
             quoted = rounded(fixing.rate, places)
             if not quoted:
                 raise CannotCalculate(f"{fixing.subject} is 0 at {places} places; allow more")
             if fixing.base == currency:
-                times, currency = times * quoted, fixing.quote
+                numerator, currency = numerator * quoted, fixing.quote
             else:
-                over, currency = over * quoted, fixing.base
-        return times / over
+                denominator, currency = denominator * quoted, fixing.base
+        return numerator / denominator
 
 
 class Fixings:
@@ -50,27 +50,28 @@ class Fixings:
 
     def of(self, source: str) -> "Fixings":
         if source not in self._sources:
-            self._sources[source] = Fixings(each for each in self._all if each.source == source)
+            self._sources[source] = Fixings(fixing for fixing in self._all if fixing.source == source)
         return self._sources[source]
 
-    def route(self, one: str, other: str, day: date, ranks: Sequence[str] = ()) -> Route | None:
+    def route(self, origin: str, target: str, day: date, ranks: Sequence[str] = ()) -> Route | None:
         """The route whose oldest fixing is newest.
 
         On a tie the best ranked source wins; then direct, inverse, through USD, through EUR.
         """
-        if not ranks and (leg := self._leg(one, other, day)) and leg[0].day == day:
-            return Route(one, (leg[0],))
-        routes = [self.of(source).route(one, other, day) for source in ranks]
+        if not ranks and (leg := self._leg(origin, target, day)) and leg[0].day == day:
+            return Route(origin, (leg[0],))
+        routes = [self.of(source).route(origin, target, day) for source in ranks]
         for via in ((), ("USD",), ("EUR",)):
-            legs = [self._leg(*pair, day) for pair in pairwise((one, *via, other))]
+            legs = [self._leg(*pair, day) for pair in pairwise((origin, *via, target))]
             if all(legs):
-                routes.append(Route(one, tuple(_best(leg, ranks) for leg in legs)))
+                routes.append(Route(origin, tuple(_best(leg, ranks) for leg in legs)))
                 if all(leg[0].day == day for leg in legs):
                     break
         return max(filter(None, routes), key=lambda route: route.oldest, default=None)
 
-    def _leg(self, one: str, other: str, day: date) -> Sequence[Fixing]:
-        direct, inverse = self._latest((one, other), day), self._latest((other, one), day)
+    def _leg(self, origin: str, target: str, day: date) -> Sequence[Fixing]:
+        """The newest fixings between two currencies, whichever way round they are quoted."""
+        direct, inverse = self._latest((origin, target), day), self._latest((target, origin), day)
         return inverse if inverse and (not direct or inverse[0].day > direct[0].day) else direct
 
     def _latest(self, pair: tuple[str, str], day: date) -> Sequence[Fixing]:
@@ -80,7 +81,8 @@ class Fixings:
 
 
 def _best(fixings: Sequence[Fixing], ranks: Sequence[str]) -> Fixing:
-    return next((each for source in ranks for each in fixings if each.source == source), fixings[0])
+    ranked = (fixing for source in ranks for fixing in fixings if fixing.source == source)
+    return next(ranked, fixings[0])
 
 
 def in_major_units(currency: str) -> tuple[str, Decimal]:

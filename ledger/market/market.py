@@ -1,4 +1,13 @@
-"""The market's facts, arranged for looking up. Any number of indices can share one."""
+"""The market as it was known at one position of the log. Any number of indices can share one.
+
+    market = Market(feed)
+    market.last_close("A", day)             # as traded, with its day
+    market.actions_of("A", after, through)  # in the order in which they apply
+
+Facts are read through windows of days that widen on demand, so a daily run reads no old history.
+Everything here goes by a security's id. To follow a company from one id to the next, ask the
+`SecurityMaster`.
+"""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -12,7 +21,7 @@ from ledger.facts.reference import ReferenceValue
 from ledger.facts.security import Securities
 from ledger.facts.tax import TaxRate
 from ledger.market.calendars import Calendars
-from ledger.market.closes import ClosePanel
+from ledger.market.closes import ClosePanel, DatedClose
 from ledger.market.feed import Feed, Window
 from ledger.market.fixings import Fixings
 
@@ -29,9 +38,10 @@ class ActionBook:
         )
         self._all = sorted(actions, key=lambda action: (*action.order, action.id))
         self._days = [action.ex_date for action in self._all]
-        self._confirmed = sorted((a for a in self._all if a.confirmed_on), key=_confirmed_on)
+        self._confirmed = sorted((action for action in self._all if action.confirmed_on), key=_confirmed_on)
         self._of: dict[str, tuple[list[date], list[Action]]] = defaultdict(lambda: ([], []))
         self.into: dict[str, list[Action]] = defaultdict(list)
+        """The actions that name a security as their `other`."""
         for action in self._all:
             days, own = self._of[action.security]
             days.append(action.ex_date)
@@ -45,7 +55,7 @@ class ActionBook:
     def confirmed(self, after: date, through: date) -> list[Action]:
         """Those whose amount became final in these days."""
         first, last = (
-            bisect_right(self._confirmed, d, key=_confirmed_on) for d in (after, through)
+            bisect_right(self._confirmed, day, key=_confirmed_on) for day in (after, through)
         )
         return self._confirmed[first:last]
 
@@ -78,7 +88,7 @@ class Market:
     def action_book(self, start: date, end: date) -> ActionBook:
         return self.actions.covering(start, end, self.horizon)
 
-    def last_close(self, security: str, day: date) -> tuple[date, Decimal] | None:
+    def last_close(self, security: str, day: date) -> DatedClose | None:
         """The last close on or before a day, as traded."""
         while True:
             found = self.panel(day, day).last_close(security, day)
@@ -115,7 +125,8 @@ class Market:
     def _taxes(self) -> dict[str, list[TaxRate]]:
         """Rates for one type of payment first, and the latest first among those."""
         rates = defaultdict(list)
-        for rate in sorted(self.feed.taxes(), key=lambda r: (bool(r.type), r.since), reverse=True):
+        taxes = self.feed.taxes()
+        for rate in sorted(taxes, key=lambda rate: (bool(rate.type), rate.since), reverse=True):
             rates[rate.country].append(rate)
         return rates
 

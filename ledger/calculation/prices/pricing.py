@@ -42,8 +42,8 @@ class Pricing:
         self.rules, self.market = rules, market
         self.converter = CurrencyConverter(rules, market)
         self._by_hand = rules.decided("adjust")
-        adjusted_on = [decision.effective for decision in self._by_hand]
-        self.master = SecurityMaster(market, self.count_factor, adjusted_on)
+        manual_days = [decision.effective for decision in self._by_hand]
+        self.master = SecurityMaster(market, self.count_factor, manual_days)
         self._grid: tuple[object, MemberCloses] | None = None
 
     def grid(self, securities: Iterable[str], day: date) -> MemberCloses:

@@ -1,8 +1,12 @@
 """A company as of one day, followed back through every id that it has had.
 
-Its share count is a fact about the market, and no index's holding: the latest count that was given,
-as reference data or in a `share_change`, taken through the actions since. A count that is dated on
-the day of an action already includes it.
+A company's life is a row of spans, one for each id. If A was renamed B in March, then
+`master.company("B", june)` finds its closes, actions and reference data under B since March, and
+under A before. Whatever another company did under either id is left out.
+
+The share count is a fact about the market, and no index's holding. It is the latest count that was
+given, as reference data or in a `share_change`, taken through the actions since. A count that is
+dated on the day of an action already includes it.
 """
 
 from collections.abc import Container, Iterator
@@ -29,14 +33,14 @@ class Span(NamedTuple):
     first: date
     last: date
     rename: Action | None = None
-    """The one that began it."""
+    """The rename that began the span, if one did."""
 
 
 class Company:
     def __init__(self, master: "SecurityMaster", security: str, day: date) -> None:
         self.security, self.day = security, day
         self._master, self._market = master, master.market
-        self._book = master.market.action_book(date.min, day)
+        self._action_book = master.market.action_book(date.min, day)
         self._spans = list(self._spans_back())
 
     @property
@@ -49,14 +53,15 @@ class Company:
 
     @cached_property
     def actions(self) -> list[Action]:
-        """Its own, oldest first."""
+        """Its own actions under all of its ids, oldest first."""
         actions: list[Action] = []
         for security, first, last, rename in reversed(self._spans):
             if rename:
                 ex_date = self._master.ex_date(first, [rename.security])
-                actions += [row for row in ex_date.actions if row.security == rename.security]
-                actions += [rename, *(r for r in ex_date.new_counts if r.security == security)]
-            actions += self._book.of(security, first, last)
+                actions += [action for action in ex_date.actions if action.security == rename.security]
+                actions += [rename]
+                actions += [action for action in ex_date.new_counts if action.security == security]
+            actions += self._action_book.of(security, first, last)
         return actions
 
     @property
@@ -66,7 +71,7 @@ class Company:
         return self._master.ending(self.security, self.day) or next(insolvencies, None)
 
     def spun_off_after(self, day: date) -> bool:
-        return any(row.type == "spin_off" and row.ex_date > day for row in self._received)
+        return any(action.type == "spin_off" and action.ex_date > day for action in self._incoming)
 
     def closes(self, start: date, end: date) -> list[tuple[date, Decimal, int | None]]:
         """Each close as traded, with its day and volume."""
@@ -79,55 +84,59 @@ class Company:
 
     def splits(self, after: date, through: date) -> Decimal:
         """How many shares one share has become without any payment."""
-        free = (row for row in self.actions if row.type in SPLITS or row.type == "rename")
-        return prod((row.growth for row in free if after < row.ex_date <= through), start=ONE)
+        free = (action for action in self.actions if action.type in SPLITS or action.type == "rename")
+        return prod((action.growth for action in free if after < action.ex_date <= through), start=ONE)
 
     def reference(self, field: str, day: date) -> ReferenceValue | None:
         """The value that held on a day, as it was given."""
-        value = self._latest(field, day)
+        value = self._latest_value(field, day)
         return value if value and value.value != UNSET else None
 
     def share_count(self, day: date) -> Decimal | None:
-        count, since = self._given("shares_outstanding", day)
+        count, since = self._given_number("shares_outstanding", day)
         for action in self.actions:
             if action.type == "share_change" and since < action.ex_date <= day:
+                # Start again from this newer count, which `_count_after` reads on its ex-date.
                 count, since = None, action.ex_date - DAY
-        ex_dates = {row.ex_date for row in (*self.actions, *self._received) if row.type not in CASH}
-        for ex_date in sorted({*ex_dates, *self._master.adjusted_on}):
+        ex_dates = {action.ex_date for action in (*self.actions, *self._incoming) if action.type not in CASH}
+        for ex_date in sorted({*ex_dates, *self._master.manual_days}):
             if since < ex_date <= day:
                 count = self._count_after(ex_date, count)
         return count
 
     def count_on_leaving(self, ex_date: ExDate, counted: Container[str] = ()) -> Decimal | None:
-        """Its count as it merges or is renamed on the next day, less that of `counted` targets."""
-        return self._before_renames(
+        """Its share count as it merges or is renamed on the next day.
+
+        The shares that it issues that day for the companies in `counted` are left out.
+        """
+        return self._count_before_renames(
             ex_date, self.day + DAY, self.security, self.share_count(self.day), counted
         )
 
     def free_float(self, day: date) -> Decimal | None:
-        free_float, since = self._given("free_float", day)
-        changes = [row for row in self._received if row.pays_in_stock]
-        changes += [row for row in self.actions if row.type == "share_change"]
-        for action in sorted(changes, key=lambda row: row.ex_date):
+        free_float, since = self._given_number("free_float", day)
+        changes = [action for action in self._incoming if action.pays_in_stock]
+        changes += [action for action in self.actions if action.type == "share_change"]
+        for action in sorted(changes, key=lambda action: action.ex_date):
             if action.free_float and since < action.ex_date <= day:
                 free_float = action.free_float
         return free_float
 
     @cached_property
-    def _received(self) -> list[Action]:
+    def _incoming(self) -> list[Action]:
         """Other companies' actions that name it as their `other`."""
         ex_dates = {
-            row.ex_date
+            action.ex_date
             for security, first, last, _ in self._spans
-            for row in self._book.into.get(security, ())
-            if first <= row.ex_date <= min(last + DAY, self.day)
+            for action in self._action_book.into.get(security, ())
+            if first <= action.ex_date <= min(last + DAY, self.day)
         }
         received: list[Action] = []
         for day in sorted(ex_dates):
             security = self.name_on(day - DAY)
             ex_date = self._master.ex_date(day, [security])
-            received += [row for row in ex_date.actions if row.other == security]
-            received += self._joining(ex_date, security, self.name_on(day))
+            received += [action for action in ex_date.actions if action.other == security]
+            received += self._absorbed(ex_date, security, self.name_on(day))
         return received
 
     def _spans_back(self) -> Iterator[Span]:
@@ -138,17 +147,18 @@ class Company:
         yield span
 
     def _span(self, security: str, last: date) -> Span:
+        """The span of an id that runs up to `last`. A rename or a spin-off may have begun it."""
         master = self._master
-        for row in reversed(self._book.into.get(security, ())):
-            day = row.ex_date
+        for action in reversed(self._action_book.into.get(security, ())):
+            day = action.ex_date
             if day > last:
                 continue
-            if row.type == "spin_off" and master.ending(security, day - DAY):
+            if action.type == "spin_off" and master.ending(security, day - DAY):
                 return Span(security, day, last)
-            renames = master.renames_into(security, day) if row.type == "rename" else []
+            renames = master.renames_into(security, day) if action.type == "rename" else []
             if renames and not master.absorbs(renames[0]):
                 # Where two companies continue as one, the past is that of the larger.
-                rename = max(renames, key=self._shares_brought) if renames[1:] else renames[0]
+                rename = max(renames, key=self._shares_brought) if len(renames) > 1 else renames[0]
                 return Span(security, day, last, rename)
         return Span(security, date.min, last)
 
@@ -157,15 +167,17 @@ class Company:
         count = self._master.company(rename.security, eve).share_count(eve)
         return rename.growth * (count or ZERO)
 
-    def _latest(self, field: str, day: date) -> ReferenceValue | None:
-        """Under any of its ids. Once it has a new id, a value under that one goes first."""
-        found: list[tuple[date, ReferenceValue]] = []
+    def _latest_value(self, field: str, day: date) -> ReferenceValue | None:
+        """The latest under any of its ids. Once it has a new id, a value under that one wins."""
+        latest, latest_day = None, date.min
         for span in self._spans:
             first, last = self._own_days(span)
             value = self._market.reference(span.security, field, min(day, last))
             if value and value.day >= first:
-                found.append((min(value.day, span.last + DAY), value))
-        return max(found, key=lambda dated: dated[0])[1] if found else None
+                counts_from = min(value.day, span.last + DAY)
+                if latest is None or counts_from > latest_day:
+                    latest, latest_day = value, counts_from
+        return latest
 
     def _own_days(self, span: Span) -> tuple[date, date]:
         """The days on which data under an id can be about no other company."""
@@ -178,30 +190,33 @@ class Company:
             last = reused - DAY if reused else last
         return first, last
 
-    def _given(self, field: str, day: date) -> tuple[Decimal | None, date]:
-        value = self._latest(field, day)
+    def _given_number(self, field: str, day: date) -> tuple[Decimal | None, date]:
+        """A number from the reference data, and the day on which it was given."""
+        value = self._latest_value(field, day)
         if value is None or value.value == UNSET:
             return None, value.day if value else date.min
         number = Decimal(value.value)
         if field == "shares_outstanding" and value.security != self.name_on(value.day):
             # A count that is given early under a new id is in the new shares.
-            ahead = self._spans[self.names.index(value.security) :]
-            number /= prod(s.rename.growth for s in ahead if s.rename and s.first > value.day)
+            spans = self._spans[self.names.index(value.security) :]
+            renames = (span.rename for span in spans if span.rename and span.first > value.day)
+            number /= prod(rename.growth for rename in renames)
         return number, value.day
 
     def _count_after(self, day: date, count: Decimal | None) -> Decimal | None:
         """A count of the evening before, taken through an ex-date."""
         old, new = self.name_on(day - DAY), self.name_on(day)
         ex_date = self._master.ex_date(day, [old])
-        count = self._before_renames(ex_date, day, old, count)
+        count = self._count_before_renames(ex_date, day, old, count)
         if count:
-            count *= next((s.rename.growth for s in self._spans if s.rename and s.first == day), 1)
-            for row in self._joining(ex_date, old, new):
-                shares = self._master.company(row.security, day - DAY).count_on_leaving(ex_date)
-                count += row.growth * (shares or ZERO)
-        return next((row.amount for row in ex_date.new_counts if row.security == new), count)
+            renames = (span.rename for span in self._spans if span.rename and span.first == day)
+            count *= next((rename.growth for rename in renames), 1)
+            for action in self._absorbed(ex_date, old, new):
+                shares = self._master.company(action.security, day - DAY).count_on_leaving(ex_date)
+                count += action.growth * (shares or ZERO)
+        return next((action.amount for action in ex_date.new_counts if action.security == new), count)
 
-    def _before_renames(
+    def _count_before_renames(
         self,
         ex_date: ExDate,
         day: date,
@@ -209,17 +224,18 @@ class Company:
         count: Decimal | None,
         counted: Container[str] = (),
     ) -> Decimal | None:
-        count = count and count * self._master.growth(security, day)
-        for row in ex_date.actions:
-            if row.type == "share_change" and row.security == security:
-                count = row.amount
-            elif count and row.type == "merger" and row.other == security:
-                count += self._master.issued_for(ex_date, row, counted)
+        """A count of the evening before, taken through the day's splits, issues and mergers."""
+        count = count and count * self._master.count_factor(security, day)
+        for action in ex_date.actions:
+            if action.type == "share_change" and action.security == security:
+                count = action.amount
+            elif count and action.type == "merger" and action.other == security:
+                count += self._master.issued_for(ex_date, action, counted)
         return count
 
     @staticmethod
-    def _joining(ex_date: ExDate, old: str, new: str) -> list[Action]:
+    def _absorbed(ex_date: ExDate, old: str, new: str) -> list[Action]:
         """The renames by which other companies become part of this one."""
         if old == new and (old in ex_date.renames or ex_date.removes(old)):
             return []
-        return [row for row in ex_date.renames.values() if row.other == new and row.security != old]
+        return [action for action in ex_date.renames.values() if action.other == new and action.security != old]
