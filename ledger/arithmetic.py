@@ -4,7 +4,7 @@ A calculation runs inside `exact`, which gives it 60 digits. It calls `rounded` 
 rule book's `[precision]` names.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from decimal import ROUND_HALF_UP, Context, Decimal, localcontext
 from functools import wraps
 from itertools import repeat
@@ -44,3 +44,9 @@ def rounded(number: Decimal, places: int | None) -> Decimal:
 def all_rounded(numbers: Iterable[Decimal], places: int) -> Iterator[Decimal]:
     """Like `rounded`, but quicker for many numbers."""
     return map(_quantize, map(_pre_round, numbers), repeat(_LAST_PLACE[places]))
+
+
+def scaled_to_one(weights: Mapping[str, Decimal]) -> dict[str, Decimal]:
+    """The same proportions with a sum of 1. Weights of 0 are left out."""
+    total = sum(weights.values())
+    return {security: weight / total for security, weight in weights.items() if weight}

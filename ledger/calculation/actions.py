@@ -20,10 +20,10 @@ def price_adjustments_of(
     last = maintenance.pricing.find(security, ex_date - DAY)
     if last is None:
         return []
-    for adjustment in maintenance.adjustments:
+    for adjustment in maintenance.divisor_adjustments:
         adjustment.position(security).own = last.price
     return list(
-        maintenance.pricing.price_adjustments(
+        maintenance.pricing.terms.price_adjustments(
             security, last, ex_date, maintenance.state.day, actions
         )
     )
@@ -40,7 +40,7 @@ def apply_price_adjustment(
     if action.type == "spin_off":
         _spin_off(maintenance, action, price_adjustment)
     else:
-        for adjustment in maintenance.adjustments:
+        for adjustment in maintenance.divisor_adjustments:
             adjustment.convert(action.security, price_adjustment)
         maintenance.state.scale_count(action.security, price_adjustment.shares)
     maintenance.note(action)
@@ -50,7 +50,7 @@ def adjust_by_hand(
     maintenance: Maintenance, security: str, price_adjustment: PriceAdjustment
 ) -> None:
     assert isinstance(price_adjustment.cause, Decision)
-    for adjustment in maintenance.adjustments:
+    for adjustment in maintenance.divisor_adjustments:
         if maintenance.book.formula == "shares" and price_adjustment.cause.shares_factor:
             position, holding = adjustment.position(security), adjustment.holding(security)
             position.prices[adjustment.lead] = price_adjustment.after(
@@ -75,7 +75,7 @@ def _distribute(
         maintenance.note(action, "taken as zero")
         return
     parts = {variant: counted(action, variant, book, market) for variant in book.variants}
-    for adjustment in maintenance.adjustments:
+    for adjustment in maintenance.divisor_adjustments:
         adjustment.pay(action.security, price_adjustment, parts)
     maintenance.note(action)
 
@@ -86,7 +86,7 @@ def _tax_new_shares(
     """The net variant bears the tax as a negative dividend."""
     parts = dict.fromkeys(maintenance.book.variants, ZERO)
     parts["NTR"] = -withheld(action, maintenance.book, maintenance.pricing.market)
-    for adjustment in maintenance.adjustments:
+    for adjustment in maintenance.divisor_adjustments:
         adjustment.pay(action.security, price_adjustment, parts)
 
 
@@ -98,7 +98,7 @@ def _spin_off(maintenance: Maintenance, action: Action, price_adjustment: PriceA
             "since nothing joins a price-weighted index"
         )
     if price_weighted or action.other is None:
-        for adjustment in maintenance.adjustments:
+        for adjustment in maintenance.divisor_adjustments:
             adjustment.pay(
                 action.security, price_adjustment, dict.fromkeys(maintenance.book.variants, ONE)
             )
@@ -109,14 +109,14 @@ def _spin_off(maintenance: Maintenance, action: Action, price_adjustment: PriceA
         maintenance.join(action.other)
         if maintenance.book.actions.spin_offs != "stay":
             maintenance.state.spun_off[action.other] = action.ex_date
-    maintenance.received[action.other] += maintenance.lead.position(action.security).value(
-        maintenance.lead.lead
+    maintenance.received[action.other] += maintenance.primary.position(action.security).value(
+        maintenance.primary.lead
     )
     price, currency = (
         -price_adjustment.cash / action.ratio,
-        maintenance.lead.position(action.security).currency,
+        maintenance.primary.position(action.security).currency,
     )
     if price:
         currency = maintenance.pricing.quote(action.other, action.ex_date).currency
-    for adjustment in maintenance.adjustments:
+    for adjustment in maintenance.divisor_adjustments:
         adjustment.spin_off(action.security, action.other, action.ratio, price, currency)

@@ -13,9 +13,9 @@ from ledger.calculation.maintenance.maintenance import Eligibility, Maintenance
 from ledger.calculation.maintenance.opening import open_day
 from ledger.calculation.prices.pricing import Pricing
 from ledger.calculation.rebalance.plan import ConstituentSnapshot, RebalancePlan
-from ledger.calculation.rebalance.rebalancing import Rebalancing, weights_of
+from ledger.calculation.rebalance.rebalancing import Rebalancing
 from ledger.calculation.state import State
-from ledger.calculation.valuation.valuer import BasketValuer
+from ledger.calculation.valuation.valuer import BasketValuer, weights_of
 from ledger.errors import CannotCalculate
 from ledger.facts.record import Number
 from ledger.market.feed import DAY
@@ -193,7 +193,7 @@ class Calculator:
 
     def _follow(self, maintenance: Maintenance) -> None:
         """Keep the valuers in step: member by member where only a few share counts changed."""
-        for adjustment in maintenance.adjustments:
+        for adjustment in maintenance.divisor_adjustments:
             frozen = any(effect == "frozen" for _, effect in maintenance.applied)
             if adjustment.reshaped or frozen or maintenance.old_ids:
                 self._valuers.pop(adjustment.lead, None)

@@ -33,23 +33,25 @@ class _Terms(NamedTuple):
 
 
 _TERMS: dict[DecisionKind, _Terms] = {
-    "remove": _Terms(needed=('security',), optional=('price',)),
-    "successor": _Terms(needed=('successor',), optional=('security', 'price', 'weight', 'by_size')),
-    "price": _Terms(needed=('security', 'price'), optional=('until',)),
-    "disregard": _Terms(optional=('security', 'field', 'action', 'pair', 'source', 'until')),
-    "exchange-rate": _Terms(needed=('source',), optional=('pair', 'until')),
-    "waive": _Terms(needed=('screen',), optional=('security', 'until')),
-    "set": _Terms(needed=('key', 'value')),
-    "keep-class": _Terms(needed=('security',), optional=('until',)),
-    "adjust": _Terms(needed=('security',), optional=('shares_factor', 'price_factor')),
-    "rebalance": _Terms(optional=('review', 'selection_day')),
-    "amend": _Terms(needed=('rulebook',)),
+    "remove": _Terms(needed=("security",), optional=("price",)),
+    "successor": _Terms(needed=("successor",), optional=("security", "price", "weight", "by_size")),
+    "price": _Terms(needed=("security", "price"), optional=("until",)),
+    "disregard": _Terms(optional=("security", "field", "action", "pair", "source", "until")),
+    "exchange-rate": _Terms(needed=("source",), optional=("pair", "until")),
+    "waive": _Terms(needed=("screen",), optional=("security", "until")),
+    "set": _Terms(needed=("key", "value")),
+    "keep-class": _Terms(needed=("security",), optional=("until",)),
+    "adjust": _Terms(needed=("security",), optional=("shares_factor", "price_factor")),
+    "rebalance": _Terms(optional=("review", "selection_day")),
+    "amend": _Terms(needed=("rulebook",)),
     "terminate": _Terms(),
     "disruption": _Terms(),
     "resumption": _Terms(),
-    "revoke": _Terms(needed=('decision',)),
+    "revoke": _Terms(needed=("decision",)),
 }
-TERMS = tuple(dict.fromkeys(name for terms in _TERMS.values() for name in terms.needed + terms.optional))
+TERMS = tuple(
+    dict.fromkeys(name for terms in _TERMS.values() for name in terms.needed + terms.optional)
+)
 
 
 class Decision(Record):

@@ -6,11 +6,11 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from itertools import compress, filterfalse
+from typing import NamedTuple
 
 import numpy as np
 
 from ledger.facts.close import NO_VOLUME, CloseTable, Column, to_decimal
-from typing import NamedTuple
 
 _INT64_DIGITS = 18
 
@@ -100,7 +100,9 @@ class ClosePanel:
             digits = self.digits
             if _may_overflow(digits, shift) or scale.max() > _INT64_DIGITS:
                 digits = digits.astype(object)
-            powers = np.array([10**power for power in range(int(scale.max()) + 1)], dtype=digits.dtype)
+            powers = np.array(
+                [10**power for power in range(int(scale.max()) + 1)], dtype=digits.dtype
+            )
             digits = digits * powers.take(shift)
             if places is not None and scale.max() > places:
                 step = powers[scale - np.minimum(scale, places)]

@@ -50,7 +50,9 @@ class Fixings:
 
     def of(self, source: str) -> "Fixings":
         if source not in self._sources:
-            self._sources[source] = Fixings(fixing for fixing in self._all if fixing.source == source)
+            self._sources[source] = Fixings(
+                fixing for fixing in self._all if fixing.source == source
+            )
         return self._sources[source]
 
     def route(self, origin: str, target: str, day: date, ranks: Sequence[str] = ()) -> Route | None:

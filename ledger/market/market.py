@@ -13,7 +13,6 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date
-from decimal import Decimal
 from functools import cached_property
 
 from ledger.facts.action import Action
@@ -38,7 +37,9 @@ class ActionBook:
         )
         self._all = sorted(actions, key=lambda action: (*action.order, action.id))
         self._days = [action.ex_date for action in self._all]
-        self._confirmed = sorted((action for action in self._all if action.confirmed_on), key=_confirmed_on)
+        self._confirmed = sorted(
+            (action for action in self._all if action.confirmed_on), key=_confirmed_on
+        )
         self._of: dict[str, tuple[list[date], list[Action]]] = defaultdict(lambda: ([], []))
         self.into: dict[str, list[Action]] = defaultdict(list)
         """The actions that name a security as their `other`."""

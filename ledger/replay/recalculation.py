@@ -53,7 +53,7 @@ class SnapshotCollector:
             self.snapshots[state.day] = serialised(run.snapshot())
         self.members.update(state.members)
         if calculator.opening:
-            self.members.update(calculator.opening.lead.positions)
+            self.members.update(calculator.opening.primary.positions)
 
 
 @dataclass

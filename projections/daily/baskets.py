@@ -42,7 +42,7 @@ def opening(calculator: Calculator, day: date) -> Iterator[Row]:
     for variant in calculator.rules.on(day).variants:
         adjusted = {
             security: Quote(position.prices[variant], position.currency, state.day, "adjusted")
-            for adjustment in (work.adjustments if work else ())
+            for adjustment in (work.divisor_adjustments if work else ())
             if variant in adjustment.variants
             for security, position in adjustment.positions.items()
             if security not in state.frozen and position.holding

@@ -31,7 +31,9 @@ def actions(calculator: Calculator, securities: Collection[str], opens: date) ->
         known = (action.announced or action.ex_date - _UNDATED) <= day or action.ex_date <= opens
         if known and action.security in securities:
             listing = market.securities.on(action.security, day)
-            paid_in = calculator.pricing.paid_in(action) if action.amount or action.price else None
+            paid_in = (
+                calculator.pricing.terms.paid_in(action) if action.amount or action.price else None
+            )
             yield dict(action) | {"name": listing.name, "isin": listing.isin, "currency": paid_in}
 
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from ledger.arithmetic import ONE, exact, rounded
 from ledger.calculation.calculator import Calculator
 from ledger.calculation.rebalance.plan import Holding
-from ledger.calculation.rebalance.rebalancing import weights_of
+from ledger.calculation.valuation.valuer import weights_of
 from ledger.facts.record import trimmed
 from ledger.replay.replay import Replay
 from ledger.rulebook.schema.book import RuleBook, Variant

@@ -41,7 +41,7 @@ class Passage:
 
     @property
     def adjustment(self) -> DivisorAdjustment | None:
-        adjustments = self.close.opening.adjustments if self.close.opening else []
+        adjustments = self.close.opening.divisor_adjustments if self.close.opening else []
         return next((each for each in adjustments if self.variant in each.variants), None)
 
 

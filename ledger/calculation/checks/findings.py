@@ -89,10 +89,10 @@ def _suspects(calculator: Calculator, previous: date) -> list[str]:
 
 def _is_small_payment(calculator: Calculator, action: Action) -> bool:
     """Most actions are, and they cannot hide a jump worth looking for."""
-    position = calculator.opening and calculator.opening.lead.positions.get(action.security)
+    position = calculator.opening and calculator.opening.primary.positions.get(action.security)
     if action.type not in CASH or not position:
         return False
-    paid = calculator.pricing.amount(action, action.amount or ZERO, position.currency)
+    paid = calculator.pricing.terms.amount(action, action.amount or ZERO, position.currency)
     return paid * 20 < min(position.prices.values())
 
 

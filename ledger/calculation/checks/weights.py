@@ -21,7 +21,7 @@ _NEAR = Decimal("1.1")
 
 def unexplained_moves(maintenance: Maintenance, previous: date) -> Iterator[tuple[str, str]]:
     """Each such member, with a message. In `price-weighted`, no action changes a holding."""
-    lead = maintenance.lead
+    lead = maintenance.primary
     for security, position in (
         sorted(lead.positions.items()) if maintenance.book.formula != "price-weighted" else ()
     ):
@@ -58,7 +58,7 @@ def _recounted(maintenance: Maintenance, *ids: str) -> date | None:
 
 def _own_values(maintenance: Maintenance, old: str, security: str, previous: date) -> list[Decimal]:
     """What the holding of the last close may be worth now. The likeliest figure is the last."""
-    last, position = maintenance.lead.positions[old], maintenance.lead.positions[security]
+    last, position = maintenance.primary.positions[old], maintenance.primary.positions[security]
     if last.held is None or position.holding is None or maintenance.book.formula == "shares":
         return [last.before]
     growth = ONE
@@ -73,5 +73,5 @@ def _own_values(maintenance: Maintenance, old: str, security: str, previous: dat
             # Of what happened while the change waited, the index may have taken in any part.
             factors += [now / then, now / then / company.splits(since - DAY, previous)]
         factors += [f * position.holding.free_float / last.held.free_float for f in factors]
-    value = last.held.units * position.prices[maintenance.lead.lead] * position.rate
+    value = last.held.units * position.prices[maintenance.primary.lead] * position.rate
     return [value * factor for factor in factors]

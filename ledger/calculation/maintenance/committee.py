@@ -70,7 +70,7 @@ def change_members(maintenance: Maintenance) -> None:
 
 
 def _admit(maintenance: Maintenance, decision: Decision, successor: str) -> None:
-    if maintenance.lead.holds(successor):
+    if maintenance.primary.holds(successor):
         raise CannotCalculate(
             f"decision {decision.id} names {successor} as a successor, but it is a member on "
             f"{maintenance.day} already; revoke the decision"
@@ -89,7 +89,7 @@ def _admit(maintenance: Maintenance, decision: Decision, successor: str) -> None
     weight = (
         _weight_by_size(maintenance, decision, successor) if decision.by_size else decision.weight
     )
-    for number, adjustment in enumerate(maintenance.adjustments):
+    for number, adjustment in enumerate(maintenance.divisor_adjustments):
         position = adjustment.admit(successor, quote)
         shares = ONE
         if maintenance.book.formula != "price-weighted":

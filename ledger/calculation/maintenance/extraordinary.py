@@ -44,7 +44,9 @@ def rename_members(maintenance: Maintenance, renames: Sequence[Action]) -> None:
             maintenance.remove(new)
         absorber = new if new in maintenance and new not in ratios else moves.get(new)
         if absorber:
-            maintenance.received[new] += maintenance.lead.position(old).value(maintenance.lead.lead)
+            maintenance.received[new] += maintenance.primary.position(old).value(
+                maintenance.primary.lead
+            )
             share_changes.add_count(
                 maintenance, absorber, old, ratios[old] / ratios.get(absorber, ONE)
             )
@@ -53,7 +55,7 @@ def rename_members(maintenance: Maintenance, renames: Sequence[Action]) -> None:
             moves[new] = old
         state.left[old] = rename.ex_date
         maintenance.note(rename)
-    for adjustment in maintenance.adjustments:
+    for adjustment in maintenance.divisor_adjustments:
         adjustment.rename(renames)
     for old in moves.values():
         state.scale_count(old, ratios[old])
@@ -90,7 +92,7 @@ def _freeze(maintenance: Maintenance, action: Action) -> None:
     pricing, security = maintenance.pricing, action.security
     quote = pricing.quote(security, action.ex_date)
     if price is not None:
-        quote = Quote(price, pricing.paid_in(action), action.ex_date)
+        quote = Quote(price, pricing.terms.paid_in(action), action.ex_date)
     elif pricing.master.renames_into(security, action.ex_date):
         # The day's close is that of the company which has taken up its id.
         quote = pricing.opening(security, action.ex_date) or quote
@@ -101,8 +103,8 @@ def _freeze(maintenance: Maintenance, action: Action) -> None:
 def _remove(maintenance: Maintenance, ex_date: ExDate, action: Action) -> None:
     price = _leaving_price(maintenance, action)
     if price is not None:
-        price = maintenance.pricing.amount(
-            action, price, maintenance.lead.position(action.security).currency
+        price = maintenance.pricing.terms.amount(
+            action, price, maintenance.primary.position(action.security).currency
         )
     if action.pays_in_stock and maintenance.book.formula != "price-weighted":
         _give_to_acquirer(maintenance, ex_date, action)
@@ -112,7 +114,7 @@ def _remove(maintenance: Maintenance, ex_date: ExDate, action: Action) -> None:
 
 
 def _leaving_price(maintenance: Maintenance, action: Action) -> Decimal | None:
-    price = maintenance.pricing.leaving_price(action)
+    price = maintenance.pricing.terms.leaving_price(action)
     if price is None and action.pays_in_stock and action.amount:
         message = (
             f"the amount of the {action.subject} does not count, as {action.other} has no close "
@@ -128,14 +130,14 @@ def _give_to_acquirer(maintenance: Maintenance, ex_date: ExDate, merger: Action)
         share_changes.add_count(maintenance, acquirer, merger.security, ratio)
     elif quote := _replacing_quote(maintenance, ex_date, merger, acquirer):
         maintenance.join(acquirer)
-        for adjustment in maintenance.adjustments:
+        for adjustment in maintenance.divisor_adjustments:
             adjustment.admit(acquirer, quote)
     else:
         return
-    maintenance.received[acquirer] += maintenance.lead.position(merger.security).value(
-        maintenance.lead.lead
+    maintenance.received[acquirer] += maintenance.primary.position(merger.security).value(
+        maintenance.primary.lead
     )
-    for adjustment in maintenance.adjustments:
+    for adjustment in maintenance.divisor_adjustments:
         target = adjustment.holding(merger.security)
         adjustment.give(
             adjustment.position(acquirer), target._replace(shares=target.shares * ratio)

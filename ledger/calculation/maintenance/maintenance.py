@@ -52,11 +52,11 @@ class Maintenance:
     ) -> None:
         self.state, self.pricing, self.eligibility, self.day = state, pricing, eligibility, day
         self.book = book = pricing.rules.on(day)
-        self.adjustments = [
+        self.divisor_adjustments = [
             DivisorAdjustment(self._served(variant), values[variant], state, pricing, book)
             for variant in state.baskets
         ]
-        self.lead = self.adjustments[0]
+        self.primary = self.divisor_adjustments[0]
         self.applied: list[Applied] = []
         self.proceeds: dict[str, list[Decimal]] = {}
         """What each leaver brought in each basket, for a successor to inherit."""
@@ -76,16 +76,18 @@ class Maintenance:
 
     def __contains__(self, security: object) -> bool:
         """Whether it is a member at this point of the open."""
-        return isinstance(security, str) and self.lead.holds(security)
+        return isinstance(security, str) and self.primary.holds(security)
 
     def members(self) -> set[str]:
-        positions = self.lead.positions
-        return self.lead.basket.keys() - positions.keys() | {
+        positions = self.primary.positions
+        return self.primary.basket.keys() - positions.keys() | {
             name for name in positions if name in self
         }
 
     def remove(self, security: str, price: Decimal | None = None) -> None:
-        self.proceeds[security] = [each.remove(security, price) for each in self.adjustments]
+        self.proceeds[security] = [
+            each.remove(security, price) for each in self.divisor_adjustments
+        ]
         self.state.forget(security)
 
     def join(self, security: str) -> None:
@@ -100,7 +102,7 @@ class Maintenance:
         return self.pricing.at_open(security, self.state.day, self.day)
 
     def finish(self) -> None:
-        for adjustment in self.adjustments:
+        for adjustment in self.divisor_adjustments:
             adjustment.finish(self.day)
 
     def _served(self, variant: Variant) -> Sequence[Variant]:

@@ -62,7 +62,7 @@ def open_day(
 def _go_ex(maintenance: Maintenance, day: date, by_hand: list[Decision]) -> None:
     """Whoever joins on the way takes part in the rest of the day's actions."""
     ex_date = maintenance.pricing.master.ex_date(
-        day, maintenance.members() if maintenance.lead.positions else maintenance.lead.basket
+        day, maintenance.members() if maintenance.primary.positions else maintenance.primary.basket
     )
     actions = [true_up.as_known(maintenance, action) for action in ex_date.actions]
     actions_of = defaultdict(list)
@@ -71,7 +71,7 @@ def _go_ex(maintenance: Maintenance, day: date, by_hand: list[Decision]) -> None
     steps: dict[str, dict[str | int, PriceAdjustment]] = {}
 
     def active(security: str) -> bool:
-        return maintenance.lead.holds(security) and security not in maintenance.state.frozen
+        return maintenance.primary.holds(security) and security not in maintenance.state.frozen
 
     def price_adjustment(security: str, cause: Action | Decision) -> PriceAdjustment | None:
         if security not in steps:

@@ -61,7 +61,7 @@ def change_shares(
         return
     if price_adjustment:
         # The price falls on the ex-date, however long the count waits.
-        maintenance.lead.convert(security, price_adjustment._replace(shares=ONE))
+        maintenance.primary.convert(security, price_adjustment._replace(shares=ONE))
     earlier = state.waiting.get(security) or PendingCount(action, taken, None, None)
     shares = earlier.shares * action.growth if action.type == "buyback" else action.amount
     assert shares is not None
@@ -112,7 +112,7 @@ def keep_count(maintenance: Maintenance, security: str) -> None:
     """Before a holding grows by shares that its company has not issued."""
     if maintenance.state.share_counts:
         maintenance.state.counts.setdefault(
-            security, Count(maintenance.lead.holding(security).shares)
+            security, Count(maintenance.primary.holding(security).shares)
         )
 
 
@@ -152,12 +152,12 @@ def beside_frozen_target(
 
 def after_merger(maintenance: Maintenance, acquirer: str, free_float: Decimal | None) -> None:
     """A new float changes the acquirer's shares, not the value of the two companies together."""
-    counts, holding = maintenance.state.counts, maintenance.lead.holding(acquirer)
+    counts, holding = maintenance.state.counts, maintenance.primary.holding(acquirer)
     count = counts.get(acquirer)
     if free_float:
         shares = holding.shares * holding.free_float / free_float
         holding = holding._replace(shares=shares, free_float=free_float)
-        maintenance.lead.set(acquirer, holding)
+        maintenance.primary.set(acquirer, holding)
         counts[acquirer] = count = count and Count(count.shares)
     places = maintenance.book.precision.shares
     alike = count and rounded(count.shares, places) == rounded(holding.shares, places)
@@ -177,12 +177,14 @@ def _has_threshold(maintenance: Maintenance, action: Action) -> bool:
 
 def _taken(maintenance: Maintenance, security: str) -> Decimal | None:
     """The count that the index last took in. Where none is known, the holding stands for it."""
-    count = maintenance.state.counts.get(security, Count(maintenance.lead.holding(security).shares))
+    count = maintenance.state.counts.get(
+        security, Count(maintenance.primary.holding(security).shares)
+    )
     return count.shares if count else None
 
 
 def _take_in(maintenance: Maintenance, security: str, change: PendingCount) -> None:
-    state, holding = maintenance.state, maintenance.lead.holding(security)
+    state, holding = maintenance.state, maintenance.primary.holding(security)
     shares, free_float = change.shares, holding.free_float
     if change.free_float:
         free_float = rounded(change.free_float, maintenance.book.precision.free_float)
@@ -194,6 +196,6 @@ def _take_in(maintenance: Maintenance, security: str, change: PendingCount) -> N
             change.shares, None if change.free_float else count.free_float
         )
     state.waiting.pop(security, None)
-    maintenance.lead.set(security, holding._replace(shares=shares, free_float=free_float))
+    maintenance.primary.set(security, holding._replace(shares=shares, free_float=free_float))
     maintenance.recounted.setdefault(security, change.action.ex_date)
     maintenance.note(change.action)

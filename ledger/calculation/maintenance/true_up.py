@@ -23,12 +23,14 @@ def estimate(maintenance: Maintenance, action: Action) -> None:
     book, pricing = maintenance.book, maintenance.pricing
     if not _is_trued_up(maintenance, action) or _is_confirmed(maintenance, action):
         return
-    rate = pricing.converter.rate(pricing.paid_in(action), book.currency, maintenance.state.day)
+    rate = pricing.converter.rate(
+        pricing.terms.paid_in(action), book.currency, maintenance.state.day
+    )
     maintenance.estimates[action.id] = {
         variant: adjustment.holding(action.security).units
         * rate
         * counted(action, variant, book, pricing.market)
-        for adjustment in maintenance.adjustments
+        for adjustment in maintenance.divisor_adjustments
         for variant in adjustment.variants
     }
 
@@ -52,7 +54,7 @@ def true_up(maintenance: Maintenance, due: Iterable[Action]) -> None:
     for action in due:
         difference = (action.confirmed_amount or ZERO) - (action.amount or ZERO)
         unit = maintenance.state.estimates.pop(action.id)
-        for adjustment in maintenance.adjustments:
+        for adjustment in maintenance.divisor_adjustments:
             for variant in adjustment.variants:
                 if points := difference * unit[variant]:
                     adjustment.add_points(variant, points)

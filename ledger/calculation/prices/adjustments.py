@@ -1,4 +1,12 @@
-"""What one corporate action does to a price and to a number of shares."""
+"""What one corporate action does to a price and to a number of shares.
+
+Every action that moves a price comes down to three numbers. A dividend of 10 has `cash` -10. A
+2-for-1 split has `dilution` 2 and `shares` 2. A rights issue of 1 for 1 at 60 has all three, and
+takes a price of 100 to (100 + 60) / 2 = 80.
+
+A price adjustment is about one security, and is the same in every variant. What an index does to
+keep its level is the divisor adjustment.
+"""
 
 from decimal import Decimal
 from typing import NamedTuple
@@ -23,7 +31,7 @@ class PriceAdjustment(NamedTuple):
 def price_adjustment_of(
     action: Action, amount: Decimal, price: Decimal | None, close: Decimal
 ) -> PriceAdjustment | None:
-    """The step of an action, or None if it leaves the price alone or is not worth taking up.
+    """An action's price adjustment, or None if it leaves the price alone or is not taken up.
 
     `amount` and `price` are the action's, in the currency of `close`: the security's own last
     close less that day's distributions.
@@ -46,7 +54,8 @@ def price_adjustment_of(
     return None
 
 
-def price_adjustment_by_hand(decision: Decision) -> PriceAdjustment:
+def manual_price_adjustment(decision: Decision) -> PriceAdjustment:
+    """The price adjustment that a committee's `adjust` decision asks for."""
     return PriceAdjustment(
         decision, dilution=1 / (decision.price_factor or ONE), shares=decision.shares_factor or ONE
     )

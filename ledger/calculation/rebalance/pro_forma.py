@@ -102,7 +102,11 @@ class ProFormaHoldings:
         lots, ex_date = self._lots, self._master.ex_date(day, self._lots)
         if self._measure in ("shares", "counts"):
             pricing = self._pricing
-            factor = pricing.count_factor if self._measure == "counts" else pricing.share_factor
+            factor = (
+                pricing.terms.count_factor
+                if self._measure == "counts"
+                else pricing.terms.share_factor
+            )
             named = {action.security for action in ex_date.actions} | ex_date.renames.keys()
             named.update(d.security or "" for d in pricing.rules.decided("adjust"))
             for security in named & lots.keys():
@@ -184,11 +188,11 @@ class ProFormaHoldings:
 
     def _paid_in_stock(self, merger: Action, acquirer: str, ratio: Decimal) -> Decimal:
         """The part of its target's value that an acquirer gave in its own shares."""
-        pricing, currency = self._pricing, self._pricing.paid_in(merger)
-        stock = ratio * pricing.opening_value(acquirer, merger.ex_date, currency)
-        whole = pricing.leaving_price(merger)
+        pricing, currency = self._pricing, self._pricing.terms.paid_in(merger)
+        stock = ratio * pricing.terms.opening_value(acquirer, merger.ex_date, currency)
+        whole = pricing.terms.leaving_price(merger)
         if whole is None:
-            whole = pricing.opening_value(merger.security, merger.ex_date, currency)
+            whole = pricing.terms.opening_value(merger.security, merger.ex_date, currency)
         return stock / whole if 0 < stock < whole else ONE
 
     def _change_members(self, decision: Decision) -> None:

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import TypeVar
 
-from ledger.arithmetic import ONE, ZERO, all_rounded, rounded
+from ledger.arithmetic import ONE, ZERO, all_rounded, rounded, scaled_to_one
 from ledger.calculation.prices.pricing import Pricing
 from ledger.calculation.rebalance.plan import Basket, Holding, RebalancePlan, plain_holdings
-from ledger.calculation.rebalance.targets import Cause, Target, scaled_to_one
+from ledger.calculation.rebalance.targets import Cause, Target
 from ledger.calculation.state import Count, State
-from ledger.calculation.valuation.valuer import prices
+from ledger.calculation.valuation.valuer import prices, value_of, weights_of
 from ledger.errors import CannotCalculate
 from ledger.facts.action import Action
 from ledger.rulebook.schema.book import Variant
@@ -101,11 +101,11 @@ class Rebalancing:
         if self._book.formula == "price-weighted":
             return self._one_share_each(old, weights) | outside
         if outside:
-            value -= _value(outside, *self._market)
+            value -= value_of(outside, *self._market)
         if weights is None and self._book.formula == "divisor":
             target = self._inside(self._target.basket())
             basket = {name: self._rounded(holding) for name, holding in target.items()}
-            scale = _value(basket, *self._market) / value if outside and value else ONE
+            scale = value_of(basket, *self._market) / value if outside and value else ONE
         else:
             if weights is None:
                 weights = weights_of(self._inside(self._target.basket()), *self._market)
@@ -162,7 +162,7 @@ class Rebalancing:
             for ex_date in reversed(pricing.market.ex_dates(quote.day, day)):
                 for rename in pricing.master.renames_into(security, ex_date)[:1]:
                     units, security = units / rename.growth, rename.security
-                units /= pricing.share_factor(security, ex_date)
+                units /= pricing.terms.share_factor(security, ex_date)
                 for action in pricing.master.actions_on(security, ex_date):
                     if action.type == "spin_off" and action.other:
                         child = pricing.master.id_on(action.other, ex_date, day)
@@ -253,19 +253,6 @@ def _in_words(cause: Cause) -> str:
         f"after decision {cause.id} removed it; it is not bought unless a successor decision "
         "brings it back"
     )
-
-
-def _value(basket: Basket, state: State, pricing: Pricing) -> Decimal:
-    price = prices(basket, state, pricing)
-    return sum((holding.units * price[name] for name, holding in basket.items()), ZERO)
-
-
-def weights_of(basket: Basket, state: State, pricing: Pricing) -> dict[str, Decimal]:
-    """Each member's part of a basket's value at the close of `state.day`."""
-    price = prices(basket, state, pricing)
-    values = {name: holding.units * price[name] for name, holding in basket.items()}
-    total = sum(values.values())
-    return {name: value / total if total else ZERO for name, value in values.items()}
 
 
 def _factor(factor: Decimal, places: int | None) -> Decimal:

@@ -200,8 +200,3 @@ class Target:
         if found and (since := self._plan.selected_on):
             found -= {self._master.id_on(name, since, self._day) for name in self._plan.incumbents}
         return found
-
-
-def scaled_to_one(weights: Mapping[str, Decimal]) -> dict[str, Decimal]:
-    total = sum(weights.values())
-    return {security: weight / total for security, weight in weights.items() if weight}

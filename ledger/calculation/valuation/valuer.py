@@ -32,6 +32,19 @@ def prices(securities: Iterable[str], state: State, pricing: Pricing) -> dict[st
     return found
 
 
+def value_of(basket: Basket, state: State, pricing: Pricing) -> Decimal:
+    price = prices(basket, state, pricing)
+    return sum((holding.units * price[name] for name, holding in basket.items()), ZERO)
+
+
+def weights_of(basket: Basket, state: State, pricing: Pricing) -> dict[str, Decimal]:
+    """Each member's part of a basket's value at the close of `state.day`."""
+    price = prices(basket, state, pricing)
+    values = {name: holding.units * price[name] for name, holding in basket.items()}
+    total = sum(values.values())
+    return {name: value / total if total else ZERO for name, value in values.items()}
+
+
 class BasketValuer:
     """Values one basket day after day, while its members stay the same."""
 

@@ -58,7 +58,9 @@ class Company:
         for security, first, last, rename in reversed(self._spans):
             if rename:
                 ex_date = self._master.ex_date(first, [rename.security])
-                actions += [action for action in ex_date.actions if action.security == rename.security]
+                actions += [
+                    action for action in ex_date.actions if action.security == rename.security
+                ]
                 actions += [rename]
                 actions += [action for action in ex_date.new_counts if action.security == security]
             actions += self._action_book.of(security, first, last)
@@ -84,8 +86,12 @@ class Company:
 
     def splits(self, after: date, through: date) -> Decimal:
         """How many shares one share has become without any payment."""
-        free = (action for action in self.actions if action.type in SPLITS or action.type == "rename")
-        return prod((action.growth for action in free if after < action.ex_date <= through), start=ONE)
+        free = (
+            action for action in self.actions if action.type in SPLITS or action.type == "rename"
+        )
+        return prod(
+            (action.growth for action in free if after < action.ex_date <= through), start=ONE
+        )
 
     def reference(self, field: str, day: date) -> ReferenceValue | None:
         """The value that held on a day, as it was given."""
@@ -98,7 +104,9 @@ class Company:
             if action.type == "share_change" and since < action.ex_date <= day:
                 # Start again from this newer count, which `_count_after` reads on its ex-date.
                 count, since = None, action.ex_date - DAY
-        ex_dates = {action.ex_date for action in (*self.actions, *self._incoming) if action.type not in CASH}
+        ex_dates = {
+            action.ex_date for action in (*self.actions, *self._incoming) if action.type not in CASH
+        }
         for ex_date in sorted({*ex_dates, *self._master.manual_days}):
             if since < ex_date <= day:
                 count = self._count_after(ex_date, count)
@@ -214,7 +222,9 @@ class Company:
             for action in self._absorbed(ex_date, old, new):
                 shares = self._master.company(action.security, day - DAY).count_on_leaving(ex_date)
                 count += action.growth * (shares or ZERO)
-        return next((action.amount for action in ex_date.new_counts if action.security == new), count)
+        return next(
+            (action.amount for action in ex_date.new_counts if action.security == new), count
+        )
 
     def _count_before_renames(
         self,
@@ -238,4 +248,8 @@ class Company:
         """The renames by which other companies become part of this one."""
         if old == new and (old in ex_date.renames or ex_date.removes(old)):
             return []
-        return [action for action in ex_date.renames.values() if action.other == new and action.security != old]
+        return [
+            action
+            for action in ex_date.renames.values()
+            if action.other == new and action.security != old
+        ]

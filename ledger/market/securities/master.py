@@ -28,7 +28,9 @@ CountFactor = Callable[[str, date], Decimal]
 
 
 class SecurityMaster:
-    def __init__(self, market: Market, count_factor: CountFactor, manual_days: Sequence[date] = ()) -> None:
+    def __init__(
+        self, market: Market, count_factor: CountFactor, manual_days: Sequence[date] = ()
+    ) -> None:
         """`count_factor` tells how many shares in issue one share becomes on an ex-date.
 
         The caller supplies it, because only prices tell whether a rights issue was taken up. On the
@@ -63,8 +65,8 @@ class SecurityMaster:
         actions = self.market.action_book(day, day).of(security, day - DAY, day)
         if not any(action.type == "rename" for action in actions):
             return actions
-        actions = self.ex_date(day, [security]).actions
-        return [action for action in actions if action.security == security]
+        refiled = self.ex_date(day, [security]).actions
+        return [action for action in refiled if action.security == security]
 
     def renames_into(self, security: str, day: date) -> list[Action]:
         """The renames that bring a company to this id on a day, each from its old id."""

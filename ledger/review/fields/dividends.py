@@ -47,7 +47,7 @@ def dividend_cut(history: CompanyHistory, day: date) -> Decimal:
         return ZERO
     # An interim dividend is compared with the last interim one, not with the final.
     before = days[-3] if _payments_a_year(payments) == 2 and len(days) > 2 else days[-2]
-    currency = history.pricing.paid_in(payments[-1])
+    currency = history.pricing.terms.paid_in(payments[-1])
     new, old = (_gross(history, _on(payments, each), currency, day) for each in (days[-1], before))
     return max(ZERO, 1 - new / old)
 
@@ -61,7 +61,7 @@ def quarters_since_held(history: CompanyHistory, day: date) -> Decimal:
         by_age[current - _quarter(action.ex_date)].append(action)
     for age in range(1, _QUARTERS_KEPT + 1):
         if by_age[age]:
-            currency = history.pricing.paid_in(by_age[age][-1])
+            currency = history.pricing.terms.paid_in(by_age[age][-1])
             new, old = (_gross(history, by_age[each], currency, day) for each in (age, age + 1))
             if new >= old:
                 return Decimal(age)
@@ -86,7 +86,7 @@ def _amount(action: Action, day: date) -> Decimal:
 
 def _per_share(history: CompanyHistory, action: Action, currency: str, day: date) -> Decimal:
     """At the day's own exchange rate. An amount is per share before its ex-date's split."""
-    rate = history.pricing.converter.rate(history.pricing.paid_in(action), currency, day)
+    rate = history.pricing.converter.rate(history.pricing.terms.paid_in(action), currency, day)
     return _amount(action, day) * rate / history.splits(action.ex_date - DAY, day)
 
 

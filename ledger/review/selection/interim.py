@@ -2,8 +2,8 @@
 
 from datetime import date
 
+from ledger.arithmetic import scaled_to_one
 from ledger.calculation.maintenance import committee
-from ledger.calculation.rebalance.targets import scaled_to_one
 from ledger.market.feed import DAY
 from ledger.review.context import ReviewContext, Verdict
 from ledger.review.weighting.weights import Weights

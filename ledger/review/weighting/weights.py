@@ -3,8 +3,7 @@
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
-from ledger.arithmetic import ONE, ZERO
-from ledger.calculation.rebalance.targets import scaled_to_one
+from ledger.arithmetic import ONE, ZERO, scaled_to_one
 from ledger.errors import CannotCalculate
 from ledger.review.context import ReviewContext
 from ledger.review.fields.history import MissingValue
