@@ -11,7 +11,7 @@ from ledger.facts.record import trimmed
 from ledger.review.context import ReviewContext
 from ledger.review.record import Candidate, Method, Review
 from ledger.review.selection.agreement import check_agreement
-from ledger.review.selection.interim import catch_up
+from ledger.review.selection.catching_up import catch_up
 from ledger.review.selection.replacing import keep_members, replace_members
 from ledger.review.selection.selecting import select
 from ledger.review.timing.dates import ReviewDates
@@ -42,12 +42,13 @@ def conduct(
         check_agreement(context.book, partner_rules, context.day)
     current = at_weighting.weights
     try:
-        weights, method = _decide(context, current)
+        entrants = _select_by_scope(context)
+        weights, method = _weigh(context, *catch_up(context, entrants, current))
     except CannotCalculate as error:
-        # A trial goes on without a missing fixing or tax rate, which may be the real cause.
-        unsaid = [each for each in context.field_values.obstacles if each not in str(error)]
+        # A pro forma review goes on without a missing fixing or tax rate, which may be the cause.
+        unsaid = [text for text in context.field_values.obstacles if text not in str(error)]
         raise CannotCalculate("; also, ".join([str(error), *unsaid[:1]])) from None
-    basket = {} if dates.occasion == "trial" else _fix(context, method, weights, at_weighting)
+    basket = {} if dates.is_pro_forma else _fixed_holdings(context, method, weights, at_weighting)
     kind, book = context.book.reviews.get(dates.kind), context.book
     return Review(
         dates=dates,
@@ -62,9 +63,10 @@ def conduct(
     )
 
 
-def _decide(context: ReviewContext, current: Weights) -> tuple[Weights, Method]:
+def _select_by_scope(context: ReviewContext) -> list[str] | None:
+    """Return the entrants of a review that replaces members, and None for any other."""
     book, kind = context.book, context.book.reviews.get(context.dates.kind)
-    scope, entrants = book.scope(context.dates.kind), None
+    scope = book.scope(context.dates.kind)
     if scope != "full" and not context.members:
         raise CannotCalculate(
             f"{book.id} has no members on {context.day}, and a {context.dates.kind} review "
@@ -73,13 +75,20 @@ def _decide(context: ReviewContext, current: Weights) -> tuple[Weights, Method]:
     if scope == "full":
         select(context)
     elif kind and kind.replace:
-        entrants = replace_members(context, kind.replace)
+        return replace_members(context, kind.replace)
     else:
         keep_members(context, fixed=scope == "refresh")
-    entrants, current = catch_up(context, entrants, current)
+    return None
+
+
+def _weigh(
+    context: ReviewContext, entrants: list[str] | None, current: Weights
+) -> tuple[Weights, Method]:
+    """Return the target weights, and the method by which they come into the index."""
+    book = context.book
     if not context.selected:
         raise _nothing_selected(context)
-    if scope == "refresh":
+    if book.scope(context.dates.kind) == "refresh":
         return current, "hold"
     if entrants is not None and set(context.selected) == context.members:
         return current, "unchanged"
@@ -93,7 +102,7 @@ def _decide(context: ReviewContext, current: Weights) -> tuple[Weights, Method]:
     return capped(context, weights), "weights" if first else book.implementation.method
 
 
-def _fix(
+def _fixed_holdings(
     context: ReviewContext, method: Method, weights: Weights, constituents: ConstituentSnapshot
 ) -> Basket:
     if method == "shares":
@@ -135,7 +144,8 @@ def _candidate(
 def _nothing_selected(context: ReviewContext) -> CannotCalculate:
     by_rule = Counter(verdict.reason.split(":")[0] for verdict in context.verdicts.values())
     examples = {
-        v.reason.split(":")[0]: f"{name}, {v.reason}" for name, v in context.verdicts.items()
+        verdict.reason.split(":")[0]: f"{security}, {verdict.reason}"
+        for security, verdict in context.verdicts.items()
     }
     causes = [f"{count} like {examples[rule]}" for rule, count in by_rule.most_common(3)]
     causes = [*context.field_values.obstacles][:1] or causes or ["no security is listed"]

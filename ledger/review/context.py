@@ -1,4 +1,9 @@
-"""A review while it is under way."""
+"""The working state of a review that is under way.
+
+The context has a verdict for every listed security. Each step reads fields through it, and calls
+`admit` or `exclude` with a reason. A later step may overrule an earlier one, and the last verdict
+goes on record.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -29,7 +34,7 @@ class Verdict:
 
 
 class ReviewContext:
-    """Each step narrows the candidates, and writes down why."""
+    """What the steps of one review share: its days, its data and its verdicts."""
 
     def __init__(
         self,
@@ -47,7 +52,7 @@ class ReviewContext:
         self._earlier = earlier
         self.members, self.frozen = frozenset(constituents.basket), constituents.frozen
         self.verdicts = {security: Verdict() for security in sorted(pricing.market.securities)}
-        self._committees = [pricing.rules, *filter(None, [partner_rules])]
+        self._deciding_rules = [pricing.rules, *filter(None, [partner_rules])]
         self.notes: list[str] = []
         self.partners = self._last_partners() if partner is None else partner
         self.incumbents = self.members | self.partners
@@ -60,13 +65,13 @@ class ReviewContext:
 
     @property
     def selected(self) -> list[str]:
-        """In the order of their ranks."""
+        """The securities that are admitted so far, in the order of their ranks."""
         chosen = [security for security, verdict in self.verdicts.items() if verdict.selected]
         return sorted(chosen, key=lambda security: self.verdicts[security].rank or 0)
 
     def decided(self, kind: DecisionKind) -> list[Decision]:
         """A decision on a shared universe counts for both indices."""
-        decisions = [each for rules in self._committees for each in rules.decided(kind)]
+        decisions = [decision for rules in self._deciding_rules for decision in rules.decided(kind)]
         return sorted(decisions, key=lambda decision: (decision.effective, decision.id))
 
     def admit(self, security: str, reason: str) -> None:
@@ -81,13 +86,14 @@ class ReviewContext:
         for security in self.verdicts:
             if ending := self.field_values.history(security).ending:
                 self.exclude(security, f"no candidate after its {ending.type} on {ending.ex_date}")
-            elif security in removals and (why := self._still_out(security, removals[security])):
+            elif security in removals and (why := self._kept_out(security, removals[security])):
                 self.exclude(security, f"no candidate after {why}")
             else:
                 alive.append(security)
         return alive
 
-    def _still_out(self, security: str, removal: Decision) -> str | None:
+    def _kept_out(self, security: str, removal: Decision) -> str | None:
+        """Why a removal by the committee still bars a security; None if it does not."""
         if security in self.members:
             return None
         if removal.effective == self.day:
@@ -97,27 +103,25 @@ class ReviewContext:
         return None
 
     def having(self, securities: Iterable[str], key: str, *fields: str | None) -> list[str]:
-        """Those with a value in each field. The others are excluded under a rule's key."""
+        """Keep the securities that have every field, and exclude the rest under a rule's key."""
         kept = []
         for security in securities:
             try:
                 for field in filter(None, fields):
                     self.field_values.value(security, field)
                 kept.append(security)
-            except MissingValue as lack:
-                self.exclude(security, f"{key}: {lack}")
+            except MissingValue as missing:
+                self.exclude(security, f"{key}: {missing}")
         return kept
 
     def ranked(self, securities: Iterable[str], field: str | None) -> list[str]:
         """The best first. On a tie a member goes before a newcomer, and then the ids decide."""
-        order = sorted(securities, key=lambda each: (each not in self.incumbents, each))
+        order = sorted(securities, key=lambda security: (security not in self.incumbents, security))
         if field is None:
             return order
         key, descending = "selection.rank_by", self.book.selection.order == "descending"
-        order = self.having(order, key, field)
-        return sorted(
-            order, key=lambda each: self.field_values.number(each, field), reverse=descending
-        )
+        order, number = self.having(order, key, field), self.field_values.number
+        return sorted(order, key=lambda security: number(security, field), reverse=descending)
 
     def rank(self, securities: Iterable[str], first: int = 1) -> list[str]:
         """Order securities by the rule book's field, and write down their ranks."""
@@ -131,15 +135,19 @@ class ReviewContext:
         return str(self.field_values.value(security, "company"))
 
     def _last_partners(self) -> frozenset[str]:
-        """Whom the last review put on the other side, under today's names."""
+        """The securities that the last review put on the other side, under today's ids."""
         split = self.book.selection.split
-        for review in reversed(self.earlier if split else ()):
-            if sides := [each for each in review.candidates if each.side]:
-                others = {each.security for each in sides if split and each.side != split.side}
-                return frozenset(self._now_called(others, review.dates.selection_day))
+        if split is None:
+            return frozenset()
+        for review in reversed(self.earlier):
+            if placed := [candidate for candidate in review.candidates if candidate.side]:
+                others = {other.security for other in placed if other.side != split.side}
+                return frozenset(self._current_ids(others, review.dates.selection_day))
         return frozenset()
 
-    def _now_called(self, names: set[str], day: date) -> list[str]:
+    def _current_ids(self, former_ids: set[str], day: date) -> list[str]:
         return [
-            each for each in self.verdicts if self.field_values.history(each).name_on(day) in names
+            security
+            for security in self.verdicts
+            if self.field_values.history(security).name_on(day) in former_ids
         ]

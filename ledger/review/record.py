@@ -1,4 +1,9 @@
-"""A completed review: what its selection and weighting days fixed, and why."""
+"""A completed review: what its selection and weighting days fixed, and why.
+
+A `Review` is stored as an event, with one `Candidate` for every listed security. It holds the
+review's whole result, so the index can be recalculated without conducting the review again. After
+a correction, `differences` says how the review would have come out on the right facts.
+"""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -13,7 +18,7 @@ from ledger.rulebook.schema.selection import Side
 
 Method = Literal["weights", "shares", "cap-factors", "drift", "hold", "unchanged"]
 
-_COMPARED = {"weight": 10, "shares": 6, "free_float": 10, "cap_factor": 10}
+_PLACES_COMPARED = {"weight": 10, "shares": 6, "free_float": 10, "cap_factor": 10}
 
 
 class Candidate(Record):
@@ -53,32 +58,39 @@ class Review(Record):
 
     @property
     def selected(self) -> list[Candidate]:
-        return [each for each in self.candidates if each.selected]
+        return [candidate for candidate in self.candidates if candidate.selected]
 
     @property
     def weights(self) -> dict[str, Decimal]:
-        return {each.security: each.weight or ZERO for each in self.selected}
+        return {candidate.security: candidate.weight or ZERO for candidate in self.selected}
 
     @property
     def joiners(self) -> list[str]:
-        return [each.security for each in self.selected if not each.member]
+        return [candidate.security for candidate in self.selected if not candidate.member]
 
     @property
     def leavers(self) -> list[str]:
-        return [each.security for each in self.candidates if each.member and not each.selected]
+        return [
+            candidate.security
+            for candidate in self.candidates
+            if candidate.member and not candidate.selected
+        ]
 
     @property
     @exact
     def turnover(self) -> Decimal:
         """One way: the sum of the weights that are bought, at the weighting day's prices."""
-        changes = ((each.weight or ZERO) - (each.weight_before or ZERO) for each in self.selected)
+        changes = (
+            (candidate.weight or ZERO) - (candidate.weight_before or ZERO)
+            for candidate in self.selected
+        )
         return sum((change for change in changes if change > 0), ZERO)
 
     def differences(self, other: "Review") -> list[str]:
         """How `other` would have come out differently, in words."""
-        ours = {each.security: each for each in self.selected}
-        theirs = {each.security: each for each in other.selected}
-        reasons = {each.security: f" ({each.reason})" for each in other.candidates}
+        ours = {candidate.security: candidate for candidate in self.selected}
+        theirs = {candidate.security: candidate for candidate in other.selected}
+        reasons = {candidate.security: f" ({candidate.reason})" for candidate in other.candidates}
         lines = [
             f"{security} would {'' if security in theirs else 'not '}have been selected"
             + reasons.get(security, "")
@@ -97,10 +109,10 @@ class Review(Record):
 
     def _changed_terms(self, ours: Candidate, theirs: Candidate) -> Iterator[str]:
         """The first term that differs; the others follow from it."""
-        for term, places in _COMPARED.items():
+        for term, places in _PLACES_COMPARED.items():
             if term == "weight" and self.method in ("drift", "hold", "unchanged"):
                 continue  # These fix no weights.
-            old, new = (_shown(getattr(each, term), places) for each in (ours, theirs))
+            old, new = (_shown(getattr(candidate, term), places) for candidate in (ours, theirs))
             if old != new:
                 yield f"{ours.security} would have had {term.replace('_', ' ')} {new}, not {old}"
                 return

@@ -10,7 +10,7 @@ _SHIPPED = files(__package__) / "shipped"
 
 
 def names() -> list[str]:
-    found = (each.name for each in _SHIPPED.iterdir())
+    found = (file.name for file in _SHIPPED.iterdir())
     return sorted(name.removesuffix(".toml") for name in found if name.endswith(".toml"))
 
 

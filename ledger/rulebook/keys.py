@@ -27,8 +27,8 @@ def keys_of(kind: Any) -> list[str]:
     return list(kind.model_fields) if is_table else []
 
 
-def names_its_own(kind: Any) -> bool:
-    """Whether a table's keys are names that the rule book's author chose for further tables."""
+def holds_named_tables(kind: Any) -> bool:
+    """Whether a table holds further tables under names that the author chose, as `screens` does."""
     return (
         get_origin(kind) is dict and get_args(kind)[0] is str and bool(keys_of(get_args(kind)[1]))
     )
@@ -39,6 +39,6 @@ def _bare(kind: Any) -> Any:
     if get_origin(kind) is Annotated:
         return _bare(get_args(kind)[0])
     if get_origin(kind) in (Union, UnionType):
-        choices = [each for each in get_args(kind) if each is not type(None)]
+        choices = [choice for choice in get_args(kind) if choice is not type(None)]
         return _bare(choices[0]) if len(choices) == 1 else kind
     return kind

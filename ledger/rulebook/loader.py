@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from ledger.errors import BadInput, suggestion
-from ledger.rulebook.keys import expected, keys_of, names_its_own
+from ledger.rulebook.keys import expected, holds_named_tables, keys_of
 from ledger.rulebook.schema.book import RuleBook
 
 _SPELLINGS = {
@@ -44,7 +44,7 @@ def parse(text: str, settings: Mapping[str, str] | None = None) -> RuleBook:
         return RuleBook.model_validate(tables)
     except ValidationError as error:
         # A value that fits no choice of a union fails once for each; the first says enough.
-        problems = {_key(each): _cause(each) for each in reversed(error.errors())}
+        problems = {_key(problem): _cause(problem) for problem in reversed(error.errors())}
         lines = [f"{key}: {cause}" for key, cause in reversed(problems.items())]
         raise BadInput.listing(lines) from None
 
@@ -52,14 +52,13 @@ def parse(text: str, settings: Mapping[str, str] | None = None) -> RuleBook:
 def _set(tables: dict[str, Any], key: str, value: str) -> None:
     *path, last = key.split(".")
     for depth, name in enumerate(path):
-        here = ".".join(path[: depth + 1])
-        if expected(path[: depth + 1]) is None:
-            raise BadInput(f"{key}: {here} is an {_unknown(path[: depth + 1])}")
-        if name not in tables and names_its_own(expected(path[:depth])):
+        walked = path[: depth + 1]
+        here, kind = ".".join(walked), expected(walked)
+        if kind is None:
+            raise BadInput(f"{key}: {here} is an {_unknown(walked)}")
+        if name not in tables and holds_named_tables(expected(path[:depth])):
             raise BadInput(f"{key}: the rule book has no {here}{suggestion(name, tables, 0)}")
-        if expected([*path[: depth + 1], last]) is None and not keys_of(
-            expected(path[: depth + 1])
-        ):
+        if expected([*walked, last]) is None and not keys_of(kind):
             raise BadInput(f"{key}: {here} is a value, not a table; set it as a whole")
         tables = tables.setdefault(name, {})
         if not isinstance(tables, dict):

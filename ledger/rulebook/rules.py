@@ -1,4 +1,9 @@
-"""An index's rule books through time, and the decisions of its committee."""
+"""An index's rule books through time, and the decisions of its committee.
+
+`Rules` starts from the text that defined the index. Each approved `amend` or `set` decision adds a
+version from its effective day on, and a revoked decision is left out. So ask `rules.on(day)` for
+the rule book of a day, and `rules.decided("waive")` for the decisions of a kind.
+"""
 
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
@@ -37,23 +42,11 @@ class Rules:
         self.first = parse(text, settings)
         self.versions = [Version(1, date.min, self.first, text, settings, None)]
         for decision in self.decided("amend", "set"):
-            latest = self.versions[-1]
-            if decision.rulebook is not None:
-                new_text, new_settings = decision.rulebook, settings
-            else:
-                assert decision.key is not None
-                assert decision.value is not None
-                new_text = latest.text
-                new_settings = {**latest.settings, decision.key: decision.value}
-            lasting = {key: getattr(self.first, key) for key in LASTING}
-            book = parse(new_text, new_settings).model_copy(update=lasting)
-            self.versions.append(
-                Version(
-                    latest.number + 1, decision.effective, book, new_text, new_settings, decision.id
-                )
-            )
+            self.versions.append(self._next_version(decision, settings))
         self._starts = [version.since for version in self.versions]
-        self.last_day = min((each.effective for each in self.decided("terminate")), default=None)
+        self.last_day = min(
+            (decision.effective for decision in self.decided("terminate")), default=None
+        )
 
     def version(self, day: date) -> Version:
         return self.versions[bisect_right(self._starts, day) - 1]
@@ -76,3 +69,16 @@ class Rules:
             if decision.effective <= day:
                 since = (since or decision.effective) if decision.kind == "disruption" else None
         return since
+
+    def _next_version(self, decision: Decision, first_settings: Mapping[str, str]) -> Version:
+        """An amendment replaces the text and all that was `set`; a `set` changes one key."""
+        latest = self.versions[-1]
+        if decision.rulebook is not None:
+            text, settings = decision.rulebook, first_settings
+        else:
+            assert decision.key is not None
+            assert decision.value is not None
+            text, settings = latest.text, {**latest.settings, decision.key: decision.value}
+        lasting = {key: getattr(self.first, key) for key in LASTING}
+        book = parse(text, settings).model_copy(update=lasting)
+        return Version(latest.number + 1, decision.effective, book, text, settings, decision.id)

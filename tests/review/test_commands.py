@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import pytest
 
-from tests.review.scene import Scene
+from tests.review.shipped.scene import Scene
 from tests.review.world import HEAD
 from tests.support.desk import Desk
 

@@ -35,7 +35,7 @@ def test_market_cap_is_shares_times_price_in_dollars():
 def test_a_supplied_measure_beats_the_derived_one_from_its_date(world):
     world.change("2024-01-02", "A", shares_outstanding=10).change(DAY, "A", market_cap_usd=7)
     world.close("2024-01-02", "A", 5)
-    assert [world.value(each, "A", "market_cap_usd") for each in ("2024-05-16", DAY)] == [50, 7]
+    assert [world.value(on, "A", "market_cap_usd") for on in ("2024-05-16", DAY)] == [50, 7]
 
 
 def test_a_measure_on_a_limit_stays_on_it_after_an_inverse_rate():

@@ -14,7 +14,7 @@ selection = { day = "adjustment day", offset = -5 }
 
 
 def days(reviews):
-    return [(str(each.selection_day), str(each.adjustment_day)) for each in reviews]
+    return [(str(review.selection_day), str(review.adjustment_day)) for review in reviews]
 
 
 @pytest.mark.parametrize(
@@ -96,7 +96,7 @@ def test_a_late_holiday_moves_the_adjustment_but_not_the_review():
     review = world.review(dates)
     world.holiday("weekdays", "2024-03-15")
     assert plan_of(review, world.pricing).days == (day("2024-03-18"),)
-    assert [each.key for each in world.schedule("2024-03-01", "2024-03-31")] == [dates.key]
+    assert [review.key for review in world.schedule("2024-03-01", "2024-03-31")] == [dates.key]
 
 
 def test_a_review_keeps_the_rule_book_of_its_selection_day():

@@ -40,7 +40,7 @@ class Feed:
         self._facts = facts
 
     def _of(self, kind, start=date.min, end=date.max):
-        return [f for f in self._facts if f.kind == kind and start <= f.days[0] <= end]
+        return [fact for fact in self._facts if fact.kind == kind and start <= fact.days[0] <= end]
 
     def securities(self):
         return self._of("securities")
@@ -79,7 +79,7 @@ class World:
         self.facts, self.decisions = [], []
 
     def add(self, security, **values):
-        values = {name: v for name, v in (self.usual | values).items() if v is not None}
+        values = {name: value for name, value in (self.usual | values).items() if value is not None}
         details = {name: values.pop(name) for name in DETAILS if name in values}
         self.facts.append(Security(security=security, **details))
         return self.change("2000-01-01", security, **values)
@@ -88,7 +88,13 @@ class World:
         """Securities numbered from 001. A value may be a function of that number."""
         names = [f"{prefix}{number:03}" for number in range(1, count + 1)]
         for number, name in enumerate(names, 1):
-            self.add(name, **{key: v(number) if callable(v) else v for key, v in values.items()})
+            self.add(
+                name,
+                **{
+                    key: value(number) if callable(value) else value
+                    for key, value in values.items()
+                },
+            )
         return names
 
     def change(self, since, security, **values):
@@ -140,11 +146,11 @@ class World:
             members = {name: Decimal(1) / len(members) for name in members}
         weights = {name: Decimal(weight) for name, weight in members.items()}
         basket = dict.fromkeys(weights, Holding(Decimal(1)))
-        standing = ConstituentSnapshot(
+        constituents = ConstituentSnapshot(
             dates.selection_day, basket, weights, Decimal(1000), frozenset(frozen)
         )
         partner = None if partner is None else frozenset(partner)
-        return conduct(dates, pricing, standing, standing, earlier, partner, **more)
+        return conduct(dates, pricing, constituents, constituents, earlier, partner, **more)
 
     def value(self, on, security, field):
         pricing = self.pricing
@@ -152,7 +158,7 @@ class World:
 
 
 def candidate(review, security):
-    return next(each for each in review.candidates if each.security == security)
+    return next(found for found in review.candidates if found.security == security)
 
 
 def rule_of(review, security):

@@ -38,9 +38,9 @@ class Conditions:
         if not limits.quarters:
             return self._failure_on(day, limits, field, security)
         failures = [
-            f"on {each} {failure}"
-            for each in (day, *self._past_quarters(limits.quarters - 1))
-            if (failure := self._failure_on(each, limits, field, security))
+            f"on {test_day} {failure}"
+            for test_day in (day, *self._past_quarters(limits.quarters - 1))
+            if (failure := self._failure_on(test_day, limits, field, security))
         ]
         passed, needed = limits.quarters - len(failures), limits.passes or limits.quarters
         if passed >= needed:
@@ -50,8 +50,8 @@ class Conditions:
     def _failure_on(self, day: date, limits: Limits, field: str, security: str) -> str | None:
         try:
             value = self._field_values.value(security, field, day)
-        except MissingValue as lack:
-            return str(lack)
+        except MissingValue as missing:
+            return str(missing)
         breach = _breach(value, limits)
         return breach and f"{field} is {shown(value)}, {breach}"
 
@@ -64,7 +64,7 @@ class Conditions:
             else:
                 months = islice(months_before(day, rule.months), count)
                 self._past[count] = [
-                    min(day, field_values.finder.find(rule, each)) for each in months
+                    min(day, field_values.finder.find(rule, month)) for month in months
                 ]
         return self._past[count]
 

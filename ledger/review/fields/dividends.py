@@ -17,27 +17,27 @@ from ledger.review.fields.history import CompanyHistory, MissingValue
 from ledger.rulebook.schema.days import add_months
 
 _QUARTERS_KEPT = 12
-# Payments a year, and the longest usual gap in days that counts as that rhythm.
-_RHYTHMS = ((12, 52), (4, 129), (2, 258))
+# Payments a year, and the longest usual gap in days that counts as that frequency.
+_FREQUENCIES = ((12, 52), (4, 129), (2, 258))
 # A quotient that should be equal to another may differ from it in its last digits.
 _PLACES = 30
 
 
 def trailing_yield(history: CompanyHistory, day: date) -> Decimal:
     """The last twelve months' dividends after withholding tax, over the price."""
-    return _net_yield(history, _regular(history, add_months(day, -12), day), day)
+    return _net_yield(history, _regular_dividends(history, add_months(day, -12), day), day)
 
 
 def indicated_yield(history: CompanyHistory, day: date) -> Decimal:
     """The latest dividend after withholding tax, times the payments in a year, over the price."""
-    payments = _regular(history, add_months(day, -24), day)
-    latest = [] if _overdue(payments, day) else _on(payments, payments[-1].ex_date)
+    payments = _regular_dividends(history, add_months(day, -24), day)
+    latest = [] if _overdue(payments, day) else _going_ex_on(payments, payments[-1].ex_date)
     return _net_yield(history, latest, day) * _payments_a_year(payments)
 
 
 def dividend_cut(history: CompanyHistory, day: date) -> Decimal:
-    """By what part a dividend of the last three months fell short; 1 if it was left out."""
-    payments = _regular(history, add_months(day, -24), day)
+    """The fraction by which a dividend of the last three months was cut; 1 if it was omitted."""
+    payments = _regular_dividends(history, add_months(day, -24), day)
     if not payments:
         return ZERO
     if _overdue(payments, day):
@@ -48,27 +48,32 @@ def dividend_cut(history: CompanyHistory, day: date) -> Decimal:
     # An interim dividend is compared with the last interim one, not with the final.
     before = days[-3] if _payments_a_year(payments) == 2 and len(days) > 2 else days[-2]
     currency = history.pricing.terms.paid_in(payments[-1])
-    new, old = (_gross(history, _on(payments, each), currency, day) for each in (days[-1], before))
+    new, old = (
+        _gross(history, _going_ex_on(payments, ex_date), currency, day)
+        for ex_date in (days[-1], before)
+    )
     return max(ZERO, 1 - new / old)
 
 
 def quarters_since_held(history: CompanyHistory, day: date) -> Decimal:
-    """1 if the last completed calendar quarter paid at least as much as the one before it."""
+    """How many quarters ago a distribution was last held or raised; 1 is the last completed."""
     current = _quarter(day + DAY)
-    payments = _regular(history, add_months(day, -3 * _QUARTERS_KEPT - 6), day)
+    payments = _regular_dividends(history, add_months(day, -3 * _QUARTERS_KEPT - 6), day)
     by_age: dict[int, list[Action]] = defaultdict(list)
     for action in payments:
         by_age[current - _quarter(action.ex_date)].append(action)
     for age in range(1, _QUARTERS_KEPT + 1):
         if by_age[age]:
             currency = history.pricing.terms.paid_in(by_age[age][-1])
-            new, old = (_gross(history, by_age[each], currency, day) for each in (age, age + 1))
+            new, old = (
+                _gross(history, by_age[quarter], currency, day) for quarter in (age, age + 1)
+            )
             if new >= old:
                 return Decimal(age)
     raise MissingValue("a distribution that was held or raised")
 
 
-def _regular(history: CompanyHistory, after: date, through: date) -> list[Action]:
+def _regular_dividends(history: CompanyHistory, after: date, through: date) -> list[Action]:
     return [
         action
         for action in history.actions
@@ -111,19 +116,21 @@ def _net_yield(history: CompanyHistory, payments: list[Action], day: date) -> De
 
 def _payments_a_year(payments: list[Action]) -> int:
     gaps = [(later - earlier).days for earlier, later in pairwise(_ex_dates(payments))]
-    return next((count for count, gap in _RHYTHMS if gaps and median(gaps[-4:]) <= gap), 1)
+    return next((count for count, gap in _FREQUENCIES if gaps and median(gaps[-4:]) <= gap), 1)
 
 
 def _overdue(payments: list[Action], day: date) -> bool:
     """Whether half as long again as the usual gap has passed without a payment."""
-    return not payments or 2 * (day - payments[-1].ex_date).days * _payments_a_year(payments) > 1095
+    if not payments:
+        return True
+    return (day - payments[-1].ex_date).days * _payments_a_year(payments) > 1.5 * 365
 
 
 def _ex_dates(payments: list[Action]) -> list[date]:
     return sorted({action.ex_date for action in payments})
 
 
-def _on(payments: list[Action], ex_date: date) -> list[Action]:
+def _going_ex_on(payments: list[Action], ex_date: date) -> list[Action]:
     return [action for action in payments if action.ex_date == ex_date]
 
 

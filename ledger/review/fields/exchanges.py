@@ -16,7 +16,7 @@ MY XKLS; NG XNSA; NL XAMS; NO XOSL; NZ XNZE; PE XLIM; PH XPHS; PK XKAR; PL XWAR;
 QA DSMD; RO XBSE; RS XBEL; RU XMOS MISX; SA XSAU; SE XSTO; SG XSES; SI XLJU; SK XBRA; TH XBKK;
 TR XIST; TW XTAI ROCO; US XNYS XNAS XNGS XNMS XNCM XASE ARCX BATS IEXG; VN XSTC HSTC; ZA XJSE
 """
-COUNTRY_OF = {mic: row[0] for row in map(str.split, _MICS.split(";")) for mic in row[1:]}
+COUNTRY_OF = {mic: country for country, *mics in map(str.split, _MICS.split(";")) for mic in mics}
 
 
 def calendar_of(security: str, day: date, market: Market) -> str | None:

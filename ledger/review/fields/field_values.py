@@ -1,4 +1,14 @@
-"""The value of any field for any security: as supplied, else derived, else by default."""
+"""The value of any field for any security.
+
+`FieldValues.value` looks in three places, in this order:
+
+1. what was supplied, as reference data or by the security master;
+2. what can be derived, from other fields or from closes, volumes and dividends;
+3. the `fallback` field and then the `default` that the rule book gives.
+
+If none has a value it raises `MissingValue`, which a screen turns into a reason. Every value that
+was found is noted in `seen`, and goes on record with the review.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -30,8 +40,8 @@ _FROM_MASTER = {
     "shares_outstanding": CompanyHistory.share_count,
     "free_float": CompanyHistory.free_float,
 }
-_PLAIN = FieldRule.model_construct()
-# Puts a measure that lies on a limit back on it, after a quotient that had to end somewhere.
+_NO_RULE = FieldRule.model_construct()
+# Measures are rounded, so that one which lies exactly on a limit is not off it by a division.
 _PLACES = 30
 
 
@@ -45,7 +55,7 @@ class FieldValues:
         self.finder = finder(self.book, pricing.market)
         self.seen: dict[str, dict[str, str]] = defaultdict(dict)
         self.obstacles: dict[str, None] = {}
-        """What a trial has passed over, and a recorded review would stop for."""
+        """Missing inputs that a pro forma review passes over, and that stop any other."""
         self._values: dict[tuple[str, str, date], Value | MissingValue] = {}
         self._supplied_for: set[str] = set()
         self._today = dates.selection_day
@@ -57,7 +67,7 @@ class FieldValues:
         }
 
     def advance(self, day: date) -> None:
-        """Go on to a later step, which knows the renames since."""
+        """Move on to a later day of the review, from which securities go by their new ids."""
         self._today, self._histories, self._values = day, {}, {}
 
     def history(self, security: str) -> CompanyHistory:
@@ -66,16 +76,16 @@ class FieldValues:
         return self._histories[security]
 
     def value(self, security: str, field: str, day: date | None = None) -> Value:
-        """The value on a day, by default the selection day. Or raises `MissingValue`."""
+        """Return the value on a day, by default the selection day, or raise `MissingValue`."""
         day = min(day or self.dates.selection_day, self._cutoffs.get(field, date.max))
         value = self._values.get((security, field, day))
         if value is None:
             try:
-                value = self._resolve(security, field, day)
+                value = self._look_up(security, field, day)
                 name = field if day == self.dates.selection_day else f"{field}@{day}"
                 self.seen[security][name] = shown(value)
-            except MissingValue as lack:
-                value = lack.with_traceback(None)
+            except MissingValue as missing:
+                value = missing.with_traceback(None)
             self._values[security, field, day] = value
         if isinstance(value, MissingValue):
             raise MissingValue(*value.args)
@@ -97,16 +107,16 @@ class FieldValues:
         """Whether any reference value has been found for a security so far."""
         return security in self._supplied_for
 
-    def _resolve(self, security: str, field: str, day: date) -> Value:
-        rule = self.book.fields.get(field) or _PLAIN
+    def _look_up(self, security: str, field: str, day: date) -> Value:
+        rule = self.book.fields.get(field) or _NO_RULE
         value = self._supplied(security, field, day)
         if value is None:
             try:
                 value = self._derived(security, field, rule, day)
-            except MissingValue as lack:
-                value = self._stand_in(security, field, rule, day)
+            except MissingValue as missing:
+                value = self._fallback_or_default(security, field, rule, day)
                 if value is None:
-                    raise MissingValue(field, *lack.args) from None
+                    raise MissingValue(field, *missing.args) from None
         if rule.floor is not None and isinstance(value, Decimal):
             return max(value, rule.floor)
         return value
@@ -135,7 +145,7 @@ class FieldValues:
         try:
             return rounded(self._measure(security, field, day), _PLACES)
         except CannotCalculate as obstacle:
-            if self.dates.occasion != "trial":
+            if not self.dates.is_pro_forma:
                 raise CannotCalculate(f"the {field} of {security}: {obstacle}") from None
             self.obstacles[str(obstacle)] = None
             raise MissingValue("an input that the notes name") from None
@@ -167,7 +177,9 @@ class FieldValues:
             return detail
         raise MissingValue
 
-    def _stand_in(self, security: str, field: str, rule: FieldRule, day: date) -> Value | None:
+    def _fallback_or_default(
+        self, security: str, field: str, rule: FieldRule, day: date
+    ) -> Value | None:
         value = self.find(security, rule.fallback, day) if rule.fallback else None
         value = rule.default if value is None else value
         return False if value is None and self.book.field_type(field) == "flag" else value

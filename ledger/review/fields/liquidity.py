@@ -3,6 +3,7 @@
 from collections import Counter
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from ledger.arithmetic import ZERO
 from ledger.market.feed import DAY
@@ -10,11 +11,15 @@ from ledger.review.fields.exchanges import calendar_of
 from ledger.review.fields.history import CompanyHistory, MissingValue
 from ledger.rulebook.schema.days import add_months
 
-Trade = tuple[date, Decimal, int]
+
+class Trade(NamedTuple):
+    day: date
+    close: Decimal
+    volume: int
 
 
 def average_traded_value(history: CompanyHistory, day: date) -> Decimal:
-    """Close times volume in USD, for each session of the last three months."""
+    """Close times volume in USD, averaged over the sessions of the last three months."""
     trades = _trades(history, add_months(day, -3) + DAY, day)
     securities, rate = history.pricing.market.securities, history.pricing.converter.rate
     value = ZERO
@@ -38,20 +43,20 @@ def least_monthly_volume(history: CompanyHistory, day: date) -> Decimal:
 def volume_per_22_days(history: CompanyHistory, day: date) -> Decimal:
     """Shares traded in 22 sessions, on average over the last six months."""
     trades = _trades(history, add_months(day, -6) + DAY, day)
-    return Decimal(22 * sum(volume for _, _, volume in trades)) / _sessions(history, trades, day)
+    return Decimal(22 * sum(trade.volume for trade in trades)) / _sessions(history, trades, day)
 
 
 def _trades(history: CompanyHistory, start: date, end: date) -> list[Trade]:
     closes = history.closes(start, end)
     if all(volume is None for _, _, volume in closes):
         raise MissingValue("volumes")
-    return [(day, close, volume or 0) for day, close, volume in closes]
+    return [Trade(day, close, volume or 0) for day, close, volume in closes]
 
 
 def _sessions(history: CompanyHistory, trades: list[Trade], day: date) -> int:
     """The sessions since the first close. One without a close counts, with nothing traded."""
-    sessions = history.pricing.market.calendars.days(_calendar(history, day), trades[0][0], day)
-    return len({*sessions, *(traded for traded, _, _ in trades)})
+    sessions = history.pricing.market.calendars.days(_calendar(history, day), trades[0].day, day)
+    return len({*sessions, *(trade.day for trade in trades)})
 
 
 def _month_completed(history: CompanyHistory, day: date) -> date:

@@ -1,4 +1,4 @@
-"""Two indices can share a universe only while their rule books draw it alike."""
+"""Two indices can share a universe only while their rule books define it alike."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -7,8 +7,8 @@ from ledger.errors import CannotCalculate
 from ledger.rulebook.rules import Rules
 from ledger.rulebook.schema.book import RuleBook
 
-_DRAWING = {"calendar", "screens", "quarters", "fast_track", "share_classes", "selection"}
-_TIMING = {"months", "selection", "adjustment"}
+_UNIVERSE_KEYS = {"calendar", "screens", "quarters", "fast_track", "share_classes", "selection"}
+_TIMING_KEYS = {"months", "selection", "adjustment"}
 
 
 def check_agreement(book: RuleBook, partner: Rules, day: date) -> None:
@@ -25,10 +25,10 @@ def check_agreement(book: RuleBook, partner: Rules, day: date) -> None:
 
 
 def _shared_rules(book: RuleBook) -> dict[str, object]:
-    rules = book.model_dump(include=_DRAWING)
+    rules = book.model_dump(include=_UNIVERSE_KEYS)
     rules["selection"]["split"]["side"] = None
     rules["reviews"] = {
-        name: kind.model_dump(include=_TIMING)
+        name: kind.model_dump(include=_TIMING_KEYS)
         for name, kind in book.reviews.items()
         if kind.scope == "full"
     }
@@ -37,12 +37,14 @@ def _shared_rules(book: RuleBook) -> dict[str, object]:
 
 
 def _own_fields(book: RuleBook) -> set[str]:
-    """Those of the table `fields` that the selection reads. Each index weights by its own."""
+    """The declared fields that the selection reads. Those for weighting may differ."""
     screens = [
         *book.screens.values(),
         *(book.fast_track.screens if book.fast_track else {}).values(),
     ]
-    names: list[str | None] = [each.field for screen in screens for each in screen.conditions]
+    names: list[str | None] = [
+        condition.field for screen in screens for condition in screen.conditions
+    ]
     names += [book.selection.rank_by, book.selection.split.field if book.selection.split else None]
     if book.share_classes:
         names += [book.share_classes.by, book.share_classes.listing_by]

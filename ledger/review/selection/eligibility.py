@@ -29,8 +29,8 @@ class ScreenEligibility:
         field_values = self._field_values(day)
         conditions = Conditions(field_values)
         screens = (
-            _as_far_as_known(each, security, field_values)
-            for each in field_values.book.screens.values()
+            _as_far_as_known(screen, security, field_values)
+            for screen in field_values.book.screens.values()
         )
         return not any(
             failure_of(screen, security, False, conditions) for screen in screens if screen
@@ -41,14 +41,14 @@ class ScreenEligibility:
         """The free float market cap in USD."""
         try:
             return self._field_values(day).number(security, "free_float_market_cap_usd")
-        except MissingValue as lack:
+        except MissingValue as missing:
             raise CannotCalculate(
-                f"a successor's weight by size needs that of {security}, which {lack} on {day}; "
+                f"a successor's weight by size needs that of {security}, which {missing} on {day}; "
                 "import it as reference data"
             ) from None
 
     def _field_values(self, day: date) -> FieldValues:
-        # Unlike a trial, this decides levels: a missing fixing must stop it.
+        # Unlike a pro forma review, this decides levels, so a missing fixing must stop it.
         dates: ReviewDates = pro_forma(self._pricing.rules, day).model_copy(
             update={"occasion": "committee"}
         )
@@ -56,13 +56,16 @@ class ScreenEligibility:
 
 
 def _as_far_as_known(screen: Screen, security: str, field_values: FieldValues) -> Screen | None:
-    """With under a year of closes, a measure of the past counts only as supplied for the day."""
+    """Fit a screen to a security that has under a year of closes; None if it cannot apply.
+
+    A measure of the past then counts only if it was supplied, and past quarters are not tested.
+    """
     day, history = field_values.dates.selection_day, field_values.history(security)
-    past = [each for each in screen.conditions if each.field in FROM_HISTORY or each.quarters]
+    past = [test for test in screen.conditions if test.field in FROM_HISTORY or test.quarters]
     if not past or history.closes(add_months(day, -13), add_months(day, -12)):
         return screen
-    if any(each.field in FROM_HISTORY and not history.reference(each.field, day) for each in past):
+    if any(test.field in FROM_HISTORY and not history.reference(test.field, day) for test in past):
         return None
     today = {"quarters": None, "passes": None}
-    any_of = {name: each.model_copy(update=today) for name, each in screen.any_of.items()}
+    any_of = {name: condition.model_copy(update=today) for name, condition in screen.any_of.items()}
     return screen.model_copy(update={**today, "any_of": any_of})

@@ -6,7 +6,7 @@ from ledger.rulebook.schema.selection import Named
 
 
 def on_the_list(context: ReviewContext, candidates: list[str]) -> list[str]:
-    """At the start those who are named; later the members, a committee's successor among them."""
+    """Keep the named securities at the first review, and the members at any later one."""
     found = {key: _find(context, key, named) for key, named in context.book.selection.list.items()}
     if not context.members:
         _report_unlisted(context, [key for key, security in found.items() if security is None])
@@ -36,15 +36,19 @@ def _find(context: ReviewContext, key: str, named: Named) -> str | None:
     scores = {}
     for security in context.verdicts:
         versions = securities.versions(security)
-        by_isin = bool(named.isin) and any(each.isin == named.isin for each in versions)
+        by_isin = bool(named.isin) and any(version.isin == named.isin for version in versions)
         by_ticker = securities.on(security, context.book.base_date).ticker == key
         if by_isin or by_ticker or security == key:
             scores[security] = by_isin, security == key, by_ticker
     if not scores:
         return None
     found = max(scores, key=scores.__getitem__)
-    later = (each for each in context.verdicts if found in context.field_values.history(each).names)
-    return max(later, key=lambda each: len(context.field_values.history(each).names))
+    successors = (
+        successor
+        for successor in context.verdicts
+        if found in context.field_values.history(successor).names
+    )
+    return max(successors, key=lambda successor: len(context.field_values.history(successor).names))
 
 
 def _report_unlisted(context: ReviewContext, keys: list[str]) -> None:

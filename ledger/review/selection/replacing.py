@@ -1,9 +1,10 @@
-"""Reviews between the full ones: they keep the members, or exchange only some."""
+"""Reviews between the full ones: they keep the members, or replace only some."""
 
 from ledger.review.context import ReviewContext
 from ledger.review.selection.screening import Screening
 from ledger.review.selection.selecting import eligible
 from ledger.rulebook.schema.reviews import Replacement
+from ledger.rulebook.schema.screens import Condition
 
 
 def keep_members(context: ReviewContext, fixed: bool) -> None:
@@ -13,7 +14,7 @@ def keep_members(context: ReviewContext, fixed: bool) -> None:
         context.exclude(security, f"{key}: nobody joins at this review")
     staying = sorted(context.members)
     if not fixed:
-        staying = [each for each in context.candidates() if each in context.members]
+        staying = [security for security in context.candidates() if security in context.members]
         staying = context.rank(
             context.having(staying, "weighting", *context.book.weighting.factors)
         )
@@ -26,36 +27,37 @@ def replace_members(context: ReviewContext, rule: Replacement) -> list[str]:
     key = f"reviews.{context.dates.kind}.replace"
     candidates = context.candidates()
     members = [security for security in candidates if security in context.members]
-    leaving, competing = _at_risk(context, rule, members)
+    leaving, competing = _leaving_and_competing(context, rule, members)
     safe = [security for security in members if security not in (*leaving, *competing)]
-    pool = []
+    challengers = []
     if len(safe) < len(context.members):
-        pool = _challengers(context, rule, candidates)
+        challengers = _challengers(context, rule, candidates)
     else:
         for security in candidates:
             context.exclude(security, f"{key}: no member has to leave or compete")
     for security in safe:
         context.admit(security, f"{key}: a member that need not leave or compete")
     for security in leaving:
-        context.exclude(security, f"{key}.leaves: {_seen(context, security, rule, 'leaves')}")
+        context.exclude(security, f"{key}.leaves: {_found(context, security, rule.leaves)}")
     field = rule.rank_by or context.book.selection.rank_by
-    order = context.ranked([*competing, *pool], field)
+    order = context.ranked([*competing, *challengers], field)
     places = max((context.book.selection.count or len(context.members)) - len(safe), 0)
     for place, security in enumerate(order, 1):
-        cause = f"{_seen(context, security, rule, 'competes')}; " if security in competing else ""
+        cause = f"{_found(context, security, rule.competes)}; " if security in competing else ""
         reason = f"{key}: {cause}number {place} by {field} for {places} open places"
         (context.admit if place <= places else context.exclude)(security, reason)
     return [security for security in order[:places] if security not in context.members]
 
 
-def _at_risk(
+def _leaving_and_competing(
     context: ReviewContext, rule: Replacement, members: list[str]
 ) -> tuple[list[str], list[str]]:
-    leaving, competing = (
-        [each for each in members if test and context.conditions.holds(test, each, member=True)]
-        for test in (rule.leaves, rule.competes)
-    )
-    return leaving, [security for security in competing if security not in leaving]
+    def meeting(condition: Condition | None) -> list[str]:
+        holds = context.conditions.holds
+        return [member for member in members if condition and holds(condition, member, True)]
+
+    leaving = meeting(rule.leaves)
+    return leaving, [member for member in meeting(rule.competes) if member not in leaving]
 
 
 def _challengers(context: ReviewContext, rule: Replacement, candidates: list[str]) -> list[str]:
@@ -67,6 +69,8 @@ def _challengers(context: ReviewContext, rule: Replacement, candidates: list[str
     return [security for security in order[:among] if security not in context.members]
 
 
-def _seen(context: ReviewContext, security: str, rule: Replacement, test: str) -> str:
-    field = getattr(rule, test).field
+def _found(context: ReviewContext, security: str, condition: Condition | None) -> str:
+    """The value by which a member met a condition, in words."""
+    assert condition is not None
+    field = condition.field
     return f"{field} is {context.field_values.seen[security].get(field, 'within its limits')}"

@@ -1,8 +1,14 @@
-"""From candidates to the universe: screens, waivers and the fast track."""
+"""From candidates to the universe: screens, waivers and the fast track.
+
+The screens apply in the order of the rule book, and the first that a security fails is its reason.
+A new listing on the fast track meets other screens, and the committee may waive a screen for one
+security or for all.
+"""
 
 from collections.abc import Collection, Iterable, Mapping
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from ledger.facts.decision import Decision
 from ledger.review.context import ReviewContext
@@ -25,12 +31,19 @@ def failure_of(screen: Screen, security: str, member: bool, conditions: Conditio
     return "; and ".join(failures)
 
 
+class _ListingWindow(NamedTuple):
+    """A listing is on the fast track if it first traded within these days."""
+
+    after: date
+    through: date
+
+
 class Screening:
     def __init__(self, context: ReviewContext, exempt: Collection[str] = ()) -> None:
         """Newcomers need not pass the screens named in `exempt`."""
         self._context, self._exempt = context, exempt
-        self._waivers = [each for each in context.decided("waive") if self._due(each)]
-        self._new_listings = self._fast_track_days()
+        self._waivers = [waiver for waiver in context.decided("waive") if self._in_force(waiver)]
+        self._window = self._fast_track_window()
 
     def universe(self, candidates: Iterable[str]) -> list[str]:
         passing = list(candidates)
@@ -41,7 +54,7 @@ class Screening:
         return passing
 
     def relaxed(self, candidates: Iterable[str], limits: Mapping[str, Condition]) -> list[str]:
-        """Those who pass each screen either as it stands or with its relaxed limits."""
+        """The candidates that pass each screen, with either its own or its relaxed limits."""
         screens = self._context.book.screens
         return [
             security
@@ -53,16 +66,16 @@ class Screening:
         context = self._context
         member, verdict = security in context.incumbents, context.verdicts[security]
         key, screen = f"screens.{name}", context.book.screens[name]
-        if (name in self._exempt and not member) or self._too_early(screen, security):
+        if (name in self._exempt and not member) or self._spared_at_start(screen, security):
             return True
-        fast_track, unripe = context.book.fast_track, None
+        fast_track, too_new = context.book.fast_track, None
         if fast_track and name in fast_track.screens and not member:
-            unripe = self._too_new(security)
+            too_new = self._too_new(security)
             if self._is_new(security):
                 key, screen = f"fast_track.{key}", fast_track.screens[name]
                 verdict.remark = "on the fast track"
-        failure = unripe or failure_of(screen, security, member, context.conditions)
-        if failure and relaxed and not unripe:
+        failure = too_new or failure_of(screen, security, member, context.conditions)
+        if failure and relaxed and not too_new:
             failure = context.conditions.failure(relaxed, security, member)
         if failure is None:
             return True
@@ -73,15 +86,17 @@ class Screening:
         context.exclude(security, f"{key}: {failure}")
         return False
 
-    def _too_early(self, screen: Screen, security: str) -> bool:
-        """The first members are spared; a trial of them applies the screen where it can."""
+    def _spared_at_start(self, screen: Screen, security: str) -> bool:
+        """The first members skip such a screen; a pro forma review applies it where it can."""
         context = self._context
         if screen.at_start or context.day > context.book.base_date:
             return False
-        values = (context.field_values.find(security, each.field) for each in screen.conditions)
+        values = (
+            context.field_values.find(security, condition.field) for condition in screen.conditions
+        )
         return context.dates.occasion == "base" or all(value is None for value in values)
 
-    def _due(self, waiver: Decision) -> bool:
+    def _in_force(self, waiver: Decision) -> bool:
         """A waiver without an end is used up by the first review that screens."""
         context = self._context
         if waiver.until or waiver.effective > context.day:
@@ -92,29 +107,27 @@ class Screening:
             for review in context.earlier
         )
 
-    def _fast_track_days(self) -> tuple[date, date] | None:
-        """A listing is new if it first traded after the one day and not after the other."""
+    def _fast_track_window(self) -> _ListingWindow | None:
         book, field_values = self._context.book, self._context.field_values
         if book.fast_track is None or book.scope(self._context.dates.kind) != "full":
             return None
         full = [kind for kind in book.reviews.values() if kind.scope == "full"]
         months = [month for kind in full for month in kind.months] or range(1, 13)
         before, rule = next(months_before(field_values.month, months)), book.fast_track.listed_by
-        return field_values.finder.find(rule, before), field_values.finder.find(
-            rule, field_values.month
-        )
+        find = field_values.finder.find
+        return _ListingWindow(after=find(rule, before), through=find(rule, field_values.month))
 
     def _is_new(self, security: str) -> bool:
         first = self._context.field_values.find(security, "first_traded")
-        if self._new_listings is None or not isinstance(first, date):
+        if self._window is None or not isinstance(first, date):
             return False
-        return self._new_listings[0] < first <= self._new_listings[1]
+        return self._window.after < first <= self._window.through
 
     def _too_new(self, security: str) -> str | None:
         """Whatever measures are supplied for it, a later listing waits for the next full review."""
         first = self._context.field_values.find(security, "first_traded")
-        if self._new_listings and isinstance(first, date) and first > self._new_listings[1]:
-            return f"first_traded is {first}, after the fast track's {self._new_listings[1]}"
+        if self._window and isinstance(first, date) and first > self._window.through:
+            return f"first_traded is {first}, after the fast track's {self._window.through}"
         return None
 
     def _alert(self, name: str, screen: Screen, alert: Alert, pool: list[str]) -> None:
@@ -123,9 +136,9 @@ class Screening:
         values = [self._context.field_values.find(security, screen.field) for security in pool]
         numbers = [value for value in values if isinstance(value, Decimal)]
         if upper is not None:
-            count, beyond = sum(each > upper for each in numbers), f"above {shown(upper)}"
+            count, beyond = sum(number > upper for number in numbers), f"above {shown(upper)}"
         elif lower is not None:
-            count, beyond = sum(each < lower for each in numbers), f"below {shown(lower)}"
+            count, beyond = sum(number < lower for number in numbers), f"below {shown(lower)}"
         else:
             return
         if alert.fewer_than and count < alert.fewer_than:

@@ -21,28 +21,30 @@ def select(context: ReviewContext) -> None:
     else:
         for security in order:
             context.admit(security, "selection: passes every screen")
-    _relax(context, screening, [each for each in candidates if each not in order])
+    _relax(context, screening, [security for security in candidates if security not in order])
     if selection.minimum and 0 < (count := len(context.selected)) < selection.minimum:
         context.notes.append(f"selection.minimum: only {count} of {selection.minimum} qualify")
 
 
 def eligible(context: ReviewContext, universe: list[str]) -> list[str]:
-    """Those who can be ranked and weighted, one for each company if the rule book says so."""
+    """The securities that can be ranked and weighted, one for each company if need be."""
     book, split = context.book, context.book.selection.split
     needed = book.selection.rank_by, split.field if split else None
     universe = context.having(universe, "selection", *needed)
     universe = context.having(universe, "weighting", *book.weighting.factors)
     if not book.selection.list:
-        # Whoever has shown nothing but defaults so far must at least have traded.
-        unknown = [each for each in universe if not context.field_values.has_data(each)]
+        # A security that has passed on defaults alone must at least have traded.
+        unknown = [security for security in universe if not context.field_values.has_data(security)]
         untraded = set(unknown) - set(context.having(unknown, "selection", "price"))
-        universe = [each for each in universe if each not in untraded]
+        universe = [security for security in universe if security not in untraded]
     return one_per_company(context, universe)
 
 
 def _take_the_best(context: ReviewContext, order: list[str], count: int, buffer: int) -> None:
-    staying = [each for each in order[: count + buffer] if each in context.members][:count]
-    newcomers = [each for each in order if each not in context.members]
+    staying = [security for security in order[: count + buffer] if security in context.members][
+        :count
+    ]
+    newcomers = [security for security in order if security not in context.members]
     chosen = {*staying, *newcomers[: count - len(staying)]}
     for rank, security in enumerate(order, 1):
         if security in chosen and rank <= count:
@@ -67,9 +69,13 @@ def _relax(context: ReviewContext, screening: Screening, outside: list[str]) -> 
             return
         terms = relaxation.model_dump(exclude={"screen"})
         limits[relaxation.screen] = Condition(field=book.screens[relaxation.screen].field, **terms)
-        taken = {context.company(each) for each in selected} if book.share_classes else set()
-        rest = [each for each in outside if each not in selected]
-        rest = [each for each in rest if not taken or context.company(each) not in taken]
+        taken = (
+            {context.company(security) for security in selected} if book.share_classes else set()
+        )
+        rest = [security for security in outside if security not in selected]
+        rest = [
+            security for security in rest if not taken or context.company(security) not in taken
+        ]
         order = context.rank(eligible(context, screening.relaxed(rest, limits)), len(selected) + 1)
         key, places = f"selection.relaxations.{name}", minimum - len(selected)
         for security in order[:places]:

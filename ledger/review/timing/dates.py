@@ -35,6 +35,11 @@ class ReviewDates(Record):
         return self.occasion, self.scheduled, self.decision
 
     @property
+    def is_pro_forma(self) -> bool:
+        """Whether the review is only a preview, which is never implemented."""
+        return self.occasion == "trial"
+
+    @property
     def label(self) -> str:
         if self.occasion == "schedule":
             return f"{self.kind} review of {self.scheduled:%Y-%m}"

@@ -18,7 +18,7 @@ _LONGEST_WAIT = 366
 
 @exact
 def plan_of(review: Review, pricing: Pricing, through: date = date.max) -> RebalancePlan | None:
-    """None if the review changes nothing."""
+    """The rebalance that implements a review; None if the review changes nothing."""
     if review.method == "unchanged":
         return None
     dates, days = review.dates, adjustment_days(review, pricing, through)
@@ -31,12 +31,14 @@ def plan_of(review: Review, pricing: Pricing, through: date = date.max) -> Rebal
         share_counts=review.method in ("cap-factors", "hold"),
         label=dates.label,
         selected_on=dates.selection_day,
-        incumbents=frozenset(each.security for each in review.candidates if each.member),
+        incumbents=frozenset(
+            candidate.security for candidate in review.candidates if candidate.member
+        ),
     )
 
 
 def adjustment_days(review: Review, pricing: Pricing, through: date = date.max) -> tuple[date, ...]:
-    """The closes after which a review is implemented, by the calendars as they stand now.
+    """The closes after which a review is implemented, by the calendars as they are known now.
 
     Those after `through` are given as `date.max`, since their calendars may not be known yet.
     """
@@ -62,13 +64,19 @@ def adjustment_days(review: Review, pricing: Pricing, through: date = date.max) 
 
 
 def _exchanges(review: Review, pricing: Pricing, day: date) -> list[str]:
-    traded = (each.security for each in review.candidates if each.selected or each.member)
-    return sorted({name for each in traded if (name := calendar_of(each, day, pricing.market))})
+    traded = (
+        candidate.security
+        for candidate in review.candidates
+        if candidate.selected or candidate.member
+    )
+    return sorted(
+        {name for security in traded if (name := calendar_of(security, day, pricing.market))}
+    )
 
 
 def _target(review: Review, day: date, price_weighted: bool) -> Composition:
-    members = sorted(review.selected, key=lambda each: each.security)
-    target = Composition(day=day, securities=tuple(each.security for each in members))
+    members = sorted(review.selected, key=lambda member: member.security)
+    target = Composition(day=day, securities=tuple(member.security for member in members))
     if price_weighted:
         return target
     if review.method in ("weights", "drift"):
@@ -81,5 +89,5 @@ def _target(review: Review, day: date, price_weighted: bool) -> Composition:
 
 
 def _column(members: list[Candidate], term: str) -> tuple[Decimal, ...]:
-    values = (getattr(each, term) for each in members)
+    values = (getattr(member, term) for member in members)
     return tuple(ONE if value is None else value for value in values)

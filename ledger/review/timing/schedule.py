@@ -31,7 +31,7 @@ def schedule(rules: Rules, market: Market, start: date, end: date) -> list[Revie
 def due(
     rules: Rules, market: Market, through: date, completed: Container[object]
 ) -> list[ReviewDates]:
-    """The reviews after the first that are weighted by a day, less those with these keys."""
+    """The reviews after the first that are weighted by `through`, and not among `completed`."""
     return sorted(_reviews(rules, market, date.min, through, "weighting", completed), key=order)
 
 
@@ -82,7 +82,7 @@ def adjustment_day(dates: ReviewDates, rules: Rules, market: Market) -> date:
 
 
 def review_month(dates: ReviewDates, book: RuleBook) -> date:
-    """The month that day rules count from. Off the schedule, that for which the day selects."""
+    """The month that day rules count from. Off the schedule, the selection day implies it."""
     if dates.occasion == "schedule":
         return dates.scheduled
     month, kind = dates.selection_day.replace(day=1), book.reviews.get(dates.kind)
@@ -103,18 +103,18 @@ def _reviews(
     step: Literal["weighting", "adjustment"],
     completed: Container[object],
 ) -> Iterator[ReviewDates]:
-    """Those with an adjustment from `start` on, and with this step by `end`."""
+    """The reviews whose adjustment day is from `start` on, and whose `step` is by `end`."""
     last_day = rules.last_day or _LATEST
     start, end = max(start, rules.first.base_date + timedelta(1)), min(end, last_day, _LATEST)
     months = set(_months(rules, market, start, end, step, completed))
     ordinary = (_review_of(month, rules, market) for month in sorted(months))
-    ordered = (
+    extraordinary = (
         _extraordinary(rules, market, decision)
         for decision in rules.decided("rebalance")
         if ("committee", decision.effective, decision.id) not in completed
         and _selection_day(decision, rules) <= end
     )
-    for dates in filter(None, (*ordinary, *ordered)):
+    for dates in filter(None, (*ordinary, *extraordinary)):
         day = dates.weighting_day if step == "weighting" else dates.adjustment_day
         if start <= dates.adjustment_day <= last_day and day <= end:
             yield dates
@@ -140,7 +140,7 @@ def _months(
 
 
 def _months_from(kind: ReviewKind, day: date, days: DayFinder) -> Iterator[date]:
-    """A kind's months without end, from the earliest whose adjustment is not before a day."""
+    """A kind's review months, endlessly, from the first whose adjustment is not before `day`."""
     first = day.replace(day=1)
     for month in months_before(first, kind.months):
         if kind.day("adjustment", month, days) < day:
@@ -172,7 +172,7 @@ def _periods(rules: Rules) -> Iterator[tuple[Version, date]]:
 
 
 def _likely_finder(book: RuleBook, market: Market) -> DayFinder:
-    """Enough to tell that a review is out of range, though its year's holidays are unknown."""
+    """A finder that can tell that a review is out of range, even in a year without a calendar."""
     return DayFinder(market.calendars.is_likely_open, book.calendar)
 
 

@@ -15,7 +15,7 @@ from ledger.rulebook.schema.weighting import Ladder, Redistribution
 def capped(context: ReviewContext, weights: Weights) -> Weights:
     rule = context.book.weighting
     caps = _caps(context, weights, fall_back=False)
-    if sum(caps.values()) < 1 and any(each.fallback for each in rule.caps.values()):
+    if sum(caps.values()) < 1 and any(conditional.fallback for conditional in rule.caps.values()):
         context.notes.append(
             f"weighting.caps: they reach only {per_cent(sum(caps.values(), ZERO))}, "
             "so the fallback applies"
@@ -53,9 +53,9 @@ def _caps(context: ReviewContext, weights: Weights, fall_back: bool) -> Weights:
     rule = context.book.weighting
     caps = dict.fromkeys(weights, rule.cap or ONE)
     limits = [_ladder(context, rule.ladder, weights)] if rule.ladder else []
-    for each in rule.caps.values():
-        cap = (each.fallback or each.cap) if fall_back else each.cap
-        limits.append(dict.fromkeys(_meeting(context, each.when, list(weights)), cap))
+    for conditional in rule.caps.values():
+        cap = (conditional.fallback or conditional.cap) if fall_back else conditional.cap
+        limits.append(dict.fromkeys(_meeting(context, conditional.when, list(weights)), cap))
     for limit in limits:
         caps.update({security: min(caps[security], cap) for security, cap in limit.items()})
     return caps
@@ -72,4 +72,8 @@ def _ladder(context: ReviewContext, ladder: Ladder, weights: Weights) -> Weights
 
 def _meeting(context: ReviewContext, condition: Condition, securities: list[str]) -> list[str]:
     day, holds = context.dates.weighting_day, context.conditions.holds
-    return [each for each in securities if holds(condition, each, each in context.members, day)]
+    return [
+        security
+        for security in securities
+        if holds(condition, security, security in context.members, day)
+    ]

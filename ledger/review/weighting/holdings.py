@@ -27,9 +27,9 @@ def with_cap_factors(context: ReviewContext, weights: Weights) -> Basket:
     for security in weights:
         try:
             basket[security] = _outstanding(context, security)
-        except MissingValue as lack:
+        except MissingValue as missing:
             raise CannotCalculate(
-                f"{security} can have no cap factor: it {lack} on "
+                f"{security} can have no cap factor: it {missing} on "
                 f"{context.dates.weighting_day}; import it as reference data"
             ) from None
     factors = {
@@ -49,25 +49,21 @@ def refreshed(context: ReviewContext, held: Basket) -> Basket:
     for security in context.selected:
         try:
             basket[security] = _outstanding(context, security)
-        except MissingValue as lack:
+        except MissingValue as missing:
             basket[security] = held.get(security, Holding(ONE))._replace(cap_factor=ONE)
-            context.notes.append(f"{security} keeps its shares and free float: it {lack}")
+            context.notes.append(f"{security} keeps its shares and free float: it {missing}")
     return basket
 
 
 def _outstanding(context: ReviewContext, security: str) -> Holding:
-    field_values, day, places = (
-        context.field_values,
-        context.dates.weighting_day,
-        context.book.precision,
-    )
+    field_values, day = context.field_values, context.dates.weighting_day
+    places = context.book.precision
     free_float = rounded(field_values.number(security, "free_float", day), places.free_float)
     if field_values.find(security, "shares_outstanding", day) is not None:
         shares = field_values.number(security, "shares_outstanding", day)
     else:
-        shares = field_values.number(security, "market_cap_usd", day) / _price(
-            context, security, "USD"
-        )
+        market_cap = field_values.number(security, "market_cap_usd", day)
+        shares = market_cap / _price(context, security, "USD")
     shares = rounded(shares, places.shares)
     if shares <= 0 or free_float <= 0:
         raise MissingValue("shares and a free float above 0")

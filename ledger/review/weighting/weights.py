@@ -16,7 +16,9 @@ def uncapped(context: ReviewContext, current: Mapping[str, Decimal]) -> Weights:
     if context.book.formula == "price-weighted":
         return _blended(context, {"price": ONE})
     if rule.scheme == "inherited":
-        return inherited(context, current, [each for each in members if each not in current])
+        return inherited(
+            context, current, [security for security in members if security not in current]
+        )
     if rule.scheme == "rank":
         if len(members) < len(rule.ranks):
             context.notes.append(f"weighting.ranks: scaled up for only {len(members)} members")
@@ -37,8 +39,10 @@ def inherited(
     members = context.selected
     if not current:
         return scaled_to_one(dict.fromkeys(members, ONE))
-    entrants = [each for each in entrants if each in members]
-    weights = {each: current.get(each, ZERO) for each in members if each not in entrants}
+    entrants = [security for security in entrants if security in members]
+    weights = {
+        security: current.get(security, ZERO) for security in members if security not in entrants
+    }
     leavers, freed = len(current.keys() - weights.keys()), ONE - sum(weights.values())
     heirs, others = entrants[:leavers], entrants[leavers:]
     if not heirs and context.book.weighting.redistribution == "equal-parts":
@@ -75,5 +79,5 @@ def _value(context: ReviewContext, security: str, field: str) -> Decimal:
     try:
         known = field_values.find(security, field, day) is not None
         return field_values.number(security, field, day if known else None)
-    except MissingValue as lack:
-        raise CannotCalculate(f"{security} cannot be weighted on {day}: it {lack}") from None
+    except MissingValue as missing:
+        raise CannotCalculate(f"{security} cannot be weighted on {day}: it {missing}") from None

@@ -1,12 +1,12 @@
 """What a new rule book must pass besides its shape. A recorded one is never checked again."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from zoneinfo import available_timezones
 
 from stdnum import isin
 
 from ledger.errors import suggestion
-from ledger.rulebook.faults.fields import field_faults
+from ledger.rulebook.faults.fields import Faults, field_faults
 from ledger.rulebook.faults.reviews import review_faults
 from ledger.rulebook.faults.weights import weight_faults
 from ledger.rulebook.schema.book import RuleBook
@@ -27,7 +27,7 @@ def faults(book: RuleBook, is_calendar: Callable[[str], bool]) -> list[str]:
     return [f"{key}: {cause}" for key, cause in found]
 
 
-def _base(book: RuleBook) -> Iterator[tuple[str, str]]:
+def _base(book: RuleBook) -> Faults:
     if (book.base_level is None) == (book.base_divisor is None):
         yield "base_level", "give either a base_level or a base_divisor"
     if book.base_divisor and book.formula == "shares":
@@ -39,7 +39,7 @@ def _base(book: RuleBook) -> Iterator[tuple[str, str]]:
             yield "variants", f"{variant} is named twice"
 
 
-def _calendars(book: RuleBook, is_calendar: Callable[[str], bool]) -> Iterator[tuple[str, str]]:
+def _calendars(book: RuleBook, is_calendar: Callable[[str], bool]) -> Faults:
     named = [(f"{key}.calendar", rule.calendar) for key, rule in book.day_rules()]
     for key, calendars in [("calendar", book.calendar), *named]:
         for name in calendars:
@@ -53,15 +53,17 @@ def _calendars(book: RuleBook, is_calendar: Callable[[str], bool]) -> Iterator[t
                 )
 
 
-def _identifiers(book: RuleBook) -> Iterator[tuple[str, str]]:
-    codes = {f"identifiers.{name}.isin": each.isin for name, each in book.identifiers.items()}
-    codes |= {f"selection.list.{key}.isin": each.isin for key, each in book.selection.list.items()}
+def _identifiers(book: RuleBook) -> Faults:
+    codes = {f"identifiers.{name}.isin": variant.isin for name, variant in book.identifiers.items()}
+    codes |= {
+        f"selection.list.{key}.isin": named.isin for key, named in book.selection.list.items()
+    }
     for key, code in codes.items():
         if code is not None and not isin.is_valid(code):
             yield key, f"'{code}' is no ISIN, or fails its check digit"
 
 
-def _countries(book: RuleBook) -> Iterator[tuple[str, str]]:
+def _countries(book: RuleBook) -> Faults:
     named = {
         "withholding": book.withholding,
         "actions.true_up_countries": book.actions.true_up_countries,
@@ -72,7 +74,7 @@ def _countries(book: RuleBook) -> Iterator[tuple[str, str]]:
                 yield key, f"'{country}' is no country code of two capitals, such as US"
 
 
-def _hours(book: RuleBook) -> Iterator[tuple[str, str]]:
+def _hours(book: RuleBook) -> Faults:
     zone = book.intraday.time_zone
     if zone != "UTC" and zone not in (zones := available_timezones()):
         yield "intraday.time_zone", f"unknown time zone '{zone}'{suggestion(zone, zones)}"

@@ -60,8 +60,8 @@ def limit_faults(book: RuleBook, key: str, field: str, limits: Limits) -> Faults
     never = {"flag": str, "text": bool}.get(kind or "", ())
     if isinstance(limits.equals, never):
         yield f"{key}.equals", f"{field} is a {kind}, and never {limits.equals!r}"
-    lows = [each for each in (limits.at_least, limits.above) if each is not None]
-    highs = [each for each in (limits.at_most, limits.below) if each is not None]
+    lows = [limit for limit in (limits.at_least, limits.above) if limit is not None]
+    highs = [limit for limit in (limits.at_most, limits.below) if limit is not None]
     if lows and highs:
         open_ended = limits.above == max(lows) or limits.below == min(highs)
         if max(lows) > min(highs) or (max(lows) == min(highs) and open_ended):

@@ -39,9 +39,11 @@ def review_faults(book: RuleBook) -> Faults:
 
 def _order(key: str, kind: ReviewKind) -> Faults:
     weekdays = DayFinder(lambda _, day: day.weekday() < 5, ["weekdays"])
-    for month in (date(year, each, 1) for year in _SAMPLE_YEARS for each in kind.months):
+    for month in (date(year, number, 1) for year in _SAMPLE_YEARS for number in kind.months):
         try:
-            selection, weighting, _, adjustment = (kind.day(s, month, weekdays) for s in STEPS)
+            selection, weighting, _, adjustment = (
+                kind.day(step, month, weekdays) for step in STEPS
+            )
         except BadInput as circle:
             yield key, str(circle)
             return

@@ -28,9 +28,9 @@ def weight_faults(book: RuleBook) -> Faults:
 
 def _caps(book: RuleBook) -> Faults:
     rule, selection = book.weighting, book.selection
-    for name, each in rule.caps.items():
-        yield from condition_faults(book, f"weighting.caps.{name}.when", each.when)
-        if each.fallback and each.fallback <= each.cap:
+    for name, conditional in rule.caps.items():
+        yield from condition_faults(book, f"weighting.caps.{name}.when", conditional.when)
+        if conditional.fallback and conditional.fallback <= conditional.cap:
             yield f"weighting.caps.{name}.fallback", "must be above the cap that it replaces"
     if rule.ladder:
         yield from condition_faults(book, "weighting.ladder.among", rule.ladder.among)
@@ -58,7 +58,7 @@ def _implementation(book: RuleBook) -> Faults:
     if method == "drift" and not (book.selection.list and shares_out and uncapped):
         yield (
             "implementation.method",
-            ("drift needs a selection.list, and inherited weights in equal parts without caps"),
+            "drift needs a selection.list, and inherited weights in equal parts without caps",
         )
 
 

@@ -43,7 +43,7 @@ class RuleBook(Table):
 
     precision: policies.Precision = Field(default_factory=policies.Precision)
     withholding: dict[str, policies.Fraction] = Field(default_factory=dict)
-    """Rates by country, which beat an action's own rate and the tax table."""
+    """Rates by country, which override an action's own rate and the tax table."""
     actions: policies.Actions = Field(default_factory=policies.Actions)
     fx: policies.ExchangeRates = Field(default_factory=policies.ExchangeRates)
     disruption: policies.Disruption = Field(default_factory=policies.Disruption)

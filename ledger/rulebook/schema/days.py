@@ -87,8 +87,8 @@ class DayFinder:
     def _shifted(self, calendars: Sequence[str], day: date, count: int) -> date:
         if not count:
             return day
-        days = (day + timedelta(n if count > 0 else -n) for n in range(1, _FURTHEST))
-        open_days = (each for each in days if self._is_open(calendars, each))
+        days = (day + timedelta(offset if count > 0 else -offset) for offset in range(1, _FURTHEST))
+        open_days = (candidate for candidate in days if self._is_open(calendars, candidate))
         found = next(islice(open_days, abs(count) - 1, None), None)
         if found is None:
             raise CannotCalculate(f"{', '.join(calendars)} has too few open days around {day}")
@@ -104,7 +104,7 @@ def add_months(day: date, count: int) -> date:
 
 def days_of(month: date) -> Iterator[date]:
     first = month.replace(day=1)
-    return (first + timedelta(n) for n in range((add_months(first, 1) - first).days))
+    return (first + timedelta(offset) for offset in range((add_months(first, 1) - first).days))
 
 
 def months_before(month: date, months: Sequence[int]) -> Iterator[date]:

@@ -14,7 +14,7 @@ Period = Annotated[str, Field(pattern=r"^\d{1,3} (trading )?days?$")]
 
 
 class Precision(Table):
-    """Decimal places. Whatever has none is not rounded."""
+    """Decimal places. A figure for which none are given is not rounded."""
 
     level: Places = 2
     price: Places | None = None
@@ -79,7 +79,7 @@ class Checks(Table):
     stale_days: Annotated[int, Field(ge=1)] = 14
     """Calendar days for which a close may be carried."""
     stale_fixing_days: Annotated[int, Field(ge=1)] = 5
-    """The same for a fixing. Easter takes four."""
+    """Calendar days for which a fixing may be carried. Easter takes four."""
 
 
 class Corrections(Table):

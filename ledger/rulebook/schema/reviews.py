@@ -31,7 +31,7 @@ class ReviewKind(Table):
     """A kind of review, and when it is held."""
 
     scope: Scope = "full"
-    """`full` selects and weights. `reweight` keeps the members. `replace` exchanges only some.
+    """`full` selects and weights. `reweight` keeps the members. `replace` swaps only some.
     `refresh` takes in new shares and free floats, with cap factors that hold the weights."""
     months: Months
     since: date | None = None

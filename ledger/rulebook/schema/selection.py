@@ -46,7 +46,7 @@ class Selection(Table):
     order: Literal["descending", "ascending"] = "descending"
     """By default the largest value has rank 1."""
     count: Count | None = None
-    """The most members."""
+    """The largest number of members."""
     buffer: Annotated[int, Field(ge=0)] = 0
     """A member stays down to this many ranks beyond `count`, and displaces the lowest newcomer."""
     minimum: Count | None = None
@@ -54,5 +54,5 @@ class Selection(Table):
     relaxations: dict[str, Relaxation] = Field(default_factory=dict)
     """In the order of the text. They accumulate."""
     list: dict[str, Named] = Field(default_factory=dict)
-    """The first members. Nobody joins later, and who leaves does so for good."""
+    """The first members. No security joins later, and one that leaves does so for good."""
     split: Split | None = None

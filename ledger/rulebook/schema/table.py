@@ -11,7 +11,10 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSche
 
 
 def _describe(schema: dict[str, Any], table: type[BaseModel]) -> None:
-    """Pydantic can do this too, but parses the source at import, which every command would pay."""
+    """Copy the attributes' docstrings into the JSON Schema.
+
+    Pydantic can do this too, but it parses the source at import, which would slow every command.
+    """
     for kind in table.__mro__[: table.__mro__.index(BaseModel)][::-1]:
         [definition] = ast.parse(textwrap.dedent(inspect.getsource(kind))).body
         assert isinstance(definition, ast.ClassDef)

@@ -3,7 +3,7 @@ import pytest
 from ledger.errors import CannotCalculate
 from ledger.review.timing.implementation import plan_of
 from ledger.review.timing.schedule import base_review
-from tests.review.scene import Scene
+from tests.review.shipped.scene import Scene
 from tests.review.world import BILLION, World, candidate, per_cent, rule_of
 
 DAY = "2011-12-02"

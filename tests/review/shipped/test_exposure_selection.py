@@ -5,7 +5,7 @@ import pytest
 from ledger.errors import CannotCalculate
 from ledger.facts.security import Security
 from ledger.review.timing.implementation import plan_of
-from tests.review.exposure import DAY, exposure_world
+from tests.review.shipped.exposure import DAY, exposure_world
 from tests.review.world import BILLION, candidate, day, per_cent
 
 
@@ -36,7 +36,7 @@ def test_every_company_is_in_exactly_one_index(share, newcomer, from_domestic, f
 
     domestic, abroad = both(prepare, upper=["X002"], lower=["X003"])
     sides = dict.fromkeys(domestic.weights, "domestic") | dict.fromkeys(abroad.weights, "global")
-    assert [sides[f"X00{n}"] for n in (1, 2, 3)] == [newcomer, from_domestic, from_global]
+    assert [sides[f"X00{number}"] for number in (1, 2, 3)] == [newcomer, from_domestic, from_global]
     assert len(domestic.weights) + len(abroad.weights) == len(sides) == 43
 
 
@@ -160,7 +160,9 @@ def test_weights_follow_what_happened_since_the_selection_day():
     world.decide("remove", "2024-09-05", security="D003")
     (dates,) = world.schedule("2024-09-01", "2024-09-30")
     review = world.review(dates, ["D001", "D002"])
-    assert per_cent(review) == dict.fromkeys([*(f"D{n:03}" for n in range(4, 21)), "NEW"], 5.555556)
+    assert per_cent(review) == dict.fromkeys(
+        [*(f"D{number:03}" for number in range(4, 21)), "NEW"], 5.555556
+    )
     assert review.leavers == ["D002"]
 
 

@@ -1,6 +1,6 @@
 """The two indices that share a universe, with enough members on each side for their caps."""
 
-from tests.review.scene import Scene
+from tests.review.shipped.scene import Scene
 from tests.review.world import BILLION, MILLION, World
 
 DAY = "2024-08-30"

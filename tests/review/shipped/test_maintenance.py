@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.review.scene import Scene
+from tests.review.shipped.scene import Scene
 
 OLDER = [("brazil-mid-cap", "USD"), ("brazil-infrastructure", "EUR")]
 EXPOSURE = "brazil-domestic-exposure"

@@ -1,7 +1,7 @@
 import pytest
 
 from ledger.review.selection.eligibility import ScreenEligibility
-from tests.review.exposure import DAY, exposure_world
+from tests.review.shipped.exposure import DAY, exposure_world
 from tests.review.world import BILLION, MILLION, candidate, day, rule_of
 
 QUARTERS = ("2024-02-29", "2024-05-31", DAY)

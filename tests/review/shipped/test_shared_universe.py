@@ -3,7 +3,14 @@
 import pytest
 
 from ledger.errors import CannotCalculate
-from tests.review.exposure import ABROAD, AT_HOME, DAY, GLOBAL, exposure_scene, exposure_world
+from tests.review.shipped.exposure import (
+    ABROAD,
+    AT_HOME,
+    DAY,
+    GLOBAL,
+    exposure_scene,
+    exposure_world,
+)
 
 
 def hold(scene, index, names):

@@ -1,4 +1,8 @@
-"""What befalls the selected between the selection day and the weighting day."""
+"""What happens to the selected securities between the selection day and the weighting day.
+
+They may be renamed, taken over, delisted or removed by the committee. The selection is not made
+again for that. It is only brought up to date, so that no weight goes to a company that has gone.
+"""
 
 from datetime import date
 
@@ -12,7 +16,7 @@ from ledger.review.weighting.weights import Weights
 def catch_up(
     context: ReviewContext, entrants: list[str] | None, current: Weights
 ) -> tuple[list[str] | None, Weights]:
-    """Who has gone takes no weight, and who was renamed takes it under the new id.
+    """Drop the securities that have gone, and move the renamed ones to their new ids.
 
     Returns the entrants under their new ids, and the weights that the review shares out anew.
     """
@@ -22,16 +26,18 @@ def catch_up(
         _rename(context)
         _replace_leavers(context, current)
         entrants = entrants and [pricing.master.id_on(name, after, through) for name in entrants]
-        # Such a successor keeps its weight through the rebalance.
+        # A successor that the committee gave a size keeps its weight through the rebalance.
         sized = committee.sized_successors(pricing, through) - {*context.members, *context.selected}
         if sized & current.keys():
-            current = scaled_to_one({name: w for name, w in current.items() if name not in sized})
+            current = scaled_to_one(
+                {name: weight for name, weight in current.items() if name not in sized}
+            )
     _drop_unpriced(context, current)
     return entrants, current
 
 
 def _rename(context: ReviewContext) -> None:
-    """All at once, since one company may take up the id that another gives up."""
+    """Rename all at once, since one company may take up the id that another gives up."""
     master, after, through = context.pricing.master, context.day, context.dates.weighting_day
     selected, seen = context.selected, context.field_values.seen
     new_ids = {old: master.id_on(old, after, through) for old in [*selected, *context.members]}
@@ -73,7 +79,7 @@ def _replace_leavers(context: ReviewContext, current: Weights) -> None:
 
 
 def _admit_acquirer(context: ReviewContext, acquirer: str, current: Weights) -> None:
-    """One that has taken its target's place in the index takes it in the review too."""
+    """An acquirer that has taken its target's place in the index takes it in the review too."""
     replaces = context.book.actions.outside_acquirer == "replace-if-eligible"
     joined = acquirer in current and acquirer not in (*context.members, *context.selected)
     if (

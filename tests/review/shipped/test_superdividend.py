@@ -52,13 +52,13 @@ def test_yields_at_their_boundaries(world, values, newcomer, member):
     [
         ({"market_class": "emerging"}, "in"),
         ({"market_class": "frontier"}, "screens.market"),
-        *(({"listing_country": each}, "screens.listing") for each in ("IN", "CN", "AR")),
+        *(({"listing_country": country}, "screens.listing") for country in ("IN", "CN", "AR")),
         ({"listing_country": None, "exchange": "XNSE"}, "screens.listing"),
         ({"country": "CN", "listing_country": "HK"}, "in"),
         ({"foreign_restricted": True}, "screens.foreign_access"),
         *(
-            ({"security_type": each}, "screens.structure")
-            for each in ("closed_end_fund", "bdc", "partnership", "mlp", "trust")
+            ({"security_type": kind}, "screens.structure")
+            for kind in ("closed_end_fund", "bdc", "partnership", "mlp", "trust")
         ),
         ({"free_float": "0.5"}, "in"),
         ({"free_float": "0.4999"}, "screens.size"),
@@ -148,4 +148,10 @@ def test_the_five_days_wait_for_a_full_day_at_every_old_and_new_exchange(world):
     (dates,) = world.schedule("2024-02-01", "2024-02-29")
     plan = plan_of(world.review(dates, ["OLD"]), world.pricing)
     assert (str(dates.selection_day), dates.provisional) == (ANNUAL, True)
-    assert [f"{each:%m-%d}" for each in plan.days] == ["03-01", "03-04", "03-06", "03-07", "03-08"]
+    assert [f"{close:%m-%d}" for close in plan.days] == [
+        "03-01",
+        "03-04",
+        "03-06",
+        "03-07",
+        "03-08",
+    ]

@@ -2,8 +2,8 @@
 
 from decimal import Decimal
 
-from tests.review.exposure import ABROAD, AT_HOME, GLOBAL, exposure_scene
-from tests.review.scene import Scene
+from tests.review.shipped.exposure import ABROAD, AT_HOME, GLOBAL, exposure_scene
+from tests.review.shipped.scene import Scene
 
 BILLION = 10**9
 MLPS = [f"S{number:02}" for number in range(1, 21)]
@@ -129,7 +129,7 @@ def test_a_june_review_moves_neither_weights_nor_divisor(tmp_path):
     scene.trade([*AT_HOME, *ABROAD], 50, "2024-06-24", D01={"2024-06-10": 60})
     scene.run("publish")
     after = [
-        scene.held("2024-06-21", each)["D01"] for each in ("shares", "free_float", "cap_factor")
+        scene.held("2024-06-21", column)["D01"] for column in ("shares", "free_float", "cap_factor")
     ]
     # 50 million of 63 million floating shares.
     assert after == [105_000_000, Decimal("0.6"), Decimal("0.7936507936507937")]
