@@ -15,17 +15,17 @@ from ledger import Ledger
 from ledger.replay.run import Run
 
 RUNS = 7
-PriceAdjustment = Callable[[Market, Path, int], float]
+Task = Callable[[Market, Path, int], float]
 
 
 def long_history(work: Path) -> Iterator[Result]:
     markets = [invent(work / f"{years}y", 500, 252 * years, spare=RUNS) for years in (20, 1)]
     books = [(market, _published(market.ledger("BENCH"))) for market in markets]
-    for measure, step in (
+    for measure, task in (
         ("the daily run, with 20 years of history", _daily_run),
         ("correcting and approving a close of last week, with 20 years", _correction),
     ):
-        yield ratio(measure, *_in_turn(step, books), "one year", 1.3)
+        yield ratio(measure, *_in_turn(task, books), "one year", 1.3)
 
 
 def many_indices(work: Path) -> Iterator[Result]:
@@ -34,10 +34,12 @@ def many_indices(work: Path) -> Iterator[Result]:
     for name in names:
         members = np.sort(random.choice(market.closes.columns[:-1], 100, replace=False))
         market.write_index(name, pd.Index(members, name="security"), random)
-    many, one = market.ledger(*names), market.ledger(names[0], name="one.ledger")
-    books = [(market, _published(db)) for db in (many, one)]
+    many, single = market.ledger(*names), market.ledger(names[0], name="one.ledger")
+    books = [(market, _published(db)) for db in (many, single)]
     times = _in_turn(_daily_run, books)
-    levels = (indexledger(db, "levels", names[0], "--format", "csv").output for db in (many, one))
+    levels = (
+        indexledger(db, "levels", names[0], "--format", "csv").output for db in (many, single)
+    )
     check_agreement(
         "an index among many", *(pd.read_csv(io.StringIO(text)).level for text in levels)
     )
@@ -59,9 +61,9 @@ def _published(db: Path) -> Path:
     return db
 
 
-def _in_turn(step: PriceAdjustment, books: list[tuple[Market, Path]]) -> list[float]:
+def _in_turn(task: Task, books: list[tuple[Market, Path]]) -> list[float]:
     """Medians over several days. The ledgers take turns, so that noise falls on both alike."""
-    times = [[step(market, db, run) for market, db in books] for run in range(RUNS)]
+    times = [[task(market, db, run) for market, db in books] for run in range(RUNS)]
     return [median(column) for column in zip(*times, strict=True)]
 
 

@@ -32,7 +32,7 @@ level = 6
 class Market:
     folder: Path
     closes: pd.DataFrame
-    """A row per day and a column per share. The last `spare` days are not in the files."""
+    """A row per day and a column per security. The last `spare` days are not in the files."""
     spare: int
     variants: list[str]
 
@@ -66,8 +66,10 @@ class Market:
         return self.folder / name
 
 
-def invent(folder: Path, shares: int, days: int, *, rich: bool = False, spare: int = 0) -> Market:
-    """`rich` adds three variants, five currencies and a quarterly dividend on every share."""
+def invent(
+    folder: Path, securities: int, days: int, *, rich: bool = False, spare: int = 0
+) -> Market:
+    """`rich` adds three variants, five currencies and a quarterly dividend on every stock."""
     folder.mkdir()
     random = np.random.default_rng(2520)
     sessions = exchange_calendars.get_calendar("XNYS", start="2000-01-01", end=LAST_DAY).sessions
@@ -75,12 +77,12 @@ def invent(folder: Path, shares: int, days: int, *, rich: bool = False, spare: i
         # Start a quarter, as some peers count their quarters from the first day.
         sessions = sessions[sessions >= f"{2024 - days // 252}-01-01"][:days]
     dates = sessions[-days - spare :].rename("date")
-    names = pd.Index([f"S{number:04}" for number in range(shares)], name="security")
-    walks = random.normal(0.0003, 0.015, (len(dates), shares)).cumsum(axis=0)
-    closes = np.maximum(np.round(random.uniform(20, 200, shares) * np.exp(walks), 2), 0.5)
+    names = pd.Index([f"S{number:04}" for number in range(securities)], name="security")
+    walks = random.normal(0.0003, 0.015, (len(dates), securities)).cumsum(axis=0)
+    closes = np.maximum(np.round(random.uniform(20, 200, securities) * np.exp(walks), 2), 0.5)
     variants = ["PR", "NTR", "GTR"] if rich else ["PR"]
     market = Market(folder, pd.DataFrame(closes, dates, names), spare, variants)
-    currencies = np.resize(list(RATES) if rich else ["USD"], shares)
+    currencies = np.resize(list(RATES) if rich else ["USD"], securities)
     details = {"currency": currencies, "country": "US", "exchange": "XNYS"}
     pd.DataFrame(details, names).to_csv(folder / "securities.csv")
     market.write_closes(market.days, "prices.csv")

@@ -17,13 +17,13 @@ import projections
 from ledger import Ledger
 
 HERE = Path(__file__).parent
-SHARES, DAYS = 500, 2520
+SECURITIES, DAYS = 500, 2520
 
 
 def against_peers(work: Path, peers_python: Path) -> Iterator[Result]:
     plain, rich = (
-        invent(work / "plain", SHARES, DAYS),
-        invent(work / "rich", SHARES, DAYS, rich=True),
+        invent(work / "plain", SECURITIES, DAYS),
+        invent(work / "rich", SECURITIES, DAYS, rich=True),
     )
     db, rich_db = plain.ledger("BENCH"), rich.ledger("BENCH")
     levels, times = _recalculated(db).level.astype(float), defaultdict(list)
@@ -57,7 +57,7 @@ def against_peers(work: Path, peers_python: Path) -> Iterator[Result]:
 
 
 def whole_processes(work: Path) -> Iterator[Result]:
-    market = invent(work / "processes", SHARES, DAYS)
+    market = invent(work / "processes", SECURITIES, DAYS)
     # In turns, so that a slow minute of the machine falls on both sides.
     rounds = [
         (process(sys.executable, HERE / "floats.py", market.folder), *_from_scratch(market, number))
@@ -69,19 +69,19 @@ def whole_processes(work: Path) -> Iterator[Result]:
     )
     measure = "`levels --recalculated` as a whole process"
     yield ratio(measure, recalculated.seconds, script.seconds, "the pandas script", 1)
-    measure = f"importing {SHARES * DAYS:,} closes as a whole process"
+    measure = f"importing {SECURITIES * DAYS:,} closes as a whole process"
     yield ratio(measure, imported.seconds, script.seconds, "the pandas script", 3)
     unpublished = shutil.copy(db, db.with_name("unpublished.ledger"))
     indexledger(db, "publish")
-    size = sum(path.stat().st_size for path in db.parent.glob(f"{db.name}*")) / (SHARES * DAYS)
+    size = sum(path.stat().st_size for path in db.parent.glob(f"{db.name}*")) / (SECURITIES * DAYS)
     yield Result("size on disk, published", f"{size:.1f} bytes a close", "at most 16", size <= 16)
 
-    large = invent(work / "large", 10 * SHARES, DAYS)
+    large = invent(work / "large", 10 * SECURITIES, DAYS)
     rounds = [_from_scratch(large, number) for number in range(2)]
     large_import, large_levels, large_db = map(min, zip(*rounds, strict=True))
     theirs = floats.levels(*floats.read(str(large.folder)))
     check_agreement("the pandas script", column_of(large_levels.output, 2), theirs)
-    against = f"{SHARES} shares"
+    against = f"{SECURITIES} shares"
     yield ratio(
         "ten times the data: importing", large_import.seconds, imported.seconds, against, 12
     )
@@ -92,7 +92,7 @@ def whole_processes(work: Path) -> Iterator[Result]:
 
 
 def _recalculated(db: Path) -> pd.DataFrame:
-    """From a ledger that was never published, and so has no checkpoint."""
+    """From a ledger that was never published, and so has no snapshot in its cache."""
     with Ledger(db) as ledger:
         return projections.levels(ledger, "BENCH", reading="recalculated")
 
