@@ -1,7 +1,12 @@
 """A seeded simulator of a whole ledger. `docs/simulator.md` says how to use and extend it.
 
-A seed invents a `world`: a `market`, some `rulebooks`, and so the facts as they truly are. A `desk`
-then works a ledger at a `terminal`, in random `steps`, with `mistakes` and `decisions`. The
-`invariants` are checked on the way. In the `ending` all is put right, and the levels are held
-against those of a ledger that had the truth from the start.
+Start reading at `seed`, which runs these parts in order:
+
+1. `invented` makes up a market and some rule books, and so the facts as they truly are.
+2. The `desk` works a ledger at a `terminal`, and sends it `facts` as files.
+3. Random `steps` make mistakes, correct them and take decisions.
+4. The `checks` run on the way. In the end all is put right, and the levels are compared with
+   those of a ledger that had the truth from the start.
+
+`calm` is a second simulator, whose markets are built so that the right level is known beforehand.
 """

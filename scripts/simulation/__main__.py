@@ -12,7 +12,7 @@ from functools import partial
 from multiprocessing import Pool
 from pathlib import Path
 
-from scripts.simulation.desk import OPTIONAL
+from scripts.simulation.desk.desk import OPTIONAL
 from scripts.simulation.seed import Outcome, Seed, simulate, simulate_calm
 
 

@@ -42,18 +42,22 @@ class Topic(NamedTuple):
         return ["--index", self.of_index] if self.of_index else []
 
 
-Key = tuple[Topic, tuple[str, ...]]
+class Key(NamedTuple):
+    """What identifies a fact. A later fact under the same key replaces it."""
+
+    topic: Topic
+    cells: tuple[str, ...]
 
 
 class Fact(NamedTuple):
     topic: Topic
     rows: tuple[tuple[str, ...], ...]
-    """One, but for a composition."""
+    """One row, or for a composition a row for each member."""
     withdrawn: bool = False
 
     @property
     def key(self) -> Key:
-        return self.topic, self.rows[0][: len(_KEYS[self.topic.kind])]
+        return Key(self.topic, self.rows[0][: len(_KEYS[self.topic.kind])])
 
     @property
     def records(self) -> list[Row]:
@@ -70,6 +74,7 @@ class Fact(NamedTuple):
         return date.fromisoformat(text) if text else date.min
 
     def but(self, **cells: object) -> "Fact":
+        """The same fact with other values in these cells."""
         return fact_of(self.topic, [record | cells for record in self.records])
 
     def withdrawal(self) -> "Fact":
@@ -100,9 +105,9 @@ def write(terminal: Terminal, facts: Sequence[Fact], by_key: bool = False) -> li
     for fact in facts:
         rows = fact.rows
         if fact.withdrawn and by_key and topic.kind != "composition":
-            rows = (fact.key[1] + ("",) * (len(columns) - len(fact.key[1])),)
+            rows = (fact.key.cells + ("",) * (len(columns) - len(fact.key.cells)),)
         lines += [",".join([*row, "withdrawn" if fact.withdrawn else ""]) for row in rows]
-    file = terminal.session.file(f"{topic.kind}.csv", "\n".join(lines) + "\n")
+    file = terminal.workspace.file(f"{topic.kind}.csv", "\n".join(lines) + "\n")
     return [topic.kind, file, *topic.options]
 
 

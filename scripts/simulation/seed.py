@@ -13,11 +13,14 @@ from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
 
-from scripts.simulation import calm, ending, invariants, steps
-from scripts.simulation.desk import Desk
-from scripts.simulation.market import DAY
-from scripts.simulation.terminal import Failure, Session, Terminal
-from scripts.simulation.world import World
+from scripts.simulation.calm import scenario
+from scripts.simulation.checks import ending, invariants
+from scripts.simulation.desk.desk import Desk
+from scripts.simulation.invented.market import DAY
+from scripts.simulation.invented.world import World
+from scripts.simulation.steps import daily
+from scripts.simulation.steps.weights import WEIGHTS, Step
+from scripts.simulation.terminal import Failure, Terminal, Workspace
 
 _DELIVERIES = 3
 _STEPS_BETWEEN = 3
@@ -36,7 +39,7 @@ class Outcome:
     seed: int
     used: Counter[str]
     report: str | None = None
-    """Of a failure."""
+    """What failed and how to repeat it; None if the seed passed."""
 
 
 def simulate(seed: Seed, out: Path, shrink: bool = False) -> Outcome:
@@ -55,7 +58,7 @@ def simulate(seed: Seed, out: Path, shrink: bool = False) -> Outcome:
 def simulate_calm(seed: Seed, out: Path) -> Outcome:
     with scratch() as folder:
         try:
-            calm.run(seed.number, Path(folder))
+            scenario.run(seed.number, Path(folder))
         except AssertionError as failure:
             commands = Path(folder, "repeat.sh").read_text().splitlines()
             kept = _keep(Path(folder), out / f"calm-{seed.number}", commands)
@@ -68,23 +71,23 @@ def scratch() -> TemporaryDirectory[str]:
 
 
 def _attempt(seed: Seed, folder: Path, used: Counter[str]) -> tuple[Failure | None, list[str]]:
-    with Session(folder) as session:
+    with Workspace(folder) as workspace:
         try:
-            _run(seed, session, used)
+            _run(seed, workspace, used)
         except Failure as failure:
-            return failure, session.script
+            return failure, workspace.script
         except Exception as error:
             error.add_note(f"This is a fault of the simulator, in seed {seed.number}.")
             raise
-    return None, session.script
+    return None, workspace.script
 
 
-def _run(seed: Seed, session: Session, used: Counter[str]) -> None:
+def _run(seed: Seed, workspace: Workspace, used: Counter[str]) -> None:
     random = Random(seed.number)
     world = World(random, may_back_test="redo-reviews" not in seed.without)
-    terminal = Terminal(session, "index", "init")
+    terminal = Terminal(workspace, "index", "init")
     desk = Desk(world, terminal, random, used, seed.without, today=world.start + 7 * DAY)
-    steps.opening(desk)
+    daily.set_up(desk)
     for number, step in enumerate(list(_plan(random, world))):
         if number not in seed.skipped:
             desk.random = Random(f"{seed.number}/{number}")
@@ -100,16 +103,14 @@ def _run(seed: Seed, session: Session, used: Counter[str]) -> None:
     invariants.earlier_answers_hold(desk)
 
 
-def _plan(random: Random, world: World) -> Iterator[steps.Step]:
+def _plan(random: Random, world: World) -> Iterator[Step]:
     """The days go by in a few strides, with random steps after each."""
     for day in [*sorted(random.sample(world.days[7:-1], _DELIVERIES - 1)), world.last]:
-        yield partial(steps.next_days, day=day)
-        yield from random.choices(
-            list(steps.WEIGHTS), list(steps.WEIGHTS.values()), k=_STEPS_BETWEEN
-        )
+        yield partial(daily.next_days, day=day)
+        yield from random.choices(list(WEIGHTS), list(WEIGHTS.values()), k=_STEPS_BETWEEN)
 
 
-def _take(desk: Desk, step: steps.Step) -> None:
+def _take(desk: Desk, step: Step) -> None:
     position, restating = desk.terminal.ledger.head(), desk.restating_approvals
     step(desk)
     if desk.terminal.ledger.head() > position:

@@ -68,7 +68,7 @@ class Query:
                 yield from (_FLAGS.get(option, f"--{option}"), value)
 
 
-class Session(ExitStack):
+class Workspace(ExitStack):
     """What the ledgers of one seed share: a folder of files, and the script."""
 
     def __init__(self, folder: Path) -> None:
@@ -86,14 +86,14 @@ class Session(ExitStack):
 
 
 class Terminal:
-    def __init__(self, session: Session, name: str, *first_command: object) -> None:
+    def __init__(self, workspace: Workspace, name: str, *first_command: object) -> None:
         """The first command makes the ledger: `init` or `restore`."""
-        self.session, self.db = session, session.name(f"{name}.ledger")
+        self.workspace, self.db = workspace, workspace.name(f"{name}.ledger")
         made = self._call(first_command, "operations")
         if not made.ok:
             raise Failure("way out", made.said, made.command)
-        session.script.append(made.command)
-        self.ledger = session.enter_context(Ledger(session.folder / self.db))
+        workspace.script.append(made.command)
+        self.ledger = workspace.enter_context(Ledger(workspace.folder / self.db))
 
     def run(self, *words: object, by: str = "operations") -> Result:
         """A command that may be refused."""
@@ -103,7 +103,7 @@ class Terminal:
         if recorded and not result.ok and words[0] != "publish":
             raise Failure("refusal records nothing", result.said, result.command)
         if recorded or (result.ok and words[0] == "export"):
-            self.session.script.append(result.command)
+            self.workspace.script.append(result.command)
         return result
 
     def must(self, *words: object, by: str = "operations", invariant: str = "way out") -> Result:
@@ -114,10 +114,10 @@ class Terminal:
 
     def read(self, query: Query) -> list[Row]:
         """The rows as text. A refusal is an answer too: one row, with the column `refused`."""
-        with _no_traceback(self.spelled(query)):
+        with _no_traceback(self.as_command(query)):
             try:
-                reading = getattr(projections, query.name)
-                frame = reading(self.ledger, *query.arguments, **query.options)
+                projection = getattr(projections, query.name)
+                frame = projection(self.ledger, *query.arguments, **query.options)
             except LedgerError as refusal:
                 return [{"refused": str(refusal)}]
         columns = list(frame.columns)
@@ -128,31 +128,31 @@ class Terminal:
         """The answer to a query that must not be refused."""
         rows = self.read(query)
         if rows and "refused" in rows[0]:
-            raise Failure("way out", rows[0]["refused"], self.spelled(query))
+            raise Failure("way out", rows[0]["refused"], self.as_command(query))
         return rows
 
-    def spelled(self, query: Query) -> str:
+    def as_command(self, query: Query) -> str:
         words = ["indexledger", "--db", self.db, *query.words(), "--format", "csv"]
         return shlex.join(map(str, words))
 
     def drop_cache(self) -> None:
-        with closing(sqlite3.connect(self.session.folder / self.db)) as connection:
+        with closing(sqlite3.connect(self.workspace.folder / self.db)) as connection:
             connection.executescript("DELETE FROM cache")
         code = f"import sqlite3; sqlite3.connect('{self.db}').executescript('DELETE FROM cache')"
-        self.session.script.append(f'python3 -c "{code}"')
+        self.workspace.script.append(f'python3 -c "{code}"')
 
     def export(self) -> str:
-        self.must("export", file := self.session.name("export.jsonl"))
+        self.must("export", file := self.workspace.name("export.jsonl"))
         return file
 
     def restored(self, name: str) -> "Terminal":
         """A copy of the ledger, which starts without a cache."""
-        return Terminal(self.session, name, "restore", self.export())
+        return Terminal(self.workspace, name, "restore", self.export())
 
     def _call(self, words: tuple[object, ...], by: str) -> Result:
         arguments = ["--db", self.db, "--by", by, *map(str, words)]
         command, out, err = shlex.join(["indexledger", *arguments]), io.StringIO(), io.StringIO()
-        folder = self.session.folder
+        folder = self.workspace.folder
         with _no_traceback(command), chdir(folder), redirect_stdout(out), redirect_stderr(err):
             code = run(arguments)
         if code not in (0, 1):

@@ -22,7 +22,7 @@ class Company:
     key: int  # Stays the same through every rename.
     id: str
     currency: str
-    price: Decimal  # In dollars, whether or not the share trades.
+    price: Decimal  # In dollars, whether or not the stock trades.
     count: Decimal
     free_float: Decimal
     common: bool = True  # Only common shares pass the screens.
@@ -49,9 +49,9 @@ class Event(NamedTuple):
 
     kind: str
     company: int
-    price: float = 1
-    holding: float = 1
-    count: float = 1
+    price_factor: float = 1
+    holding_factor: float = 1
+    count_factor: float = 1  # Of the shares outstanding.
     other: int = -1
     part: float = 0  # Of the company's value, what is paid in shares of `other`.
     at_once: bool = False  # A change of count that no threshold defers.

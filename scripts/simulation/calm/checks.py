@@ -1,12 +1,12 @@
-"""Holds what the ledger says of a calm market's index against the market's own books."""
+"""Compares what the ledger says of a calm market's index with the market's own books."""
 
 from collections.abc import Callable
 from math import isclose, isnan
 from typing import Any
 
-from .calm_books import PRICE_PLACES, Books, Company
-from .calm_holdings import ABSENT, ANY, UNKNOWN, Basket, Holder, Stake, distinct
-from .calm_rules import BASE_LEVEL, DAYS, LEVEL_PLACES, Review, Rules
+from scripts.simulation.calm.books import PRICE_PLACES, Books, Company
+from scripts.simulation.calm.holdings import ABSENT, ANY, UNKNOWN, Basket, Holder, Stake, distinct
+from scripts.simulation.calm.rules import BASE_LEVEL, DAYS, LEVEL_PLACES, Review, Rules
 
 Member = dict[Any, Any]  # A row of `composition`.
 
@@ -26,7 +26,7 @@ def check_levels(levels: list[float], unpriced: set[int]) -> None:
         )
 
 
-class Audit:
+class CompositionCheck:
     """Goes through the days, and asks of each composition what explains it.
 
     A review in `misinformed` ran while news of its own days was still out. It stands, so its
@@ -49,7 +49,14 @@ class Audit:
         reviews = [Review(0, 0, range(1)), *self.rules.reviews]
         for day, events in enumerate(self.books.events):
             self.day = day
-            review = next((r for r in reviews if r.selection <= self.day <= r.steps[-1]), None)
+            review = next(
+                (
+                    scheduled
+                    for scheduled in reviews
+                    if scheduled.selection <= self.day <= scheduled.steps[-1]
+                ),
+                None,
+            )
             new_month = self.day > 0 and DAYS[self.day].month != DAYS[self.day - 1].month
             self.held = Holder(self.rules).follow(self.held, events, new_month)
             leaving = self._let_spin_offs_leave()
@@ -136,7 +143,9 @@ class Audit:
         return float(company.price * company.count * (company.free_float if floating else 1))
 
     def _check_rebalance(self, review: Review, values: dict[int, float]) -> None:
-        untraded = {key for key, c in self.companies.items() if c.first_close > self.day}
+        untraded = {
+            key for key, company in self.companies.items() if company.first_close > self.day
+        }
         self.left_outside |= untraded
         unchecked = {key: [UNKNOWN] for key in self.companies}
         message = "the rebalance gives a company the wrong size"
@@ -151,7 +160,9 @@ class Audit:
         else:
             allowed = dict(self.target)
             if self.rules.follows_counts and self.rules.threshold:
-                allowed = {k: [*v, *(s.caught_up() for s in v)] for k, v in allowed.items()}
+                allowed = {
+                    key: [*stakes, *map(Stake.caught_up, stakes)] for key, stakes in allowed.items()
+                }
         for key, company in self.companies.items():
             if key in untraded or (key in self.left_outside and company.first_close == self.day):
                 allowed[key] = [UNKNOWN]
@@ -191,7 +202,9 @@ class Audit:
     def _values(self, members: list[Member], review: Review | None) -> dict[int, float]:
         """Each member's weight at its true price, once it is known to exist."""
         today = DAYS[self.day]
-        known = {name: c for c in self.companies.values() for name in c.former_ids}
+        known = {
+            name: company for company in self.companies.values() for name in company.former_ids
+        }
         known |= {company.id: company for company in self.companies.values()}
         values: dict[int, float] = {}
         for member in members:
@@ -206,7 +219,10 @@ class Audit:
                 )
             if company.key in self.removed:
                 since = self.removed[company.key]
-                chosen = any(since < r.selection and r.steps[0] <= self.day for r in self._full)
+                chosen = any(
+                    since < review.selection and review.steps[0] <= self.day
+                    for review in self._full_reviews
+                )
                 assert chosen, f"{today}: {name} is held, but was removed on {DAYS[since]}"
             if review == self.rules.reviews[-1] and self.rules.method == "cap-factors":
                 assert isclose(member["shares"], company.count, rel_tol=TOLERANCE), (
@@ -218,12 +234,14 @@ class Audit:
         return {key: value / sum(values.values()) for key, value in values.items()}
 
     @property
-    def _full(self) -> list[Review]:
+    def _full_reviews(self) -> list[Review]:
         return [review for review in self.rules.reviews if review.scope == "full"]
 
     def _frozen(self, ended: int) -> bool:
-        thawed = any(ended <= r.steps[0] and r.steps[-1] <= self.day for r in self._full)
-        return self.rules.freeze and not thawed
+        rebalanced = any(
+            ended <= full.steps[0] and full.steps[-1] <= self.day for full in self._full_reviews
+        )
+        return self.rules.freeze and not rebalanced
 
     def _check(self, allowed: Basket, values: dict[int, float], message: str) -> None:
         """Find the scale at which every weight is one that is allowed, and go on from there."""
@@ -252,12 +270,15 @@ class Audit:
         ]
         scale = max(scales or [1], key=lambda scale: sum(map(bool, fitting(scale).values())))
         fits = fitting(scale)
-        wrong = [
-            f"{self.companies[key].id} weighs {values.get(key, 0):.8%}, where the others imply "
-            + " or ".join(sorted({f"{s.value * scale:.8%}" for s in allowed.get(key, [ABSENT])}))
-            for key, stakes in fits.items()
-            if not stakes
-        ]
+
+        def misfit(key: int) -> str:
+            implied = {f"{stake.value * scale:.8%}" for stake in allowed.get(key, [ABSENT])}
+            return (
+                f"{self.companies[key].id} weighs {values.get(key, 0):.8%}, "
+                f"where the others imply {' or '.join(sorted(implied))}"
+            )
+
+        wrong = [misfit(key) for key, stakes in fits.items() if not stakes]
         assert not wrong, f"{DAYS[self.day]}: {message}: {'; '.join(wrong)}"
         self.held = {
             key: distinct(stake._replace(value=value) for stake in fits[key])

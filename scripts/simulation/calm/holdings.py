@@ -9,8 +9,8 @@ from collections.abc import Iterable
 from math import isnan, nan
 from typing import NamedTuple
 
-from .calm_books import Event
-from .calm_rules import Rules
+from scripts.simulation.calm.books import Event
+from scripts.simulation.calm.rules import Rules
 
 ANY = nan
 
@@ -33,7 +33,9 @@ UNKNOWN = Stake(ANY, ANY)
 
 
 def distinct(stakes: Iterable[Stake]) -> list[Stake]:
-    return list({f"{s.value:.11e} {s.lag:.11e} {s.due}": s for s in stakes}.values())
+    return list(
+        {f"{stake.value:.11e} {stake.lag:.11e} {stake.due}": stake for stake in stakes}.values()
+    )
 
 
 class Holder:
@@ -64,8 +66,10 @@ class Holder:
         self._pass_through_outsiders(before, basket, events)
         if new_month and self.rules.threshold:
             for key, stakes in basket.items():
-                was_due = not self.pending and all(s.due for s in before.get(key, [ABSENT]))
-                basket[key] = [after for s in stakes for after in self._new_month(s, was_due)]
+                was_due = not self.pending and all(stake.due for stake in before.get(key, [ABSENT]))
+                basket[key] = [
+                    after for stake in stakes for after in self._new_month(stake, was_due)
+                ]
         return basket
 
     def _subject(self, event: Event, stake: Stake) -> list[Stake]:
@@ -80,18 +84,20 @@ class Holder:
                 reinvested = self.pending and self.rules.method != "cap-factors"
                 return [stake.scaled(1 - event.part), *([stake] if reinvested else [])]
             case "count":
-                return self._recounted(stake._replace(lag=stake.lag * event.count), event.at_once)
+                return self._recounted(
+                    stake._replace(lag=stake.lag * event.count_factor), event.at_once
+                )
         if self.fixed_weights:
             return [stake]
-        held = stake.scaled(event.price * event.holding)
+        held = stake.scaled(event.price_factor * event.holding_factor)
         if self.pending and self.rules.method == "shares":
-            untendered = [stake.scaled(event.price)] if event.kind != "terms" else []
-            return [stake, held, *untendered]
+            repriced = [stake.scaled(event.price_factor)] if event.kind != "terms" else []
+            return [stake, held, *repriced]
         if self.rules.formula == "shares":
             return [stake]
         if event.kind == "terms" or (event.kind == "buyback" and not self.rules.threshold):
             return [held]
-        untendered = stake.scaled(event.price)._replace(lag=stake.lag * event.count)
+        untendered = stake.scaled(event.price_factor)._replace(lag=stake.lag * event.count_factor)
         if self.rules.threshold:
             return self._recounted(untendered, False) + ([held] if self.pending else [])
         return [untendered, held, *self._recounted(untendered, False)]
@@ -136,18 +142,18 @@ class Holder:
         if target.value == 0 or self.freezes:
             if event.new_float and self.rules.follows_counts:
                 return [UNKNOWN]
-            behind = own._replace(lag=own.lag * event.count)
+            behind = own._replace(lag=own.lag * event.count_factor)
             # The rules do not say when shares that were paid to outsiders come in.
             stakes = [behind, *self._recounted(behind, False), *self._recounted(behind, True)]
             if target.value != 0:  # The frozen member may stand for them until the next review.
                 stakes.append(own)
             if self.rules.follows_counts:  # They may come in while an earlier change still waits.
-                growth = 1 + (event.count - 1) * own.lag
+                growth = 1 + (event.count_factor - 1) * own.lag
                 stakes.append(Stake(own.value * growth, behind.lag / growth, own.due))
             return stakes
         # The index takes in the new shares, for all of the target's or for those that it knew.
-        issued = event.count - 1
-        lags = [event.count / (1 / own.lag + issued / lag) for lag in (1, target.lag)]
+        issued = event.count_factor - 1
+        lags = [event.count_factor / (1 / own.lag + issued / lag) for lag in (1, target.lag)]
         return [Stake(own.value + paid, lag, own.due) for lag in lags]
 
     def _pass_through_outsiders(self, before: Basket, basket: Basket, events: list[Event]) -> None:

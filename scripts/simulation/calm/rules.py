@@ -9,7 +9,7 @@ INDEX = "CALM"
 BASE_LEVEL = 1000
 LEVEL_PLACES = 8
 _BASE_DATE = date(2024, 3, 11)
-DAYS = [day for n in range(54) if (day := _BASE_DATE + timedelta(n)).weekday() < 5]
+DAYS = [day for offset in range(54) if (day := _BASE_DATE + timedelta(offset)).weekday() < 5]
 
 # Each formula with each way in which it can get its members.
 _DESIGNS = [

@@ -14,9 +14,11 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from scripts.simulation import facts, invariants, remedies
-from scripts.simulation.desk import Desk
-from scripts.simulation.market import DAY
+from scripts.simulation import facts
+from scripts.simulation.checks import invariants
+from scripts.simulation.desk import remedies
+from scripts.simulation.desk.desk import Desk
+from scripts.simulation.invented.market import DAY
 from scripts.simulation.terminal import Failure, Query, Terminal
 
 _INVARIANT = "right from the start"
@@ -39,7 +41,7 @@ def correct_everything(desk: Desk) -> None:
     for index in desk.world.books:
         if (open_days := _open_days(desk, index)) and through.get(index, date.min) < open_days[-1]:
             message = f"{index} is published only through {through.get(index)}"
-            raise Failure("way out", message, desk.terminal.spelled(Query("indices")))
+            raise Failure("way out", message, desk.terminal.as_command(Query("indices")))
 
 
 def restate_everything(desk: Desk) -> None:
@@ -57,19 +59,19 @@ def levels_are_those_of_a_right_ledger(desk: Desk) -> None:
     our_reviews, right_reviews = _reviews(ours, desk), _reviews(right, desk)
     for index in desk.world.books:
         query = Query("reviews", index)
-        held, due = ({row["review"] for row in one.rows(query)} for one in (ours, right))
+        held, due = ({row["review"] for row in terminal.rows(query)} for terminal in (ours, right))
         if due - held:
             message = f"{index} lacks the {min(due - held)}"
-            raise Failure(_INVARIANT, message, ours.spelled(query), right.spelled(query))
+            raise Failure(_INVARIANT, message, ours.as_command(query), right.as_command(query))
         differing = min(our_reviews[index] ^ right_reviews[index], default=None)
         if differing and desk.world.back_tested:
             query = Query("reviews", index, on=differing.selection_day)
             message = f"the review of {index} on {differing.selection_day} differs"
-            raise Failure(_INVARIANT, message, ours.spelled(query), right.spelled(query))
+            raise Failure(_INVARIANT, message, ours.as_command(query), right.as_command(query))
         query = Query("levels", index, end=differing.weighting_day - DAY if differing else None)
         found, expected = invariants.levels(ours, query), invariants.levels(right, query)
         invariants.expect_same(
-            _INVARIANT, found, expected, ours.spelled(query), right.spelled(query)
+            _INVARIANT, found, expected, ours.as_command(query), right.as_command(query)
         )
         desk.count(f"check: right ledger, {'up to a review' if differing else 'every level'}")
 
@@ -79,7 +81,7 @@ def _open_days(desk: Desk, index: str) -> list[date]:
 
 
 def _right_ledger(desk: Desk) -> Terminal:
-    world, right = desk.world, Terminal(desk.terminal.session, "right", "init")
+    world, right = desk.world, Terminal(desk.terminal.workspace, "right", "init")
     deliveries = facts.by_topic(
         fact for fact in world.truth.values() if world.due(fact) <= world.last
     )
@@ -101,7 +103,7 @@ def _right_ledger(desk: Desk) -> Terminal:
 
 def _reviews(terminal: Terminal, desk: Desk) -> dict[str, set[_Review]]:
     """`reviews` says which ones count, and the export has their digits."""
-    lines = (terminal.session.folder / terminal.export()).read_text(encoding="utf-8").splitlines()
+    lines = (terminal.workspace.folder / terminal.export()).read_text(encoding="utf-8").splitlines()
     events = (json.loads(line) for line in lines if '"review.completed"' in line)
     recorded = {str(event["leaf"]["position"]): event["body"]["review"] for event in events}
     return {

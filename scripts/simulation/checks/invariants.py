@@ -16,8 +16,9 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from scripts.simulation import facts, plain
-from scripts.simulation.desk import Desk, Level, Levels
+from scripts.simulation import facts
+from scripts.simulation.desk.desk import Desk, Level, Levels
+from scripts.simulation.invented import plain
 from scripts.simulation.terminal import Failure, Query, Terminal
 
 
@@ -40,8 +41,8 @@ def expect_same(
 
 
 def expect_same_answer(invariant: str, query: Query, ours: Terminal, theirs: Terminal) -> None:
-    one, other = (dict(enumerate(terminal.read(query))) for terminal in (ours, theirs))
-    expect_same(invariant, one, other, ours.spelled(query), theirs.spelled(query))
+    found, expected = (dict(enumerate(terminal.read(query))) for terminal in (ours, theirs))
+    expect_same(invariant, found, expected, ours.as_command(query), theirs.as_command(query))
 
 
 def judge_passes(desk: Desk) -> None:
@@ -59,13 +60,13 @@ def pack_passes(desk: Desk) -> None:
         return
     start, end = sorted(random.choices(days, k=2))
     span = random.choice([[], ["--from", start], ["--from", start, "--to", end]])
-    file = desk.terminal.session.name("pack.zip")
+    file = desk.terminal.workspace.name("pack.zip")
     made = desk.terminal.must("audit", index, "--out", file, *span, invariant="pack")
     checked = desk.terminal.run("verify-pack", file)
     if not checked.ok:
         raise Failure("pack", checked.said, made.command, checked.command)
     if not span:
-        with zipfile.ZipFile(desk.terminal.session.folder / file) as pack:
+        with zipfile.ZipFile(desk.terminal.workspace.folder / file) as pack:
             report = pack.read("report.html").decode()
         for line in desk.mistyped.get(index, []):
             if line not in report:
@@ -76,7 +77,7 @@ def pack_passes(desk: Desk) -> None:
 def earlier_answers_hold(desk: Desk) -> None:
     for query, then in desk.answers:
         now = dict(enumerate(desk.terminal.read(query)))
-        expect_same("earlier answers", dict(enumerate(then)), now, desk.terminal.spelled(query))
+        expect_same("earlier answers", dict(enumerate(then)), now, desk.terminal.as_command(query))
         desk.count("check: earlier answer")
 
 
@@ -87,7 +88,7 @@ def published_levels_stay(desk: Desk, restated: bool) -> None:
         query = Query("levels", index, reading="first-published")
         first, before = levels(terminal, query), desk.first_published.get(index, {})
         kept = {key: first.get(key) for key in before}
-        expect_same("published levels", before, kept, terminal.spelled(query))
+        expect_same("published levels", before, kept, terminal.as_command(query))
         query = Query("levels", index)
         official, earlier = levels(terminal, query), desk.official.get(index, {})
         if not restated:
@@ -95,7 +96,7 @@ def published_levels_stay(desk: Desk, restated: bool) -> None:
             # No policy keeps a level on a day that turns out to have none.
             expected = {key: went_out[key].level for key in went_out.keys() & official.keys()}
             found = {key: official[key].level for key in expected}
-            expect_same("published levels", expected, found, terminal.spelled(query))
+            expect_same("published levels", expected, found, terminal.as_command(query))
         desk.first_published[index], desk.official[index] = first, official
 
 
@@ -105,10 +106,10 @@ def levels_recalculate(desk: Desk) -> None:
     for index, official in desk.official.items():
         if not official:
             continue
-        through = date.fromisoformat(max(official)[0])
+        through = date.fromisoformat(max(day for day, _ in official))
         query = Query("levels", index, end=through, reading="recalculated")
         whole = levels(terminal, query)
-        shown_by = terminal.spelled(Query("levels", index)), terminal.spelled(query)
+        shown_by = terminal.as_command(Query("levels", index)), terminal.as_command(query)
         if desk.world.leaves_gaps and official != whole:
             figures = {key: found.level for key, found in whole.items()}
             expect_same("recalculation", _without_gaps(desk, index), figures, *shown_by)
@@ -118,7 +119,9 @@ def levels_recalculate(desk: Desk) -> None:
             _cache_agrees(desk, query, whole)
         if index == plain.INDEX:
             exact = {key: Fraction(found.level) for key, found in whole.items()}
-            expect_same("plain index", plain_levels(desk, through), exact, shown_by[1])
+            expect_same(
+                "plain index", plain_levels(desk, through), exact, terminal.as_command(query)
+            )
             desk.count("check: plain index")
         desk.count("check: recalculation")
 
@@ -134,16 +137,16 @@ def _without_gaps(desk: Desk, index: str) -> dict[tuple[str, str], Decimal]:
 
 
 def _cache_agrees(desk: Desk, from_base: Query, whole: Levels) -> None:
-    """A run that starts late resumes from a cached state."""
+    """A run that starts late resumes from a snapshot in the cache."""
     start, _ = desk.random.choice(list(whole)[len(whole) // 2 :])
     resumed = Query("levels", *from_base.arguments, **from_base.options, start=start)
-    tail = {key: found for key, found in whole.items() if key[0] >= start}
-    shown_by = map(desk.terminal.spelled, (from_base, resumed))
+    tail = {(day, variant): level for (day, variant), level in whole.items() if day >= start}
+    shown_by = map(desk.terminal.as_command, (from_base, resumed))
     expect_same("cache", tail, levels(desk.terminal, resumed), *shown_by)
     desk.count("check: cache")
 
 
 def plain_levels(desk: Desk, through: date, *more: facts.Fact) -> dict[tuple[str, str], Fraction]:
     recorded = [facts.on_record(desk.terminal, topic).values() for topic in plain.TOPICS]
-    known = [fact for some in (*recorded, more) for fact in some]
+    known = [fact for group in (*recorded, more) for fact in group]
     return plain.levels(known, desk.world.start, through)

@@ -12,12 +12,13 @@ from decimal import Decimal
 from random import Random
 from typing import NamedTuple
 
-from scripts.simulation import facts, rulebooks
-from scripts.simulation.decisions import Decision
+from scripts.simulation import facts
 from scripts.simulation.facts import Fact, Key, Topic
-from scripts.simulation.rulebooks import Book
+from scripts.simulation.invented import rulebooks
+from scripts.simulation.invented.decisions import Decision
+from scripts.simulation.invented.rulebooks import Book
+from scripts.simulation.invented.world import World
 from scripts.simulation.terminal import Failure, Query, Result, Row, Terminal
-from scripts.simulation.world import World
 
 
 class Level(NamedTuple):
@@ -35,7 +36,7 @@ OPTIONAL = ("undo", "with", "redo-reviews", "withdrawal-by-key", "future-close",
 
 @dataclass
 class Proposed:
-    """What a correction of facts asks for, and what stood under those keys then."""
+    """What a correction of facts asks for, and what was on record under those keys then."""
 
     facts: Sequence[Fact]
     replaced: dict[Key, Fact | None]
@@ -51,7 +52,7 @@ class Desk:
     without: Collection[str]
     today: date
     """All facts up to this day have been sent, though some went astray."""
-    open: dict[int, Proposed | None] = field(default_factory=dict)
+    open_proposals: dict[int, Proposed | None] = field(default_factory=dict)
     decisions: dict[int, Decision] = field(default_factory=dict)
     in_force: list[int] = field(default_factory=list)
     """Decisions that are approved and not revoked, in the order of approval."""
@@ -81,7 +82,9 @@ class Desk:
     def last_day(self, index: str) -> date:
         decided = (self.decisions[number] for number in self.in_force)
         ends = [
-            one.effective for one in decided if (one.of_index, one.kind) == (index, "terminate")
+            decision.effective
+            for decision in decided
+            if (decision.of_index, decision.kind) == (index, "terminate")
         ]
         return min([self.world.last, *ends])
 
@@ -93,7 +96,7 @@ class Desk:
             *(
                 fact
                 for key, fact in truth.items()
-                if key[0] == topic and recorded.get(key) != fact
+                if key.topic == topic and recorded.get(key) != fact
                 if key in recorded or self.world.due(fact) <= self.today
             ),
         ]
@@ -107,7 +110,7 @@ class Desk:
         ]
 
     def book_file(self, book: Book) -> str:
-        return self.terminal.session.file(f"{book['id']}.toml", rulebooks.text(book))
+        return self.terminal.workspace.file(f"{book['id']}.toml", rulebooks.text(book))
 
     def deliver(self, delivery: Sequence[Fact]) -> Result:
         """Import facts of one topic."""
@@ -118,14 +121,16 @@ class Desk:
             self.history_touched = True
         if result.proposal:
             self.count("import held")
-            self.open[result.proposal] = self._proposed(delivery) if len(delivery) == 1 else None
+            self.open_proposals[result.proposal] = (
+                self._proposed(delivery) if len(delivery) == 1 else None
+            )
         return result
 
     def correct(self, right: Sequence[Fact], including: int | None = None) -> Result:
         result = self.propose(["correct", *self._file(right), "--reason", "Wrong"], including)
         if result.proposal:
             self.count(f"correct {right[0].topic.kind}")
-            self.open[result.proposal] = None if including else self._proposed(right)
+            self.open_proposals[result.proposal] = None if including else self._proposed(right)
         return result
 
     def correct_book(self, book: Book, including: int | None = None) -> Result:
@@ -148,7 +153,7 @@ class Desk:
     def propose(self, words: Sequence[object], including: int | None = None) -> Result:
         result = self.terminal.run(*words, *(["--with", including] if including else []))
         if result.proposal:
-            self.open.setdefault(result.proposal, None)
+            self.open_proposals.setdefault(result.proposal, None)
             if including:
                 self.count("proposal with another")
         else:
@@ -163,7 +168,7 @@ class Desk:
             self.world.back_tested or self.random.random() < 0.5
         ):
             words.append("--redo-reviews")
-        proposed = self.open.get(number)
+        proposed = self.open_proposals.get(number)
         overtaken = proposed is not None and self._overtaken(proposed)
         result = self.terminal.run(*words, by="oversight")
         self.count(
@@ -178,13 +183,13 @@ class Desk:
             self.history_touched = True
             if proposed:
                 self.expect_on_record(proposed.facts, "approval")
-            self._note_settled(number, "approved")
+            self._note_resolved(number, "approved")
         return result
 
     def reject(self, number: int) -> None:
         self.terminal.must("reject", number, "--reason", f"Turned down as number {number}")
         self.count("reject")
-        self._note_settled(number, "rejected")
+        self._note_resolved(number, "rejected")
 
     def carry_through(self, proposal: Result) -> Result:
         """Approve a proposal, or reject it if that is refused."""
@@ -202,7 +207,7 @@ class Desk:
             if recorded.get(fact.key) != (None if fact.withdrawn else fact):
                 query = Query("show", topic.kind, index=topic.of_index)
                 message = f"expected {fact}, but the record has {recorded.get(fact.key)}"
-                raise Failure(invariant, message, self.terminal.spelled(query))
+                raise Failure(invariant, message, self.terminal.as_command(query))
 
     def _file(self, rows: Sequence[Fact]) -> list[str]:
         by_key = "withdrawal-by-key" not in self.without and self.random.random() < 0.5
@@ -222,18 +227,20 @@ class Desk:
                 return True
         return False
 
-    def _note_settled(self, settled: int, status: str) -> None:
-        statuses = {settled: status}
-        if len(self.open) > 1:
+    def _note_resolved(self, resolved: int, status: str) -> None:
+        statuses = {resolved: status}
+        if len(self.open_proposals) > 1:
             # It may have taken others with it.
             for query in (Query("corrections"), Query("decisions")):
                 statuses |= {int(row["id"]): row["status"] for row in self.terminal.rows(query)}
-        for number in sorted(self.open):
+        for number in sorted(self.open_proposals):
             if statuses[number] == "proposed":
                 continue
-            del self.open[number]
+            del self.open_proposals[number]
             if statuses[number] == "approved" and (decision := self.decisions.get(number)):
                 self.count(f"decide {decision.kind}")
                 if decision.kind != "revoke":
                     self.in_force.append(number)
-                self.in_force[:] = [n for n in self.in_force if n != decision.terms.get("decision")]
+                self.in_force[:] = [
+                    kept for kept in self.in_force if kept != decision.terms.get("decision")
+                ]

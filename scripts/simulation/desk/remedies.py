@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import date
 from functools import partial
 
-from scripts.simulation.desk import Desk
+from scripts.simulation.desk.desk import Desk
 from scripts.simulation.facts import Topic
 from scripts.simulation.terminal import Failure, Result
 
@@ -18,8 +18,8 @@ def put_right(desk: Desk) -> None:
     A fix may be refused until another is in, or need another in the same proposal. A decision that
     rests on a wrong fact may be in the way, and is then revoked.
     """
-    while desk.open:
-        desk.reject(max(desk.open))
+    while desk.open_proposals:
+        desk.reject(max(desk.open_proposals))
     together = "with" not in desk.without
     if together and desk.random.random() < 0.3 and _all_together(desk, _fixes(desk)).ok:
         return
@@ -71,8 +71,8 @@ def _all_together(desk: Desk, fixes: list[Fix]) -> Result:
             break
     if result.proposal:
         result = desk.approve(result.proposal)
-    while desk.open:
-        desk.reject(max(desk.open))
+    while desk.open_proposals:
+        desk.reject(max(desk.open_proposals))
     return result
 
 

@@ -4,10 +4,10 @@ from datetime import date
 from random import Random
 from typing import NamedTuple
 
-from scripts.simulation import rulebooks
-from scripts.simulation.market import DAY
+from scripts.simulation.invented import rulebooks
+from scripts.simulation.invented.market import DAY
+from scripts.simulation.invented.world import World
 from scripts.simulation.terminal import Query, Terminal
-from scripts.simulation.world import World
 
 
 class Decision(NamedTuple):
@@ -27,7 +27,7 @@ class Decision(NamedTuple):
 
 def invented(random: Random, world: World, terminal: Terminal, index: str, day: date) -> Decision:
     """Most concern a member of that day."""
-    book, trading = world.books[index], [one.security for one in world.market.trading(day)]
+    book, trading = world.books[index], [company.security for company in world.market.trading(day)]
     held = {row.get("security") for row in terminal.read(Query("composition", index, on=day - DAY))}
     member = random.choice([name for name in trading if name in held] or trading)
     outsider = random.choice([name for name in trading if name not in held] or trading)
@@ -66,5 +66,5 @@ def invented(random: Random, world: World, terminal: Terminal, index: str, day: 
         choices.append(("terminate", {}))
     kind, terms = random.choice(choices)
     if kind == "amend":
-        terms = {"rulebook": terminal.session.file("amended.toml", rulebooks.text(amended))}
+        terms = {"rulebook": terminal.workspace.file("amended.toml", rulebooks.text(amended))}
     return Decision(index, kind, day, terms)

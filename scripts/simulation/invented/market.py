@@ -127,7 +127,11 @@ class Market:
         self._add(Company(security, venue, price, shares, reference, self.first))
 
     def trading(self, day: date) -> Sequence[Company]:
-        return [one for one in self.companies.values() if one.first_day <= day <= one.last_day]
+        return [
+            company
+            for company in self.companies.values()
+            if company.first_day <= day <= company.last_day
+        ]
 
     def run(self, quiet_until: date, sources: Sequence[str], priced_spin_offs: bool) -> None:
         random, absence = self.random, self.random.choice([0.02, 0.1, 0.4])
@@ -183,7 +187,7 @@ class Market:
 
     def _act(self, day: date, priced_spin_offs: bool) -> None:
         random, kind = self.random, self.random.choice(ACTIONS)
-        seasoned = [one for one in self.trading(day) if one.first_day < day - 7 * DAY]
+        seasoned = [company for company in self.trading(day) if company.first_day < day - 7 * DAY]
         company, acquirer = random.sample(seasoned, 2)
         if kind in ENDINGS and self._endings == _MOST_ENDINGS:
             return

@@ -3,10 +3,10 @@
 from datetime import date
 from random import Random
 
-from scripts.simulation import plain
 from scripts.simulation.facts import Fact, Topic, fact
-from scripts.simulation.market import ACTIONS, DAY, HOME, VENUES, action_terms
-from scripts.simulation.world import World
+from scripts.simulation.invented import plain
+from scripts.simulation.invented.market import ACTIONS, DAY, HOME, VENUES, action_terms
+from scripts.simulation.invented.world import World
 
 
 def garbled(random: Random, world: World, true: Fact) -> Fact:
@@ -63,4 +63,4 @@ def baseless(random: Random, world: World, day: date) -> Fact:
     if plain.INDEX in world.books:
         close = fact("prices", date=day, security="P2", close=90, volume=1000)
         choices += [plain.action(random, name, day), close] * 2
-    return random.choice([one for one in choices if one.topic.kind in world.unreliable])
+    return random.choice([choice for choice in choices if choice.topic.kind in world.unreliable])

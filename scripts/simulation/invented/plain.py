@@ -1,6 +1,6 @@
-"""An index of three shares, and a calculator for it in fractions that shares no code with ours.
+"""An index of three stocks, and a calculator for it in fractions that shares no code with ours.
 
-The other indices are only held against themselves. This one says what the digits must be. Its
+The other indices are only compared with themselves. This one says what the digits must be. Its
 members have dividends and splits alone, and no other index holds them.
 """
 
@@ -11,8 +11,8 @@ from math import floor
 from random import Random
 
 from scripts.simulation.facts import Fact, Topic, fact, fact_of
-from scripts.simulation.market import HOME, weekdays
-from scripts.simulation.rulebooks import Book
+from scripts.simulation.invented.market import HOME, weekdays
+from scripts.simulation.invented.rulebooks import Book
 
 INDEX = "PLAIN"
 CURRENCIES = {"P1": "USD", "P2": "CHF", "P3": "USD"}

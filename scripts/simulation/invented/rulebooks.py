@@ -9,7 +9,7 @@ from importlib.resources import files
 from random import Random
 from typing import Any
 
-from scripts.simulation.market import DAY, HOME
+from scripts.simulation.invented.market import DAY, HOME
 
 Book = dict[str, Any]
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from random import Random
 from typing import Any
 
-from scripts.simulation import plain, rulebooks
 from scripts.simulation.facts import KINDS, Fact, Key, Topic, fact_of
-from scripts.simulation.market import DAY, HOME, VENUES, Market, weekdays
-from scripts.simulation.rulebooks import Book
+from scripts.simulation.invented import plain, rulebooks
+from scripts.simulation.invented.market import DAY, HOME, VENUES, Market, weekdays
+from scripts.simulation.invented.rulebooks import Book
 
 _SHIPPED = tomllib.loads(Path(__file__).with_name("shipped.toml").read_text())["groups"]
 _NOT_YET_LIVE = date(2099, 1, 1)
@@ -69,7 +69,11 @@ class World:
     def composition(self, random: Random, index: str, day: date) -> Fact:
         if index == plain.INDEX:
             return plain.composition(random, day)
-        founders = [one for one in self.market.trading(day) if one.first_day == self.market.first]
+        founders = [
+            company
+            for company in self.market.trading(day)
+            if company.first_day == self.market.first
+        ]
         members = random.sample(founders, min(4, len(founders)))
         sizes: list[dict[str, object]] = [{}] * len(members)
         if self.books[index]["formula"] != "price-weighted":
