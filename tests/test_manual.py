@@ -62,15 +62,18 @@ def test_a_page_that_uses_a_term_of_the_trade_links_to_the_glossary(term, entry)
             assert f"glossary.md#{entry})" in text, path
 
 
-def test_the_tests_and_scripts_that_stand_for_the_promises_exist():
-    promises = page("testing.md")
+def test_the_tests_that_stand_for_the_promises_exist():
     sources = " ".join(path.read_text("utf-8") for path in ROOT.glob("tests/**/test_*.py"))
-    tests = set(re.findall(r"`(test_\w+)`", promises))
-    paths = re.findall(r"\b(?:tests|scripts)/[\w/.-]+", promises)
-    assert tests
-    assert paths
-    assert tests - set(re.findall(r"def (test_\w+)", sources)) == set()
-    assert [path for path in paths if not (ROOT / path).exists()] == []
+    named = set(re.findall(r"`(test_\w+)`", page("testing.md")))
+    assert named
+    assert named - set(re.findall(r"def (test_\w+)", sources)) == set()
+
+
+def test_the_files_and_folders_that_the_manual_names_exist():
+    manual = " ".join(path.read_text("utf-8") for path in PAGES)
+    named = re.findall(r"[` ]((?:ledger|projections|scripts|tests)/[\w/.-]*\w)", manual)
+    assert "scripts/crash-test" in named
+    assert [path for path in named if not (ROOT / path).exists()] == []
 
 
 def test_the_readme_leads_to_every_page():
