@@ -3,12 +3,14 @@
 import threading
 import time
 import weakref
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Executable
+from sqlalchemy import ClauseElement, Connection, Dialect, Executable
 from sqlalchemy.exc import DBAPIError, SQLAlchemyError
+from sqlalchemy.sql.compiler import SQLCompiler
 
 from ledger.errors import BadInput, StoreError
 from ledger.logs import warning
@@ -35,6 +37,21 @@ _CAUSES = {
 FAULTS = (SQLAlchemyError, UnicodeDecodeError)
 
 Row = Sequence[Any]
+
+
+class _Compiled(NamedTuple):
+    sql: str
+    defaults: Mapping[str, Any]
+    order: Sequence[str] | None
+    """The names of the parameters, where the driver takes them by position."""
+
+
+@lru_cache(maxsize=1024)
+def _compiled(statement: ClauseElement, dialect: Callable[[], Dialect]) -> _Compiled:
+    """Once in a process. SQLAlchemy's own cache begins anew with each ledger that is opened."""
+    compiled = statement.compile(dialect=dialect())
+    assert isinstance(compiled, SQLCompiler)
+    return _Compiled(str(compiled), compiled.params, compiled.positiontup)
 
 
 class Database:
@@ -93,7 +110,13 @@ class Database:
 
     def _fetch(self, statement: Executable, values: Mapping[str, Any] | None) -> Sequence[Row]:
         with self.engine.connect() as connection:
-            return connection.execute(statement, values).all()
+            if values is None or not isinstance(statement, ClauseElement):
+                return connection.execute(statement).all()
+            dialect: Callable[[], Dialect] = type(self.engine.dialect)
+            compiled = _compiled(statement, dialect)
+            named = {**compiled.defaults, **values}
+            given = tuple(map(named.__getitem__, compiled.order)) if compiled.order else named
+            return connection.exec_driver_sql(compiled.sql, given).all()
 
     @contextmanager
     def _locked(self) -> Iterator[Connection]:
