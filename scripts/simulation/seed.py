@@ -22,8 +22,8 @@ from scripts.simulation.steps import daily
 from scripts.simulation.steps.weights import WEIGHTS, Step
 from scripts.simulation.terminal import Failure, Terminal, Workspace
 
-_DELIVERIES = 3
-_STEPS_BETWEEN = 3
+_MOST_DELIVERIES = 3
+_MOST_STEPS = 3
 _MEMORY = Path("/dev/shm")
 
 
@@ -105,9 +105,12 @@ def _run(seed: Seed, workspace: Workspace, used: Counter[str]) -> None:
 
 def _plan(random: Random, world: World) -> Iterator[Step]:
     """The days go by in a few strides, with random steps after each."""
-    for day in [*sorted(random.sample(world.days[7:-1], _DELIVERIES - 1)), world.last]:
+    deliveries = random.choice([2, 2, _MOST_DELIVERIES])
+    for day in [*sorted(random.sample(world.days[7:-1], deliveries - 1)), world.last]:
         yield partial(daily.next_days, day=day)
-        yield from random.choices(list(WEIGHTS), list(WEIGHTS.values()), k=_STEPS_BETWEEN)
+        yield from random.choices(
+            list(WEIGHTS), list(WEIGHTS.values()), k=random.randint(2, _MOST_STEPS)
+        )
 
 
 def _take(desk: Desk, step: Step) -> None:
@@ -122,7 +125,7 @@ def _take(desk: Desk, step: Step) -> None:
 
 def _shrunk(seed: Seed, invariant: str) -> Seed:
     """Leave out every step without which the same invariant still breaks."""
-    for number in reversed(range(_DELIVERIES * (1 + _STEPS_BETWEEN))):
+    for number in reversed(range(_MOST_DELIVERIES * (1 + _MOST_STEPS))):
         shorter = replace(seed, skipped=seed.skipped | {number})
         with scratch() as folder:
             failure, _ = _attempt(shorter, Path(folder), Counter())
