@@ -1,4 +1,13 @@
-"""The read side of indexledger: any reading, as known at any position, as a DataFrame."""
+"""The read side of indexledger: queries over the log, as known at any position.
+
+    with Ledger("book.ledger") as ledger:
+        projections.levels(ledger, "AB")  # as known now
+        projections.levels(ledger, "AB", known_at=12)  # as known at position 12
+
+Inside the package, a query is a function that takes a `View` and returns a `Table`. The command
+line prints that table, the console shows it, and `frames` turns it into the DataFrame that the
+functions below return. Nothing here appends to the log.
+"""
 
 from projections.frames import (
     audit,

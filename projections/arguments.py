@@ -1,4 +1,4 @@
-"""What several readings check and work out from their arguments."""
+"""Several queries check their arguments, and work out their defaults, in the same way."""
 
 from datetime import date
 
@@ -14,8 +14,8 @@ BASIS_POINT_PLACES = 2
 
 
 def variants(book: RuleBook, variant: str | None) -> tuple[Variant, ...]:
-    """The one that is named, or all."""
-    chosen = tuple(each for each in book.variants if variant is None or each == variant.upper())
+    """The variant that is named, or all of the rule book's."""
+    chosen = tuple(name for name in book.variants if variant is None or name == variant.upper())
     if not chosen:
         raise NotFound(f"{book.id} has no variant '{variant}'; it has {', '.join(book.variants)}")
     return chosen
@@ -35,7 +35,7 @@ def horizon(replay: Replay, index: str) -> date:
 
 
 def at_close(replay: Replay, index: str, day: date) -> Calculator:
-    """The calculator at the last close on or before a day. Call it inside `numbers.exact`."""
+    """The calculator at the last close on or before a day. Call it inside `arithmetic.exact`."""
     rules, last = replay.rules(index), horizon(replay, index)
     if day < rules.first.base_date:
         raise NotFound(f"{index} starts on {rules.first.base_date}, after {day}")

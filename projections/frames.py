@@ -1,4 +1,4 @@
-"""The readings as DataFrames of Decimal figures, with their position in `attrs["position"]`.
+"""The queries as DataFrames of Decimal figures, with their position in `attrs["position"]`.
 
 `known_at` is a position, or a time, and dates may be ISO text.
 """
@@ -150,7 +150,7 @@ def review(
     kind: str | None = None,
     known_at: KnownAt | None = None,
 ) -> "DataFrame":
-    """Every candidate of a trial review."""
+    """Every candidate of a pro forma review."""
     return reviewing.review(ledger.at(known_at), index, as_day(on), kind).frame()
 
 
@@ -218,8 +218,8 @@ def explain(
     """One level's `summary`, `members`, `events` and `inputs`."""
     from projections.tracing import explanation
 
-    found = explanation.explain(ledger.at(known_at), index, as_day(on), variant)
-    return {name: table.frame() for name, table in vars(found).items()}
+    explained = explanation.explain(ledger.at(known_at), index, as_day(on), variant)
+    return {name: table.frame() for name, table in vars(explained).items()}
 
 
 def history(

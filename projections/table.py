@@ -1,9 +1,9 @@
-"""A reading: rows of exact values, and the position that they were read at."""
+"""The result of a query: rows of exact values, and the position that they were read at."""
 
 import csv
 import json
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from decimal import Decimal
 from typing import TYPE_CHECKING, TextIO
@@ -28,6 +28,15 @@ class Table:
 
     def records(self) -> list[dict[str, Cell]]:
         return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
+
+    def cells(self, column: str) -> list[Cell]:
+        number = self.columns.index(column)
+        return [row[number] for row in self.rows]
+
+    def where(self, column: str, wanted: Callable[[Cell], bool]) -> "Table":
+        """The rows whose cell in this column is wanted."""
+        number = self.columns.index(column)
+        return replace(self, rows=[row for row in self.rows if wanted(row[number])])
 
     def only(self, columns: Sequence[str]) -> "Table":
         kept = [self.columns.index(name) for name in columns]

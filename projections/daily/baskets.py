@@ -37,12 +37,12 @@ def closing(calculator: Calculator) -> Iterator[Row]:
 
 
 def opening(calculator: Calculator, day: date) -> Iterator[Row]:
-    """From a calculator at the open. A dividend lowers a price as far as the variant counts it."""
-    state, work = calculator.state, calculator.opening
+    """The members at the open. A dividend lowers a price as far as the variant counts it."""
+    state, start_of_day = calculator.state, calculator.opening
     for variant in calculator.rules.on(day).variants:
         adjusted = {
             security: Quote(position.prices[variant], position.currency, state.day, "adjusted")
-            for adjustment in (work.divisor_adjustments if work else ())
+            for adjustment in (start_of_day.divisor_adjustments if start_of_day else ())
             if variant in adjustment.variants
             for security, position in adjustment.positions.items()
             if security not in state.frozen and position.holding
@@ -52,25 +52,27 @@ def opening(calculator: Calculator, day: date) -> Iterator[Row]:
 
 def pro_forma(calculator: Calculator, review: Review, plan: RebalancePlan) -> Iterator[Row]:
     """The index as it would be if the whole review came in at this close, with its leavers."""
-    day, trial = calculator.state.day, calculator.fork()
-    trial.end_day()
-    held = set(trial.state.members)
-    Rebalancing(replace(plan, days=(day,)), trial.state, trial.pricing).apply(trial.values)
+    day, rebalanced = calculator.state.day, calculator.fork()
+    rebalanced.end_day()
+    held = set(rebalanced.state.members)
+    Rebalancing(replace(plan, days=(day,)), rebalanced.state, rebalanced.pricing).apply(
+        rebalanced.values
+    )
     about: Row = {
         "review": review.dates.label,
         "announcement_day": review.dates.announcement_day,
         "adjustment_day": plan.days[0],
         "last_adjustment_day": plan.days[-1],
     }
-    targets = {each.security: each.weight for each in review.selected}
-    for variant in trial.rules.on(day).variants:
-        for row in _members(trial, variant, day, {}):
+    targets = {candidate.security: candidate.weight for candidate in review.selected}
+    for variant in rebalanced.rules.on(day).variants:
+        for row in _members(rebalanced, variant, day, {}):
             target = targets.get(str(row["security"]))
             row["target_weight"] = target and rounded(target, WEIGHT_PLACES)
             yield row | about | {"change": "stays" if row["security"] in held else "joins"}
-        for security in sorted(held - trial.state.members.keys()):
+        for security in sorted(held - rebalanced.state.members.keys()):
             gone: Row = {"shares": ZERO, "weight": ZERO, "change": "leaves"}
-            yield _listing(trial, variant, security, day) | gone | about
+            yield _listing(rebalanced, variant, security, day) | gone | about
 
 
 def _members(

@@ -21,14 +21,14 @@ class Written(NamedTuple):
 
 
 def write_daily(view: View, indices: Sequence[str], day: date, folder: Path) -> Written:
-    """An index that rests on the day is left out, unless all do."""
+    """An index that is not calculated on the day is left out. If none is, that is an error."""
     files: dict[Path, bytes] = {}
     notes: list[str] = []
     for index in dict.fromkeys(indices):
         try:
             tables = daily_tables(view, index, day)
-        except NoCalculationDay as rest:
-            notes.append(str(rest))
+        except NoCalculationDay as closed:
+            notes.append(str(closed))
             continue
         for name, table in tables.items():
             table.write_csv(text := io.StringIO())

@@ -1,4 +1,4 @@
-"""What is coming: corporate actions, reviews and decisions. And what has been restated."""
+"""The news of a day: coming actions, reviews and decisions, and levels that were restated."""
 
 from collections.abc import Collection, Iterable, Iterator
 from datetime import date, timedelta
@@ -66,17 +66,20 @@ def _review(review: Review, plan: RebalancePlan) -> Iterator[Row]:
     closes = f"{len(plan.days)} closes from" if len(plan.days) > 1 else "the close of"
     yield _row("review", *days, None, f"{label}: {moves}, after {closes} {plan.days[0]}")
     for verb, securities in (("joins", review.joiners), ("leaves", review.leavers)):
-        yield from (_row("review", *days, each, f"{verb} in the {label}") for each in securities)
+        yield from (
+            _row("review", *days, security, f"{verb} in the {label}") for security in securities
+        )
 
 
 def _restatements(replay: Replay, index: str, day: date) -> Iterator[Row]:
-    """Those that reach this day or an earlier one, since the day before it was published."""
+    """The restatements of this day or earlier ones, made since the day before was published."""
     view = replay.view
     before = official_levels(view, index, day - _UNDATED, day - DAY, first=True)
     since = before[max(before)].position if before else 0
     stream = replay.index(index).stream
     for header, event in view.events(LevelsRestated, stream=stream, after=since):
-        if days := sorted({each.day for each in event.restated if each.moves and each.day <= day}):
+        moved = {difference.day for difference in event.restated if difference.moves}
+        if days := sorted(restated for restated in moved if restated <= day):
             span = f"of {days[0]}" if len(days) == 1 else f"from {days[0]} to {days[-1]}"
             text = f"levels {span} are restated; {proposals.by_id(view, event.proposal).reason}"
             yield _row("restatement", view.commit(header.commit).time.date(), days[0], None, text)

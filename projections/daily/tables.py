@@ -28,20 +28,25 @@ _LEVELS = (
 
 
 class NoCalculationDay(NotFound):
-    """The index rests on that day, though others may not."""
+    """The index is not calculated on that day, though others may be."""
 
 
 @exact
 def daily_tables(view: View, index: str, day: date) -> dict[str, Table]:
-    """By the name of each file."""
+    """The tables, by the names of their files."""
     replay = Replay(view)
     close = _published_close(replay, index, day)
-    levels, reviews = list(_levels(view, index, close)), list(_pending(replay, index, close))
+    levels, reviews = (
+        list(_levels(view, index, close)),
+        list(_pending_reviews(replay, index, close)),
+    )
     closing = list(baskets.closing(close))
     next_open = replay.market.calendars.shift(close.rules.on(day + DAY).calendar, day, 1)
     following = close.days(next_open)[:1]
     opening = [
-        row for each in following for row in baskets.opening(at_open(view, index, each), each)
+        row
+        for next_day in following
+        for row in baskets.opening(at_open(view, index, next_day), next_day)
     ]
     pro_forma = [
         row
@@ -65,7 +70,7 @@ def daily_tables(view: View, index: str, day: date) -> dict[str, Table]:
             news.ANNOUNCEMENTS, news.announcements(replay, index, close, reviews)
         ),
     }
-    if [row["level"] for row in levels] != [each.level for each in close.levels()]:
+    if [row["level"] for row in levels] != [level.level for level in close.levels()]:
         tables["levels"].notes.append(
             f"the level of {index} stands as published, but its compositions use the corrected "
             "inputs and give another; see `indexledger gaps`"
@@ -97,10 +102,10 @@ def _levels(view: View, index: str, close: Calculator) -> Iterator[Row]:
             yield row | dict(book.identifiers.get(variant, ())) | level._asdict()
 
 
-def _pending(
+def _pending_reviews(
     replay: Replay, index: str, close: Calculator
 ) -> Iterator[tuple[Review, RebalancePlan]]:
-    """The reviews that are complete by this close, and were not all in before it."""
+    """The reviews that are complete by this close, and were not fully implemented before it."""
     day = close.state.day
     snapshot = replay.snapshot(index, day)
     since = snapshot.under_way_since if snapshot else date.min

@@ -1,7 +1,6 @@
-"""A dossier's tables. Each is a CSV file of the pack, and the report shows them too."""
+"""The annexes of a pack. Each is a table in a CSV file, and the report shows them too."""
 
 from collections.abc import Callable, Container, Iterator, Sequence
-from dataclasses import replace
 from datetime import date
 
 from ledger.aggregates.correction import CorrectionProposed
@@ -26,7 +25,7 @@ def annexes(contents: PackContents, names: Container[str] | None = None) -> dict
     A stored pack is held against these, so a table or a column is never renamed or dropped.
     """
 
-    def listing(
+    def table_of(
         columns: Sequence[str], rows: Callable[[PackContents], Rows]
     ) -> Callable[[], Table]:
         return lambda: Table(columns, list(rows(contents)), contents.view.position)
@@ -41,16 +40,16 @@ def annexes(contents: PackContents, names: Container[str] | None = None) -> dict
         "findings": lambda: contents.findings,
         "reviews": lambda: _reviews(contents),
         "records": lambda: contents.records,
-        "deliveries": listing(_DELIVERIES, _deliveries),
-        "corrections": listing(_CORRECTIONS, _corrections),
-        "changes": listing(("correction", "status", "fact", "old", "new"), _changes),
-        "decisions": listing(_DECISIONS, _decisions),
-        "disregarded": listing(("commit", "kind", "security", "rows", "reason"), _disregarded),
-        "people": listing(("author", "command", "commits", "first", "last"), _people),
-        "annulments": listing(
+        "deliveries": table_of(_DELIVERIES, _deliveries),
+        "corrections": table_of(_CORRECTIONS, _corrections),
+        "changes": table_of(("correction", "status", "fact", "old", "new"), _changes),
+        "decisions": table_of(_DECISIONS, _decisions),
+        "disregarded": table_of(("commit", "kind", "security", "rows", "reason"), _disregarded),
+        "people": table_of(("author", "command", "commits", "first", "last"), _people),
+        "annulments": table_of(
             ("selection_day", "adjustment_day", "proposal", "position"), _annulments
         ),
-        "rulebooks": listing(("position", "amendment", "correction", "text"), _rulebooks),
+        "rulebooks": table_of(("position", "amendment", "correction", "text"), _rulebooks),
     }
     return {name: table() for name, table in tables.items() if names is None or name in names}
 
@@ -59,18 +58,17 @@ def _levels(contents: PackContents) -> Table:
     """A level that was withdrawn keeps its row, with only what was first published."""
     view, index, days = contents.view, contents.index.id, (contents.start, contents.end)
     official = series.levels(view, index, None, *days)
-    standing = {(row[0], row[1]): row for row in official.rows}
+    current = {(row["date"], row["variant"]): row for row in official.records()}
     rows = []
     for day, variant, first, *_ in series.levels(view, index, None, *days, "first-published").rows:
-        withdrawn = (day, variant, *[None] * (len(official.columns) - 2))
-        rows.append((*standing.get((day, variant), withdrawn), first))
+        row = current.get((day, variant), {"date": day, "variant": variant})
+        rows.append((*map(row.get, official.columns), first))
     return Table((*official.columns, "first_published"), rows, view.position)
 
 
 def _reviews(contents: PackContents) -> Table:
     reviews = reviewing.reviews(contents.view, contents.index.id)
-    selected = [row for row in reviews.rows if isinstance(row[0], date) and row[0] <= contents.end]
-    return replace(reviews, rows=selected)
+    return reviews.where("selection_day", lambda day: isinstance(day, date) and day <= contents.end)
 
 
 def _rulebooks(contents: PackContents) -> Rows:
@@ -94,7 +92,12 @@ _DELIVERIES = ("commit", "time", "author", "command", "first_day", "last_day", "
 def _deliveries(contents: PackContents) -> Rows:
     for commit in contents.deliveries:
         headers = contents.disclosure.headers(commit.number)
-        days = [day for e in headers for day in (e.first_day, e.last_day) if day and day > date.min]
+        days = [
+            day
+            for header in headers
+            for day in (header.first_day, header.last_day)
+            if day and day > date.min
+        ]
         what = commit.number, commit.time, commit.author, commit.command
         span = min(days, default=None), max(days, default=None)
         files: list[tuple[Cell, Cell]] = [(source.name, source.sha256) for source in commit.sources]
@@ -105,14 +108,14 @@ _CORRECTIONS = ("id", "status", "kind", *PEOPLE, "reason", "includes", "undoes_c
 
 
 def _corrections(contents: PackContents) -> Rows:
-    for case in contents.corrections:
-        assert isinstance(case.proposal, CorrectionProposed)
-        links = _included(case), case.proposal.undoes
-        yield case.id, case.status, case.kind, *case.people, case.reason, *links
+    for record in contents.corrections:
+        assert isinstance(record.proposal, CorrectionProposed)
+        links = _included(record), record.proposal.undoes
+        yield record.id, record.status, record.kind, *record.people, record.reason, *links
 
 
-def _included(case: ProposalRecord) -> str | None:
-    return ", ".join(map(str, case.proposal.includes)) or None
+def _included(record: ProposalRecord) -> str | None:
+    return ", ".join(map(str, record.proposal.includes)) or None
 
 
 def _annulments(contents: PackContents) -> Rows:
@@ -122,10 +125,10 @@ def _annulments(contents: PackContents) -> Rows:
 
 
 def _changes(contents: PackContents) -> Rows:
-    for case in contents.corrections:
-        assert isinstance(case.proposal, CorrectionProposed)
-        changes = [each for each in case.proposal.changes if each.days[0] <= contents.end]
-        yield from ((case.id, case.status, *row) for row in change_table(changes, 0).rows)
+    for record in contents.corrections:
+        assert isinstance(record.proposal, CorrectionProposed)
+        changes = [change for change in record.proposal.changes if change.days[0] <= contents.end]
+        yield from ((record.id, record.status, *row) for row in change_table(changes, 0).rows)
 
 
 _DECISIONS = (
@@ -142,11 +145,11 @@ _DECISIONS = (
 
 
 def _decisions(contents: PackContents) -> Rows:
-    for case in contents.decisions:
-        assert isinstance(case.proposal, DecisionProposed)
-        decision = case.proposal.decision
-        what = case.kind, decision.announced, decision.effective, decision.terms or None
-        yield case.id, case.status, *what, *case.people, case.reason, _included(case)
+    for record in contents.decisions:
+        assert isinstance(record.proposal, DecisionProposed)
+        decision = record.proposal.decision
+        what = record.kind, decision.announced, decision.effective, decision.terms or None
+        yield record.id, record.status, *what, *record.people, record.reason, _included(record)
 
 
 def _disregarded(contents: PackContents) -> Rows:

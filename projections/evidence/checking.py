@@ -12,12 +12,12 @@ from ledger.store.files.opening import AnyPath, open_to_read
 from ledger.store.proof import integrity
 from ledger.store.view import View
 from projections.evidence.archive import Archive
-from projections.evidence.attention import attention
 from projections.evidence.contents import PackContents, Scope
 from projections.evidence.manifest import LOG, MANIFEST, this_build
+from projections.evidence.other_builds import StoredFiles
 from projections.evidence.pack import Pack, compiled
+from projections.evidence.procedure import overdue_or_missing
 from projections.evidence.relevance import unaccounted_corrections
-from projections.evidence.stored import StoredFiles
 
 
 @dataclass
@@ -71,10 +71,11 @@ def _check_bytes(result: PackVerification, archive: Archive, view: View, scope: 
 
 
 def _check_contents(result: PackVerification, archive: Archive, view: View, scope: Scope) -> None:
-    contents = PackContents(view, scope, stored=archive.manifest.version)
+    """Another build wrote the pack, so its files are compared by what they state."""
+    contents = PackContents(view, scope, stored_format=archive.manifest.version)
     files = StoredFiles(archive, contents)
     result.scope = archive.manifest.scope(contents.verdict.levels)
-    result.attention = list(attention(contents))
+    result.attention = list(overdue_or_missing(contents))
     result.problems = [*contents.problems, *files.problems]
     result.notices += files.notices
     outdated = contents.verdict.outdated

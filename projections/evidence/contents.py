@@ -1,4 +1,8 @@
-"""All that a pack says of one index. What is read to compile it is what the pack must hold."""
+"""All that a pack says of one index.
+
+`PackContents` reads through a view that notes each event body it is asked for. Those bodies are the
+ones that the pack must hold, so a checker can repeat the same steps on the pack alone.
+"""
 
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -28,14 +32,14 @@ class Scope:
     start: date | None
     end: date | None
     release: str
-    """Of indexledger, when the pack was made."""
+    """The release of indexledger that made the pack."""
 
 
 class PackContents:
-    def __init__(self, whole: View, scope: Scope, stored: int | None = None) -> None:
-        """`stored` is the format of a pack that other code made, and whose log `whole` is.
+    def __init__(self, whole: View, scope: Scope, stored_format: int | None = None) -> None:
+        """With `stored_format`, `whole` is the log of a pack that another build made.
 
-        That code may have read more or less, so the inputs are then those that the pack holds.
+        That build may have read more or less, so the inputs are then those that the pack holds.
         """
         self.scope, self.head = scope, last_commit(whole)
         self.view, self.read = view, _ = watched(whole)
@@ -45,8 +49,8 @@ class PackContents:
         self.start, self.end = days
         self.verdict = Judge(view).verify(name, *days)
         self.gaps = series.gaps(view, name, *days)
-        self.revisited = [] if stored else reviews_revisited(replay, name, *days)
-        if stored == 1:
+        self.revisited = [] if stored_format else reviews_revisited(replay, name, *days)
+        if stored_format == 1:
             headers = correction_headers(view).items()
             relevant = [number for number, header in headers if holds(whole, header.position)]
         else:
@@ -54,16 +58,23 @@ class PackContents:
         inputs = [
             position
             for position in range(1, view.position + 1)
-            if (holds(whole, position) if stored else position in self.read)
+            if (holds(whole, position) if stored_format else position in self.read)
         ]
         self.disclosure = Disclosure(view, self.index)
         self.deliveries = self.disclosure.deliveries(inputs)
-        cases = self.disclosure.cases(relevant, self.end)
+        self.proposals = self.disclosure.proposals(relevant, self.end)
         self.withheld = self.disclosure.withheld(inputs)
-        self.corrections = [e for e in cases if isinstance(e.proposal, CorrectionProposed)]
-        self.decisions = [e for e in cases if not isinstance(e.proposal, CorrectionProposed)]
-        self.cases = cases
-        breaches = correction_breaches(view, [case.id for case in self.corrections], set(inputs))
+        self.corrections = [
+            record for record in self.proposals if isinstance(record.proposal, CorrectionProposed)
+        ]
+        self.decisions = [
+            record
+            for record in self.proposals
+            if not isinstance(record.proposal, CorrectionProposed)
+        ]
+        breaches = correction_breaches(
+            view, [record.id for record in self.corrections], set(inputs)
+        )
         self.problems = [*self.verdict.problems, *breaches]
         """The judge's verdict on the index, and on the corrections that the pack holds."""
         self.settings = view.events(LedgerCreated, stream=STREAM)[0].event

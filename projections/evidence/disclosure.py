@@ -1,4 +1,8 @@
-"""What a pack of one index shows, where a commit or a correction can speak of another."""
+"""What a pack of one index shows, and what it withholds.
+
+One ledger can hold the indices of several clients, and a commit's record or a proposal's reason can
+speak of another index. A pack shows only the commits and proposals that concern its own.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -33,7 +37,7 @@ class Disclosure:
         for header in self._headers:
             self._by_commit[header.commit].append(header)
         self.commits: dict[int, Commit] = {}
-        """Those whose records the pack holds."""
+        """The commits whose records the pack holds."""
         self._foreign = dict(self._foreign_proposals())
         proposing = set(self._foreign.values())
         for number in self._by_commit:
@@ -47,7 +51,7 @@ class Disclosure:
 
     def headers(self, commit: int) -> list[Header]:
         """A commit's events, apart from those of other indices."""
-        return [each for each in self._by_commit[commit] if not self._is_foreign(each)]
+        return [header for header in self._by_commit[commit] if not self._is_foreign(header)]
 
     def deliveries(self, read: Iterable[int]) -> list[Commit]:
         """The commits that brought the facts at these positions, corrections aside."""
@@ -62,12 +66,14 @@ class Disclosure:
     def withheld(self, read: Iterable[int]) -> set[int]:
         """The commits that brought or corrected these facts, but were made for another index."""
         headers = (self._headers[position - 1] for position in read)
-        return {h.commit for h in headers if h.stream.startswith(_MARKET)} - self.commits.keys()
+        return {
+            header.commit for header in headers if header.stream.startswith(_MARKET)
+        } - self.commits.keys()
 
-    def cases(self, corrections: Iterable[int], end: date) -> list[ProposalRecord]:
+    def proposals(self, corrections: Iterable[int], end: date) -> list[ProposalRecord]:
         """These corrections, and every proposal that the index's own events name."""
-        cases = map(self._case, sorted({*corrections, *self._named()} - self._foreign.keys()))
-        return [case for case in cases if _first_day(case) <= end]
+        records = map(self._proposal, sorted({*corrections, *self._named()} - self._foreign.keys()))
+        return [record for record in records if _first_day(record) <= end]
 
     def _named(self) -> Iterator[int]:
         for _, event in self._view.events(stream=self._index.stream):
@@ -79,7 +85,7 @@ class Disclosure:
                 yield event.correction
 
     def _foreign_proposals(self) -> Iterator[tuple[int, int]]:
-        """The id and the commit of each that is about another index, a partner aside.
+        """The id and the commit of each proposal that is about another index, a partner aside.
 
         One that includes a correction of market data has an impact on this index too.
         """
@@ -92,21 +98,21 @@ class Disclosure:
             if outline.index and outline.index not in shown:
                 yield outline.id, header.commit
 
-    def _case(self, number: int) -> ProposalRecord:
+    def _proposal(self, number: int) -> ProposalRecord:
         header = proposal_header(self._view, number)
         proposal, proposed = self._view.event_at(header.position).event, self.commit(header.commit)
         assert isinstance(proposal, CorrectionProposed | DecisionProposed)
-        for at, outcome in self._view.events(Approved, Rejected, stream=header.stream):
+        for resolution, outcome in self._view.events(Approved, Rejected, stream=header.stream):
             if isinstance(outcome, Approved | Rejected) and outcome.id == number:
                 return ProposalRecord(
-                    number, header, proposal, proposed, outcome, self.commit(at.commit)
+                    number, header, proposal, proposed, outcome, self.commit(resolution.commit)
                 )
         return ProposalRecord(number, header, proposal, proposed, None, None)
 
     def _is_delivery(self, commit: int) -> bool:
         """Any command can list a security in passing, but only `import` records other facts."""
         headers = self._by_commit[commit]
-        market = [each.topic for each in headers if each.stream.startswith(_MARKET)]
+        market = [header.topic for header in headers if header.stream.startswith(_MARKET)]
         imported = any(topic != SecuritiesListed.TOPIC for topic in market)
         return imported or len(market) == len(headers) or commit in self.commits
 
@@ -117,7 +123,7 @@ class Disclosure:
         return header.stream.startswith(_OF_AN_INDEX) and header.stream not in self._own
 
 
-def _first_day(case: ProposalRecord) -> date:
-    if isinstance(case.proposal, DecisionProposed):
-        return case.proposal.decision.effective
-    return case.header.first_day or date.min
+def _first_day(record: ProposalRecord) -> date:
+    if isinstance(record.proposal, DecisionProposed):
+        return record.proposal.decision.effective
+    return record.header.first_day or date.min

@@ -17,7 +17,7 @@ VERSION: Final = 2
 MANIFEST, LOG = "manifest.json", "log.jsonl"
 
 
-class Listed(Record):
+class FileDigest(Record):
     size: int
     sha256: str
 
@@ -34,7 +34,7 @@ class Manifest(Record):
     size: Annotated[int, Field(gt=0)]
     root: str
     time: AwareDatetime
-    files: dict[str, Listed]
+    files: dict[str, FileDigest]
 
     def scope(self, levels: int) -> str:
         days = f" from {self.first_day}" if self.first_day else ""
@@ -47,7 +47,7 @@ class Manifest(Record):
 
 @cache
 def this_build() -> str:
-    """It changes with any of the code, so nobody has to remember that a wording has moved on."""
+    """A digest of all the code, so that no change of wording needs a new version by hand."""
     digest = sha256()
     for package in ("ledger", "projections"):
         for path in sorted((Path(__file__).parents[2] / package).rglob("*")):

@@ -14,9 +14,9 @@ from ledger.store.paging import last_commit, rebuilt_root
 from ledger.store.view import View
 from projections.evidence.annexes import annexes
 from projections.evidence.archive import MAX_UNPACKED_BYTES, write_zip
-from projections.evidence.attention import attention
 from projections.evidence.contents import PackContents, Scope
-from projections.evidence.manifest import KIND, LOG, MANIFEST, Listed, Manifest, this_build
+from projections.evidence.manifest import KIND, LOG, MANIFEST, FileDigest, Manifest, this_build
+from projections.evidence.procedure import overdue_or_missing
 from projections.evidence.report import report
 from projections.table import Table
 
@@ -58,7 +58,7 @@ def compiled(view: View, scope: Scope) -> Pack:
     """The same log, scope and build always give the same bytes."""
     contents = PackContents(view, scope)
     tables, paths = annexes(contents), document_paths(contents)
-    page = report(contents, tables, {path: key[0] for key, path in paths.items()})
+    page = report(contents, tables, {path: record for (record, _), path in paths.items()})
     files = {
         "report.html": page.encode(),
         **{f"{name}.csv": _csv(table) for name, table in tables.items()},
@@ -76,20 +76,20 @@ def compiled(view: View, scope: Scope) -> Pack:
         root=contents.head.root.hex(),
         time=contents.time,
         files={
-            name: Listed(size=len(content), sha256=sha256(content).hexdigest())
+            name: FileDigest(size=len(content), sha256=sha256(content).hexdigest())
             for name, content in files.items()
         },
     )
     files = {MANIFEST: manifest.encoded(), **files}
-    overdue = list(attention(contents))
+    overdue = list(overdue_or_missing(contents))
     return Pack(manifest, files, contents.verdict.levels, contents.problems, overdue)
 
 
 def document_paths(contents: PackContents) -> dict[tuple[int, str], str]:
-    """A name that is safe on any system, and unique by its number."""
+    """By record and name, a path that is safe on any system and unique by its number."""
     return {
-        key: f"documents/{number}-{re.sub(r'[^A-Za-z0-9.-]', '_', key[1])[-100:]}"
-        for number, key in enumerate(contents.documents, 1)
+        (record, name): f"documents/{number}-{re.sub(r'[^A-Za-z0-9.-]', '_', name)[-100:]}"
+        for number, (record, name) in enumerate(contents.documents, 1)
     }
 
 

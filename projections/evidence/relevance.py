@@ -18,7 +18,7 @@ from ledger.store.view import View
 
 
 def correction_headers(view: View, end: date = date.max) -> dict[int, Header]:
-    """By id, those that are about a day up to `end` or about no day."""
+    """The headers of the corrections that are about a day up to `end`, or about no day, by id."""
     proposals = enumerate(view.headers(CorrectionProposed, DecisionProposed), 1)
     return {
         number: header
@@ -28,7 +28,7 @@ def correction_headers(view: View, end: date = date.max) -> dict[int, Header]:
 
 
 def relevant_corrections(view: View, whole: View, index: str, end: date) -> Iterator[int]:
-    """Their ids. What is read through `view` goes into the pack, and `whole` is only looked at.
+    """The ids. What is read through `view` goes into the pack; what `whole` gives does not.
 
     A correction from before outlines were recorded is outlined from its body, if that is at hand.
     """
@@ -44,7 +44,7 @@ def relevant_corrections(view: View, whole: View, index: str, end: date) -> Iter
 
 
 def unaccounted_corrections(view: View, end: date) -> list[int]:
-    """Those that a pack shows neither in full nor in outline, so that their subject is unknown."""
+    """The corrections that a pack shows neither in full nor in outline."""
     outlined = {header.commit for header in view.headers(CorrectionOutlined)}
     return [
         number
@@ -68,7 +68,8 @@ def input_securities(replay: Replay, name: str, end: date) -> set[str] | None:
         for fact in (version.fact for version in versions):
             securities.update(fact.securities if fact and fact.kind == "composition" else ())
     actions = history(view, "actions", end=end).values()
-    ties = {v.fact.about for versions in actions for v in versions if v.fact and v.fact.about}
+    facts = (version.fact for versions in actions for version in versions)
+    ties = {action.about for action in facts if action and action.about}
     return set(linked(securities, ties))
 
 

@@ -1,15 +1,14 @@
 """The pack's report: one page of HTML that needs nothing else."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
 from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
-from projections.evidence.attention import attention, deviations
 from projections.evidence.contents import PackContents
+from projections.evidence.procedure import deviations, overdue_or_missing
 from projections.table import Cell, Table, as_text
 
 
@@ -23,7 +22,7 @@ def report(
         tables=tables,
         documents=documents,
         variants=variant_summary(tables["levels"]),
-        attention=list(attention(contents)),
+        overdue=list(overdue_or_missing(contents)),
         deviations=list(deviations(contents)),
     )
 
@@ -43,21 +42,20 @@ def _template() -> Template:
 
 
 def variant_summary(levels: Table) -> Table:
-    """The ends of each variant's official series."""
+    """The first and the last official level of each variant."""
     official = [record for record in levels.records() if record["level"] is not None]
     rows: list[list[Cell]] = []
     for variant in dict.fromkeys(record["variant"] for record in official):
         own = [record for record in official if record["variant"] == variant]
-        ends = [each[column] for each in (own[0], own[-1]) for column in ("date", "level")]
-        restated = sum(each["restated_by"] is not None for each in own)
+        ends = [row[column] for row in (own[0], own[-1]) for column in ("date", "level")]
+        restated = sum(row["restated_by"] is not None for row in own)
         rows.append([variant, *ends, len(own), restated])
     columns = ("variant", "first_day", "first_level", "last_day", "last_level", "days", "restated")
     return Table(columns, rows, levels.position)
 
 
 def _where(table: Table, column: str, *values: str, keep: bool = True) -> Table:
-    at = table.columns.index(column)
-    return replace(table, rows=[row for row in table.rows if (row[at] in values) == keep])
+    return table.where(column, lambda cell: (cell in values) == keep)
 
 
 def shown(cell: Cell) -> str:

@@ -22,12 +22,12 @@ _SHOWN_PLACES = 16
 
 
 def shown(number: Decimal) -> Decimal:
-    """An adjusted price or a cross rate, which the calculation does not round."""
+    """An adjusted price or a cross rate, rounded for display. The calculation keeps all digits."""
     return trimmed(rounded(number, _SHOWN_PLACES))
 
 
 def shown_factors(holding: Holding, book: RuleBook) -> tuple[Decimal | None, Decimal | None]:
-    """Outside the `divisor` formula, few members have any."""
+    """The free float and the cap factor. Outside the `divisor` formula, factors of 1 are hidden."""
     factors = holding.free_float, holding.cap_factor
     return factors if book.formula == "divisor" or factors != (ONE, ONE) else (None, None)
 
@@ -54,17 +54,9 @@ def member_rows(calculator: Calculator, variant: Variant) -> list[list[Cell]]:
         factors = shown_factors(holding, book)
         price = quote.price if quote.basis == "close" else shown(quote.price)
         weight = rounded(weights[security], arguments.WEIGHT_PLACES)
-        row: list[Cell] = [
-            security,
-            holding.shares,
-            weight,
-            *factors,
-            price,
-            quote.currency,
-            shown(rate),
-        ]
+        priced = price, quote.currency, shown(rate), quote.day, price_basis(calculator, security)
         name = pricing.market.securities.on(security, day).name
-        rows.append([*row, quote.day, price_basis(calculator, security), name])
+        rows.append([security, holding.shares, weight, *factors, *priced, name])
     return rows
 
 

@@ -1,4 +1,4 @@
-"""An index at the open of a day, worked out from nothing that the day itself brings."""
+"""An index at the open of a day, worked out without that day's closes and fixings."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -33,7 +33,7 @@ class StartOfDayFeed:
 
 
 def at_open(view: View, index: str, day: date) -> Calculator:
-    """Its state keeps the day of the last close. Call it inside `numbers.exact`."""
+    """The calculator's state keeps the day of the last close. Call it inside `arithmetic.exact`."""
     replay = Replay(view)
     replay.market = Market(StartOfDayFeed(replay.feed, day))
     if day <= (base := replay.rules(index).first.base_date):

@@ -22,7 +22,7 @@ def reconcile(
     file: Input,
     tolerance: Decimal,
     variant: str | None,
-    reading: LevelBasis,
+    basis: LevelBasis,
     options: ReadOptions,
 ) -> Table:
     """A row for each level of the file that we have too. `tolerance` is in index points."""
@@ -30,7 +30,7 @@ def reconcile(
 
     if not tolerance.is_finite() or tolerance < 0:
         raise BadInput(f"the tolerance must be 0 or more, not {tolerance}")
-    if reading == "first-published":
+    if basis == "first-published":
         wanted = variants(Replay(view), index, variant)
     else:
         wanted = arguments.variants(Replay(view).rules(index).first, variant)
@@ -39,8 +39,8 @@ def reconcile(
         raise BadInput(
             f"the file names no variant; choose one of {', '.join(wanted)} with --variant"
         )
-    table = levels(view, index, variant, reading=reading)
-    ours = {(row[0], row[1]): row[2] for row in table.rows}
+    table = levels(view, index, variant, basis=basis)
+    ours = {(row["date"], row["variant"]): row["level"] for row in table.records()}
     rows: list[list[Cell]] = []
     asked = [
         (day, named or wanted[0], level) for day, named, level in theirs if named in (None, *wanted)
@@ -51,8 +51,8 @@ def reconcile(
             size = rounded(points * 10_000 / level, arguments.BASIS_POINT_PLACES) if level else None
             rows.append([day, named, own, level, points, size, abs(points) <= tolerance])
     if not rows:
-        raise NotFound(f"the file has no day on which {index} has a {reading} level")
-    matches = sum(row[-1] is True for row in rows)
+        raise NotFound(f"the file has no day on which {index} has a {basis} level")
+    matches = Table(_COLUMNS, rows, view.position).cells("matches").count(True)
     notes = [f"{matches:,} of {len(rows):,} levels match within {tolerance}"]
     if len(asked) > len(rows):
         notes.append(

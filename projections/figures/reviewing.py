@@ -1,4 +1,4 @@
-"""Review dates, completed reviews, and trial ones."""
+"""An index's review dates, its completed reviews, and pro forma reviews."""
 
 from datetime import date
 
@@ -9,7 +9,7 @@ from ledger.errors import NotFound
 from ledger.replay.record.indices import completed_reviews
 from ledger.replay.replay import Replay
 from ledger.replay.reviews.pro_forma import pro_forma_review
-from ledger.review.record import Review
+from ledger.review.record import Candidate, Review
 from ledger.review.timing import schedule as dates_of
 from ledger.review.timing.implementation import adjustment_days
 from ledger.store.entry import Recorded
@@ -32,10 +32,8 @@ def schedule(view: View, index: str, start: date, end: date) -> Table:
     done = {event.review.dates.key: event.review for _, event in completed(replay, index)}
     rows: list[list[Cell]] = []
     for dates in dates_of.schedule(rules, replay.market, start, end):
-        adjustment, years = (
-            dates.adjustment_day,
-            {dates.selection_day.year, dates.adjustment_day.year},
-        )
+        adjustment = dates.adjustment_day
+        years = {dates.selection_day.year, dates.adjustment_day.year}
         provisional = dates.provisional or any(year in years for _, year in replay.feed.borrowed)
         if review := done.get(dates.key):
             dates, provisional = review.dates, False
@@ -51,7 +49,7 @@ def schedule(view: View, index: str, start: date, end: date) -> Table:
 
 @exact
 def review(view: View, index: str, day: date, kind: str | None = None) -> Table:
-    """A trial with the day as selection and weighting day."""
+    """A pro forma review, with the day as its selection and weighting day."""
     replay = Replay(view)
     if not replay.rules(index).on(day).selects:
         raise NotFound(f"the rule book of {index} selects nothing; its compositions are imported")
@@ -62,55 +60,41 @@ def review(view: View, index: str, day: date, kind: str | None = None) -> Table:
 def reviews(view: View, index: str, day: date | None = None) -> Table:
     """The completed reviews; with a day, the candidates of the last one selected by then."""
     replay = Replay(view)
-    recorded = completed(replay, index)
     if day is not None:
-        earlier = [
-            each.event.review for each in recorded if each.event.review.dates.selection_day <= day
-        ]
-        if not earlier:
-            raise NotFound(f"{index} has no completed review selected on or before {day}")
-        return candidates(earlier[-1], view.position)
+        return candidates(_last_selected(replay, index, day), view.position)
     rows, notes = [], []
-    for header, event in recorded:
-        each, dates = event.review, event.review.dates
-        counts = (
-            len(each.selected),
-            len(each.joiners),
-            len(each.leavers),
-            rounded(each.turnover, 10),
-        )
-        days = dates.selection_day, dates.adjustment_day
-        if (now := dates_of.adjustment_day(dates, replay.rules(index), replay.market)) != days[1]:
+    for header, event in completed(replay, index):
+        review, dates = event.review, event.review.dates
+        now = dates_of.adjustment_day(dates, replay.rules(index), replay.market)
+        if now != dates.adjustment_day:
             notes.append(f"the calendar has since moved the {dates.label} to {now}")
-        rows.append([*days, dates.label, *counts, "; ".join(each.notes) or None, header.position])
+        which = dates.selection_day, dates.adjustment_day, dates.label
+        counts = len(review.selected), len(review.joiners), len(review.leavers)
+        turnover, remarks = rounded(review.turnover, 10), "; ".join(review.notes) or None
+        rows.append([*which, *counts, turnover, remarks, header.position])
     columns = ("selection_day", "adjustment_day", "review", "members", "joiners", "leavers")
     return Table((*columns, "turnover", "notes", "position"), rows, view.position, notes)
+
+
+def _last_selected(replay: Replay, index: str, day: date) -> Review:
+    for _, event in reversed(completed(replay, index)):
+        if event.review.dates.selection_day <= day:
+            return event.review
+    raise NotFound(f"{index} has no completed review selected on or before {day}")
 
 
 def candidates(review: Review, position: int) -> Table:
     """The selected first, by weight; then the others by rank."""
     ordered = sorted(
         review.candidates,
-        key=lambda each: (
-            not each.selected,
-            -(each.weight or 0),
-            each.rank or 10**9,
-            each.security,
+        key=lambda candidate: (
+            not candidate.selected,
+            -(candidate.weight or 0),
+            candidate.rank or 10**9,
+            candidate.security,
         ),
     )
-    rows = [
-        (
-            each.security,
-            each.selected,
-            None if each.weight is None else rounded(each.weight, arguments.WEIGHT_PLACES),
-            each.reason,
-            each.member,
-            None if each.member == each.selected else "joins" if each.selected else "leaves",
-            each.rank,
-            ", ".join(f"{name}={value}" for name, value in sorted(each.values.items())) or None,
-        )
-        for each in ordered
-    ]
+    rows = [_candidate_row(candidate) for candidate in ordered]
     summary = (
         f"{review.dates.label}: {len(review.selected)} of {len(rows)} selected, "
         f"turnover {review.turnover:.2%}"
@@ -120,3 +104,19 @@ def candidates(review: Review, position: int) -> Table:
         for name, securities in (("joiners", review.joiners), ("leavers", review.leavers))
     ]
     return Table(_CANDIDATES, rows, position, [summary, *moves, *review.notes])
+
+
+def _candidate_row(candidate: Candidate) -> list[Cell]:
+    weight, change = candidate.weight, None
+    if candidate.member != candidate.selected:
+        change = "joins" if candidate.selected else "leaves"
+    return [
+        candidate.security,
+        candidate.selected,
+        None if weight is None else rounded(weight, arguments.WEIGHT_PLACES),
+        candidate.reason,
+        candidate.member,
+        change,
+        candidate.rank,
+        ", ".join(f"{name}={value}" for name, value in sorted(candidate.values.items())) or None,
+    ]

@@ -1,9 +1,9 @@
-"""An index's levels in their three readings, and what was restated or left to stand."""
+"""An index's levels on each basis, and what was restated or left to stand."""
 
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from ledger.aggregates.index import index_stream
 from ledger.aggregates.methodology import RuleBookCorrected
@@ -23,9 +23,18 @@ from projections.table import Cell, Table
 
 LevelBasis = Literal["published", "first-published", "recalculated"]
 
-_LEVELS = ("date", "variant", "level", "divisor", "back_tested", "disrupted", "restated_by")
 _DIFFERENCE = ("date", "variant", "old", "new", "points", "basis_points")
 _UNEXPLAINED = None, "no correction explains this; run verify"
+
+
+class _LevelRow(NamedTuple):
+    date: date
+    variant: Variant
+    level: Decimal
+    divisor: Decimal | None
+    back_tested: bool
+    disrupted: bool
+    restated_by: int | None
 
 
 def variants(replay: Replay, index: str, variant: str | None = None) -> tuple[Variant, ...]:
@@ -46,36 +55,33 @@ def levels(
     variant: str | None = None,
     start: date | None = None,
     end: date | None = None,
-    reading: LevelBasis = "published",
+    basis: LevelBasis = "published",
 ) -> Table:
     replay, (start, end) = Replay(view), arguments.days(start, end)
     rules = replay.rules(index)
     wanted, notes = variants(replay, index, variant), list[str]()
-    found: list[tuple[Level, int | None]]
-    if reading == "recalculated":
-        found = [(level, None) for level in _recalculated(replay, index, start, end, notes)]
-    elif reading in ("published", "first-published"):
-        official = official_levels(view, index, start, end, first=reading == "first-published")
-        found = [
-            (Level(day, name, each.level, each.divisor, each.disrupted), each.restated_by)
-            for (day, name), each in official.items()
-        ]
-        if reading == "first-published":
+    series: list[tuple[Level, int | None]]
+    if basis == "recalculated":
+        series = [(level, None) for level in _recalculated(replay, index, start, end, notes)]
+    elif basis in ("published", "first-published"):
+        official = official_levels(view, index, start, end, first=basis == "first-published")
+        series = [(level.as_level(key), level.restated_by) for key, level in official.items()]
+        if basis == "first-published":
             notes += _earlier_currencies(replay, index)
         if replay.index(index).published_through is None:
             notes.append(f"nothing of {index} is published yet")
     else:
-        raise BadInput(f"'{reading}' is no reading: published, first-published or recalculated")
+        raise BadInput(f"'{basis}' is no reading: published, first-published or recalculated")
     if variant and wanted[0] not in rules.first.variants:
         notes.append(f"the rule book of {index} no longer has the variant {wanted[0]}")
     live = rules.versions[-1].book.live_date or date.min
     rows = [
-        (day, each, level, divisor, day < live, disrupted, restated_by)
-        for (day, each, level, divisor, disrupted), restated_by in found
-        if each in wanted
+        _LevelRow(day, name, level, divisor, day < live, disrupted, restated_by)
+        for (day, name, level, divisor, disrupted), restated_by in series
+        if name in wanted
     ]
-    rows.sort(key=lambda row: (row[0], wanted.index(row[1])))
-    return Table(_LEVELS, rows, view.position, notes)
+    rows.sort(key=lambda row: (row.date, wanted.index(row.variant)))
+    return Table(_LevelRow._fields, rows, view.position, notes)
 
 
 def _earlier_currencies(replay: Replay, index: str) -> Iterator[str]:
@@ -91,12 +97,12 @@ def _earlier_currencies(replay: Replay, index: str) -> Iterator[str]:
 def _recalculated(
     replay: Replay, index: str, start: date, end: date, notes: list[str]
 ) -> list[Level]:
-    """Beyond the published days, as far as `publish` would go."""
+    """The levels go beyond the published days, as far as `publish` would go."""
     published = replay.index(index).published_through or replay.rules(index).first.base_date
     run = Run(
         replay, index, day_before(start), min(end, arguments.horizon(replay, index)), ahead=True
     )
-    found: list[Level] = []
+    calculated: list[Level] = []
     try:
         for calculator in run.closes():
             day = calculator.state.day
@@ -104,16 +110,18 @@ def _recalculated(
                 notes.append(f"it ends before {day}, on which no member has a close")
                 break
             if start <= day <= end:
-                found += calculator.levels()
+                calculated += calculator.levels()
     except CannotCalculate as error:
-        if not found or found[-1].day < published:
+        if not calculated or calculated[-1].day < published:
             raise
-        notes.append(f"it ends on {found[-1].day}: {error}")
-    return found
+        notes.append(f"it ends on {calculated[-1].day}: {error}")
+    return calculated
 
 
 def difference_cells(difference: Difference) -> list[Cell]:
-    return [*difference[:4], difference.points, basis_points(difference)]
+    """The day, the variant, the old and the new level, and the move in points and basis points."""
+    levels = difference.old, difference.new
+    return [*difference.key, *levels, difference.points, basis_points(difference)]
 
 
 def basis_points(difference: Difference) -> Decimal | None:
@@ -137,21 +145,27 @@ def restatements(
     ):
         commit = view.commit(header.commit)
         rows += [
-            [*difference_cells(each), event.proposal, commit.author, commit.time, header.position]
-            for each in event.restated
-            if each.moves and each.variant in wanted and start <= each.day <= end
+            [
+                *difference_cells(difference),
+                event.proposal,
+                commit.author,
+                commit.time,
+                header.position,
+            ]
+            for difference in event.restated
+            if difference.moves and difference.variant in wanted and start <= difference.day <= end
         ]
     return Table((*_DIFFERENCE, "correction", "approver", "time", "position"), rows, view.position)
 
 
 def withdrawal(view: View, index: str, day: date, variant: str | None) -> str | None:
     """In words, what became of a level that went out and is no longer on record."""
-    standing = official_levels(view, index, day, day)
+    official = official_levels(view, index, day, day)
     restatements = view.events(LevelsRestated, stream=index_stream(index), start=day, end=day)
     for header, event in reversed(restatements):
         for gone in event.restated:
             asked = gone.day == day and (variant is None or gone.variant == variant.upper())
-            if asked and gone.old is not None and (day, gone.variant) not in standing:
+            if asked and gone.old is not None and (day, gone.variant) not in official:
                 return (
                     f"its {gone.variant} level of {day}, published as {gone.old:f}, was withdrawn "
                     f"when {event.proposal} was approved; explain it as it stood with "
@@ -171,15 +185,15 @@ def gaps(view: View, index: str, start: date | None = None, end: date | None = N
             for _, event in view.events(LevelsRestated, stream=index_stream(index))
             for gap in event.standing
         }
-        found = recalculate(replay, index, start, end)
-        if found.failure and found.lacks(max(official)[0]):
-            notes.append(f"{index} can no longer be calculated: {found.failure}")
+        recalculation = recalculate(replay, index, start, end)
+        if recalculation.failure and recalculation.lacks(max(official).day):
+            notes.append(f"{index} can no longer be calculated: {recalculation.failure}")
         rows = [
             [*difference_cells(gap), *causes.get((gap.key, gap.new), _UNEXPLAINED)]
-            for gap in differences(official, found.levels.values())
+            for gap in differences(official, recalculation.levels.values())
             if gap.moves
         ]
-    columns = ("date", "variant", "published", "recalculated", *_DIFFERENCE[4:])
+    columns = ("date", "variant", "published", "recalculated", "points", "basis_points")
     return Table((*columns, "correction", "grounds"), rows, view.position, notes)
 
 

@@ -12,10 +12,10 @@ from ledger.errors import CannotCalculate, LedgerError
 from ledger.replay.replay import Replay
 from ledger.rulebook.schema.book import Variant
 from ledger.store.view import View
-from projections.intraday.board import Basis, Board
 from projections.intraday.quotes import Quotes, Skipped, Tick
+from projections.intraday.valuation import PriceType, Valuation
 
-_TOLD = 10
+_MOST_NAMED_LINES = 10
 """So many bad or late lines are named; the others are only counted."""
 
 
@@ -31,11 +31,11 @@ class Session:
     def __init__(
         self, view: View, index: str, tell: Callable[[str], None], day: date | None = None
     ) -> None:
-        """Without a day, it is that of the first quote on which the index can be calculated."""
+        """Without a day, it takes that of the first quote for which the index has an open."""
         self._view, self._index, self._tell = view, index, tell
         self._rules = Replay(view).rules(index)
-        self._attempt = lru_cache(maxsize=16)(self._board_or_cause)
-        self._day = _Day(Board(view, index, day)) if day else None
+        self._attempt = lru_cache(maxsize=16)(self._valuation_or_cause)
+        self._timetable = _Timetable(Valuation(view, index, day)) if day else None
         self.counts: Counter[str] = Counter()
         """The lines that were `taken`, `bad`, `late`, `outside the hours` or `not needed`."""
 
@@ -49,45 +49,47 @@ class Session:
                 self.counts[skipped.kind] += 1
                 cause = f"line {number}: {skipped}"
                 faults = self.counts["bad"] + self.counts["late"]
-                if skipped.kind in ("bad", "late") and faults <= _TOLD:
+                if skipped.kind in ("bad", "late") and faults <= _MOST_NAMED_LINES:
                     self._tell(f"skipped {cause}")
             else:
                 self.counts["taken"] += 1
-        if self._day is None or not self.counts["taken"]:
+        if self._timetable is None or not self.counts["taken"]:
             raise CannotCalculate(f"no quote moves {self._index}; {cause}")
-        yield from self._day.finish()
+        yield from self._timetable.finish()
 
     def _take(self, tick: Tick, quotes: Quotes) -> Iterator[Indication]:
-        if self._day is None:
+        if self._timetable is None:
             zone = ZoneInfo(self._rules.on(tick.time.date()).intraday.time_zone)
-            board = self._attempt(tick.time.astimezone(zone).date())
-            if isinstance(board, str):
-                raise Skipped("bad", board)
-            self._day = _Day(board)
-        yield from self._day.pass_time(tick.time)
-        wanted = self._day.board.book.intraday.price
+            valuation = self._attempt(tick.time.astimezone(zone).date())
+            if isinstance(valuation, str):
+                raise Skipped("bad", valuation)
+            self._timetable = _Timetable(valuation)
+        yield from self._timetable.pass_time(tick.time)
+        wanted = self._timetable.valuation.book.intraday.price
         has_wanted = quotes.has_mids if wanted == "mid" else quotes.has_trades
-        basis: Basis = wanted if has_wanted else "trade" if quotes.has_trades else "mid"
-        self._day.board.take(tick, basis)
-        if basis != wanted and not self.counts["taken"]:
-            self._tell(f"warning: the rule book asks for {wanted}s, but there are only {basis}s")
+        price_type: PriceType = wanted if has_wanted else "trade" if quotes.has_trades else "mid"
+        self._timetable.valuation.take(tick, price_type)
+        if price_type != wanted and not self.counts["taken"]:
+            self._tell(
+                f"warning: the rule book asks for {wanted}s, but there are only {price_type}s"
+            )
 
-    def _board_or_cause(self, day: date) -> Board | str:
+    def _valuation_or_cause(self, day: date) -> Valuation | str:
         try:
-            return Board(self._view, self._index, day)
+            return Valuation(self._view, self._index, day)
         except LedgerError as refusal:
             return str(refusal)
 
 
-class _Day:
+class _Timetable:
     """The times at which levels are due. It counts in UTC, which has no summer time."""
 
-    def __init__(self, board: Board) -> None:
-        self.board, hours = board, board.book.intraday
+    def __init__(self, valuation: Valuation) -> None:
+        self.valuation, hours = valuation, valuation.book.intraday
         self._zone, self._interval = ZoneInfo(hours.time_zone), timedelta(seconds=hours.interval)
         self._opens, self._closes = (
-            datetime.combine(board.day, each, self._zone).astimezone(UTC)
-            for each in (hours.opens, hours.closes)
+            datetime.combine(valuation.day, time, self._zone).astimezone(UTC)
+            for time in (hours.opens, hours.closes)
         )
         self._due: datetime | None = None
         """The next level's time; None before the first quote and after the last level."""
@@ -96,8 +98,8 @@ class _Day:
 
     def pass_time(self, time: datetime) -> Iterator[Indication]:
         """Give the levels that are due before a quote's time, or refuse the quote."""
-        if time.astimezone(self._zone).date() != self.board.day:
-            raise Skipped("bad", f"it is not of {self.board.day}")
+        if time.astimezone(self._zone).date() != self.valuation.day:
+            raise Skipped("bad", f"it is not of {self.valuation.day}")
         self._after_hours = time > self._closes
         if self._after_hours:
             # One stray time stamp must not end the day, so only the last interval closes on it.
@@ -113,15 +115,15 @@ class _Day:
             yield from self._give()
 
     def finish(self) -> Iterator[Indication]:
-        """The level that holds the last quotes; all the day's if the quotes outlast its hours."""
+        """Give the level of the last quotes, or all that remain if quotes came after hours."""
         yield from self._give()
         while self._after_hours and self._due:
             yield from self._give()
 
     def _give(self) -> Iterator[Indication]:
         if time := self._due:
-            for variant, level in self.board.levels().items():
-                quoted = len(self.board.quoted)
+            for variant, level in self.valuation.levels().items():
+                quoted = len(self.valuation.quoted)
                 yield Indication(time.astimezone(self._zone), variant, level, quoted)
             self._given = time
             self._due = min(time + self._interval, self._closes) if time < self._closes else None

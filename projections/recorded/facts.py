@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -62,25 +63,25 @@ def show(
         ]
         columns, rows = _reference(versions) if kind == "reference" else _plain(kind, versions)
         if kind == "composition" and security:
-            rows = [row for row in rows if row[1] == security]
+            rows = [row for row in rows if row[columns.index("security")] == security]
 
     @cache
     def files(position: int) -> str:
         [header] = view.at(position).headers(after=position - 1)
         return source_files(view, header.commit, header.position)
 
-    traced = [[*row, files(row[-1]) or None] for row in rows]
+    traced = [[*cells, position, files(position) or None] for *cells, position in rows]
     return Table((*columns, "position", "source_file"), traced, view.position)
 
 
 def source_files(view: View, commit: int, position: int) -> str:
-    """Of a commit, or for a corrected fact those of the proposal that it approved."""
-    found = view.commit(commit)
-    if not found.sources and found.command.startswith("approve "):
-        stream = f"correction:{found.command.split()[1]}"
+    """The files of a commit. An approval has none, so it gives those of its proposal."""
+    origin = view.commit(commit)
+    if not origin.sources and origin.command.startswith("approve "):
+        stream = f"correction:{origin.command.split()[1]}"
         for header in view.at(position).headers(stream=stream, limit=1):
-            found = view.commit(header.commit)
-    return ", ".join(source.name for source in found.sources)
+            origin = view.commit(header.commit)
+    return ", ".join(source.name for source in origin.sources)
 
 
 Rows = tuple[Sequence[str], list[list[Cell]]]
@@ -108,11 +109,18 @@ def _closes(view: View, security: str | None, start: date, end: date) -> Rows:
 
 
 def _plain(kind: Kind, versions: Sequence[FactVersion]) -> Rows:
-    facts = [(version.fact, version.header.position) for version in versions if version.fact]
-    facts.sort(
-        key=lambda each: (each[0].order, each[0].id) if each[0].kind == "actions" else each[0].key
-    )
-    return _COLUMNS[kind], [[*row, position] for fact, position in facts for row in _rows(fact)]
+    return _COLUMNS[kind], [
+        [*row, version.header.position]
+        for version in sorted(versions, key=_order)
+        if version.fact
+        for row in _rows(version.fact)
+    ]
+
+
+def _order(version: FactVersion) -> Any:
+    fact = version.fact
+    assert fact is not None
+    return (fact.order, fact.id) if fact.kind == "actions" else fact.key
 
 
 def _rows(fact: AnyFact) -> Iterator[list[Cell]]:

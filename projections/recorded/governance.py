@@ -27,32 +27,33 @@ def filed(view: View, index: str) -> list[Recorded[GovernanceRecord]]:
 
 def records(view: View, index: str) -> Table:
     """A complaint is `open` until a resolution names it."""
-    found = filed(view, index)
-    closed = {event.complaint for _, event in found if isinstance(event, ComplaintClosed)}
+    recorded = filed(view, index)
+    closed = {event.complaint for _, event in recorded if isinstance(event, ComplaintClosed)}
     rows: list[list[Cell]] = []
-    for header, event in found:
+    for header, event in recorded:
         commit, status = view.commit(header.commit), None
         if isinstance(event, ComplaintOpened):
             status = "closed" if event.number in closed else "open"
         complaint = event.complaint if isinstance(event, ComplaintClosed) else None
-        names = ", ".join(each.name for each in event.documents) or None
+        names = ", ".join(attachment.name for attachment in event.documents) or None
         what = event.number, event.KIND, event.day, status, complaint, event.party, event.summary
         rows.append([*what, names, commit.author, commit.time, header.position])
     return Table(_COLUMNS, rows, view.position)
 
 
 def documents(view: View, record: Recorded[GovernanceRecord]) -> dict[str, bytes]:
-    header, names = record.header, [each.name for each in record.event.documents]
+    header, names = record.header, [attachment.name for attachment in record.event.documents]
     attached = view.at(header.position + len(names)).events(DocumentAttached, after=header.position)
-    return {name: b64decode(each.event.content) for name, each in zip(names, attached, strict=True)}
+    contents = (b64decode(event.content) for _, event in attached)
+    return dict(zip(names, contents, strict=True))
 
 
 def document(view: View, index: str, record: int, name: str) -> bytes:
     """A document, byte for byte as it was attached."""
-    found = filed(view, index)
-    if not 1 <= record <= len(found):
-        raise NotFound(f"{index} has no record {record}; it has {len(found) or 'none'}")
-    contents = documents(view, found[record - 1])
+    recorded = filed(view, index)
+    if not 1 <= record <= len(recorded):
+        raise NotFound(f"{index} has no record {record}; it has {len(recorded) or 'none'}")
+    contents = documents(view, recorded[record - 1])
     if name not in contents:
         has = ", ".join(contents) or "none"
         raise NotFound(f"record {record} has no document '{name}'; it has {has}")

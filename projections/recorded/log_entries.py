@@ -33,13 +33,13 @@ def log(
     if topic and topic not in EVENT_TYPES:
         raise BadInput(f"no event has the topic '{topic}'{suggestion(topic, EVENT_TYPES)}")
     commits = [view.commit(commit)] if commit is not None else view.commits()
-    chosen = {each.number: each for each in commits if author in (None, each.author)}
-    span = arguments.days(start, end) if start or end else (None, None)
+    chosen = {made.number: made for made in commits if author in (None, made.author)}
+    first_day, last_day = arguments.days(start, end) if start or end else (None, None)
     headers = view.at(commits[-1].last).headers(
         *([EVENT_TYPES[topic]] if topic else []),
         stream=Replay(view).index(index).stream if index else None,
-        start=span[0],
-        end=span[1],
+        start=first_day,
+        end=last_day,
         after=commits[0].first - 1,
     )
     headers = [header for header in headers if header.commit in chosen]
@@ -55,11 +55,13 @@ def log(
 
 
 def _commit_row(commit: Commit, topics: Counter[str]) -> list[Cell]:
-    counted = ", ".join(topic + (f" x{n}" if n > 1 else "") for topic, n in topics.items())
-    names, digests = (
-        ", ".join(getattr(each, part) for each in commit.sources) for part in ("name", "sha256")
+    events = ", ".join(
+        f"{topic} x{count}" if count > 1 else topic for topic, count in topics.items()
     )
-    return [*commit[:6], counted, names or None, commit.reason, digests or None]
+    files = ", ".join(source.name for source in commit.sources) or None
+    digests = ", ".join(source.sha256 for source in commit.sources) or None
+    made = commit.time, commit.author, commit.command
+    return [commit.number, commit.first, commit.last, *made, events, files, commit.reason, digests]
 
 
 def _event_row(header: Header, commit: Commit) -> list[Cell]:

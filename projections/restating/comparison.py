@@ -1,8 +1,10 @@
 """What the ledger learned between two positions, and which levels moved for it."""
 
+from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from datetime import date
 from itertools import groupby
+from operator import attrgetter
 
 import numpy as np
 
@@ -25,14 +27,17 @@ from ledger.replay.record.official import official_levels
 from ledger.replay.replay import Replay
 from ledger.store.entry import Header, Recorded
 from ledger.store.view import View
-from projections.figures.series import basis_points
+from projections.figures.series import difference_cells
 from projections.restating.proposals import change_table
 from projections.table import Cell, Table
 
 FACTS = ("kind", "index", "fact", "old", "new", "correction", "position")
 LEVELS = ("index", "date", "variant", "old", "new", "points", "basis_points", "correction")
 
-_COLUMNS = (*FACTS[:3], *LEVELS[1:], "position")
+_COLUMNS = (
+    *("kind", "index", "fact", "date", "variant", "old", "new", "points", "basis_points"),
+    *("correction", "position"),
+)
 _ABSENT = "not on record"
 _IN_BULK = {"prices": "closes", "fx": "fixings", "reference": "reference values"}
 
@@ -47,8 +52,8 @@ def diff(before: View, after: View) -> Table:
     if after.position < before.position:
         raise BadInput(f"position {after.position} lies before {before.position}; swap the two")
     since = before.position
-    facts = [*_corrected(before, after), *_recorded(after, since), *_decided(after, since)]
-    facts += _annulled(after, since)
+    facts = [*_corrected(before, after), *_new_closes(after, since), *_new_facts(after, since)]
+    facts += [*_decided(after, since), *_annulled(after, since)]
     rows = [*sorted(facts, key=lambda row: row["position"] or 0), *_levels(before, after)]
     cells = [[row.get(column) for column in _COLUMNS] for row in rows]
     return Table(_COLUMNS, cells, after.position, [f"compared with position {since}"])
@@ -62,15 +67,15 @@ def _corrected(before: View, after: View) -> Iterator[Row]:
             streams.setdefault(recorded.header.stream, {})[change.fact.key] = change, recorded
             sides.setdefault(recorded.header.stream, []).extend(change.sides)
     for stream, last_changes in streams.items():
-        earlier = _standing(before, sides[stream], _index(stream))
+        earlier = _as_known(before, sides[stream], _index(stream))
         for key, (last, (header, event)) in last_changes.items():
             if earlier.get(key) != last.new:
                 row = _row(Change(old=earlier.get(key), new=last.new), header)
                 yield row | {"correction": event.correction}
 
 
-def _standing(view: View, facts: Sequence[AnyFact], index: str | None) -> dict[Hashable, AnyFact]:
-    """How these facts, all of one kind, stood."""
+def _as_known(view: View, facts: Sequence[AnyFact], index: str | None) -> dict[Hashable, AnyFact]:
+    """These facts, all of one kind, as a view knows them."""
     kind, (start, end) = facts[0].kind, span(fact.days for fact in facts)
     if kind != "prices":
         return {fact.key: fact for fact in current(view, kind, start, end, index)}
@@ -80,16 +85,22 @@ def _standing(view: View, facts: Sequence[AnyFact], index: str | None) -> dict[H
     return {close.key: close for close in table.take(rows).facts()}
 
 
-def _recorded(view: View, since: int) -> Iterator[Row]:
-    recorded = view.bodies(ClosesRecorded, after=since)
-    for _, bodies in groupby(recorded, lambda each: each[0].commit):
-        counts = [(h, np.count_nonzero(unpacked([b])[0].digits)) for h, b in bodies]
-        yield _counted("prices", [header for header, _ in counts], int(sum(n for _, n in counts)))
+def _new_closes(view: View, since: int) -> Iterator[Row]:
+    headers: dict[int, list[Header]] = {}
+    counts: Counter[int] = Counter()
+    for header, body in view.bodies(ClosesRecorded, after=since):
+        headers.setdefault(header.commit, []).append(header)
+        counts[header.commit] += int(np.count_nonzero(unpacked([body])[0].digits))
+    return (_counted("prices", headers[commit], counts[commit]) for commit in headers)
+
+
+def _new_facts(view: View, since: int) -> Iterator[Row]:
     events = view.events(FactsRecorded, after=since)
-    for _, group in groupby(events, lambda each: (each.header.commit, each.header.stream)):
+    for _, group in groupby(events, attrgetter("header.commit", "header.stream")):
         facts = [(header, fact) for header, event in group for fact in event.facts]
-        if (kind := facts[0][1].kind) in _IN_BULK:
-            yield _counted(kind, [header for header, _ in facts], len(facts))
+        _, first = facts[0]
+        if first.kind in _IN_BULK:
+            yield _counted(first.kind, [header for header, _ in facts], len(facts))
         else:
             yield from (_row(Change(new=fact), header) for header, fact in facts)
 
@@ -118,7 +129,7 @@ def _decided(view: View, since: int) -> Iterator[Row]:
         if isinstance(event, RuleBookCorrected):
             row |= {"old": "on record", "new": "corrected", "correction": event.correction}
         elif isinstance(event, DecisionApproved):
-            [decision] = [each for each in replay.index(index).decisions if each.id == event.id]
+            [decision] = [made for made in replay.index(index).decisions if made.id == event.id]
             fact = f"decision {event.id}: {decision.kind} from {decision.effective}"
             row |= {"kind": "decision", "fact": fact, "new": decision.terms or "approved"}
         yield row
@@ -136,16 +147,16 @@ def _annulled(view: View, since: int) -> Iterator[Row]:
 
 
 def _levels(before: View, after: View) -> Iterator[Row]:
-    """Only of days that were published at the first position."""
+    """The levels that moved, of the days that were published at the first position."""
     restated = after.headers(LevelsRestated, after=before.position)
     known = Replay(before)
     for index in known.ids():
         through = known.index(index).published_through
-        if through is None or all(each.stream != index_stream(index) for each in restated):
+        if through is None or all(header.stream != index_stream(index) for header in restated):
             continue
         old, new = (official_levels(view, index, end=through) for view in (before, after))
         causes = {
-            difference[:2]: (event.proposal, header.position)
+            difference.key: (event.proposal, header.position)
             for header, event in after.events(
                 LevelsRestated, stream=index_stream(index), after=before.position
             )
@@ -156,9 +167,8 @@ def _levels(before: View, after: View) -> Iterator[Row]:
             was, now = old.get(key), new.get(key)
             moved = Difference(*key, was.level if was else None, now.level if now else None)
             if moved.moves:
-                cells = [index, *moved[:4], moved.points, basis_points(moved)]
                 correction, position = causes.get(key, (None, None))
-                row = dict(zip(LEVELS, [*cells, correction], strict=True))
+                row = dict(zip(LEVELS, [index, *difference_cells(moved), correction], strict=True))
                 yield {"kind": "levels", **row, "position": position}
 
 

@@ -11,7 +11,7 @@ from ledger.facts.change import Change
 from ledger.replay.replay import Replay
 from ledger.store.view import View
 from projections.figures.series import difference_cells
-from projections.restating import approvals, proposals
+from projections.restating import proposals
 from projections.table import Table, as_text
 
 _SHOWN_CHANGES = 100
@@ -26,64 +26,69 @@ class Notice:
 
 
 def notice(view: View, number: int, index: str | None = None) -> Notice:
-    """With an index, it names no other one and no close of a security that this one never held."""
-    case, replay = proposals.by_id(view, number), Replay(view)
-    if case.status != "approved":
-        raise NotAllowed(f"{number} is {case.status}; only what is approved has a notice")
+    """For one index, it names no other index and no close of a security that it never held."""
+    record, replay = proposals.by_id(view, number), Replay(view)
+    if record.status != "approved":
+        raise NotAllowed(f"{number} is {record.status}; only what is approved has a notice")
     wanted = replay.index(index).id if index else None
     events = {
         name: event
-        for name, event in proposals.restated(view, case).items()
-        if wanted in (None, name) and any(e.moves for e in (*event.restated, *event.standing))
+        for name, event in proposals.restated(view, record).items()
+        if wanted in (None, name)
+        and any(level.moves for level in (*event.restated, *event.standing))
     }
     if not events:
         raise NotFound(f"{number} moved no published level{f' of {index}' if index else ''}")
     rows = [
-        [name, *difference_cells(each)]
+        [name, *difference_cells(difference)]
         for name, event in events.items()
-        for each in event.restated
-        if each.moves
+        for difference in event.restated
+        if difference.moves
     ]
     columns = ("index", "date", "variant", "old", "new", "points", "basis_points")
-    markdown = "\n\n".join(_blocks(replay, case, events)) + "\n"
+    markdown = "\n\n".join(_blocks(replay, record, events)) + "\n"
     return Notice(markdown, Table(columns, rows, view.position), list(events))
 
 
 def _blocks(
-    replay: Replay, case: proposals.ProposalRecord, events: dict[str, LevelsRestated]
+    replay: Replay, record: proposals.ProposalRecord, events: dict[str, LevelsRestated]
 ) -> Iterator[str]:
-    assert case.settled is not None
-    is_correction = isinstance(case.proposal, CorrectionProposed)
-    yield f"# Restatement notice {case.id}"
+    assert record.resolved is not None
+    is_correction = isinstance(record.proposal, CorrectionProposed)
+    yield f"# Restatement notice {record.id}"
     yield (
-        f"{'Correction' if is_correction else 'Decision'} {case.id} was approved on "
-        f"{case.settled.time:%Y-%m-%d at %H:%M} UTC, and is on record at position "
-        f"{case.settled.last}."
+        f"{'Correction' if is_correction else 'Decision'} {record.id} was approved on "
+        f"{record.resolved.time:%Y-%m-%d at %H:%M} UTC, and is on record at position "
+        f"{record.resolved.last}."
     )
     yield "## Reason"
-    together = approvals.approved_together(replay.view, case.id)
-    causes = [cause for cause in together if cause.index in (None, *events)] or [case]
+    together = proposals.approved_together(replay.view, record.id)
+    causes = [cause for cause in together if cause.index in (None, *events)] or [record]
     changes: list[Change] = []
     for cause in causes:
-        yield ("" if causes == [case] else f"No. {cause.id}: ") + _escaped(cause.reason)
+        yield ("" if causes == [record] else f"No. {cause.id}: ") + _escaped(cause.reason)
         if isinstance(cause.proposal, CorrectionProposed):
             changes += cause.proposal.changes
             if cause.proposal.undoes:
                 yield f"This takes back the facts of commit {cause.proposal.undoes}."
-    annulled = approvals.annulled_reviews(replay.view, case.id).rows
-    annulled = [row for row in annulled if row[0] in events]
+    reviews = proposals.annulled_reviews(replay.view, record.id).rows
+    annulled = [(index, label) for index, label in reviews if index in events]
     held = {security for name in events for security in replay.index(name).held}
     # A review that is conducted again has read the facts of every candidate.
     if relevant := [change for change in changes if annulled or held & (change.fact.about or held)]:
-        yield "## Corrected inputs"
-        yield _markdown(proposals.change_table(relevant[:_SHOWN_CHANGES], 0), figures=0)
-        if len(relevant) > _SHOWN_CHANGES:
-            yield f"There are {len(relevant) - _SHOWN_CHANGES:,} more."
+        yield from _corrected_inputs(relevant)
     for name, event in events.items():
         yield from _of_index(replay, name, event)
         if labels := [label for index, label in annulled if index == name]:
             yield "Nobody had traded on these reviews, which were annulled to be conducted again:"
             yield "\n".join(f"- {_escaped(str(label))}" for label in labels)
+
+
+def _corrected_inputs(changes: list[Change]) -> Iterator[str]:
+    yield "## Corrected inputs"
+    yield _markdown(proposals.change_table(changes[:_SHOWN_CHANGES], 0), figures=0)
+    if len(changes) > _SHOWN_CHANGES:
+        yield f"There are {len(changes) - _SHOWN_CHANGES:,} more."
 
 
 def _of_index(replay: Replay, name: str, event: LevelsRestated) -> Iterator[str]:
@@ -96,10 +101,10 @@ def _of_index(replay: Replay, name: str, event: LevelsRestated) -> Iterator[str]
     if listed := "\n".join(codes):
         yield listed
     yield f"Policy: {_escaped(event.grounds)}."
-    if restated := [each for each in event.restated if each.moves]:
+    if restated := [difference for difference in event.restated if difference.moves]:
         yield "These levels are restated:"
         yield _differences(restated, "old", "new")
-    if standing := [each for each in event.standing if each.moves]:
+    if standing := [difference for difference in event.standing if difference.moves]:
         if any(gap.new is None for gap in standing):
             yield "These levels stand as published, though not all can be calculated any more."
         else:
@@ -120,9 +125,12 @@ def _differences(differences: list[Difference], *levels: str) -> str:
 
 
 def _markdown(table: Table, figures: int) -> str:
-    """The last columns hold figures."""
+    """A table whose last `figures` columns are aligned to the right."""
     rule = ["---"] * (len(table.columns) - figures) + ["---:"] * figures
-    rows = ([_escaped(c) if isinstance(c, str) else as_text(c) for c in row] for row in table.rows)
+    rows = (
+        [_escaped(cell) if isinstance(cell, str) else as_text(cell) for cell in row]
+        for row in table.rows
+    )
     return "\n".join(f"| {' | '.join(row)} |" for row in (table.columns, rule, *rows))
 
 

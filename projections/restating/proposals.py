@@ -1,11 +1,11 @@
-"""Corrections and committee decisions: who proposed what, who settled it, and its impact."""
+"""Corrections and committee decisions: who proposed what, who resolved it, and its impact."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from ledger.aggregates.correction import Approved, CorrectionProposed, Rejected, Status
 from ledger.aggregates.index import index_of
-from ledger.aggregates.methodology import DecisionProposed
+from ledger.aggregates.methodology import DecisionProposed, ReviewAnnulled
 from ledger.aggregates.publication import Impact, ImpactAssessed, LevelsRestated
 from ledger.arithmetic import ZERO
 from ledger.facts.change import Change
@@ -26,7 +26,7 @@ class ProposalRecord:
     proposal: CorrectionProposed | DecisionProposed
     proposed: Commit
     outcome: Approved | Rejected | None
-    settled: Commit | None
+    resolved: Commit | None
 
     @property
     def status(self) -> Status:
@@ -53,9 +53,9 @@ class ProposalRecord:
     @property
     def people(self) -> list[Cell]:
         """The cells under `PEOPLE`."""
-        settled = [self.settled.author, self.settled.time] if self.settled else [None, None]
+        resolved = [self.resolved.author, self.resolved.time] if self.resolved else [None, None]
         remark = self.outcome.reason if self.outcome else None
-        return [self.proposed.author, self.proposed.time, *settled, remark]
+        return [self.proposed.author, self.proposed.time, *resolved, remark]
 
 
 PEOPLE = ("proposer", "proposed_at", "settled_by", "settled_at", "remark")
@@ -78,34 +78,55 @@ def all_proposals(view: View) -> list[ProposalRecord]:
 
 
 def by_id(view: View, number: int) -> ProposalRecord:
-    proposal_header(view, number)
+    proposal_header(view, number)  # It refuses an unknown id.
     return all_proposals(view)[number - 1]
 
 
-def assessed(view: View, found: ProposalRecord) -> list[Impact]:
-    """The impacts as they stood at the proposal."""
-    events = view.at(found.proposed.last).events(ImpactAssessed, after=found.header.position)
+def assessed(view: View, record: ProposalRecord) -> list[Impact]:
+    """The impacts as they were assessed at the proposal."""
+    events = view.at(record.proposed.last).events(ImpactAssessed, after=record.header.position)
     return [event.impact for _, event in events]
 
 
-def restated(view: View, found: ProposalRecord) -> dict[str, LevelsRestated]:
+def restated(view: View, record: ProposalRecord) -> dict[str, LevelsRestated]:
     """What approval did to each index."""
-    if found.settled is None:
+    if record.resolved is None:
         return {}
-    events = view.at(found.settled.last).events(LevelsRestated, after=found.settled.first)
+    events = view.at(record.resolved.last).events(LevelsRestated, after=record.resolved.first)
     return {index_of(header.stream): event for header, event in events}
 
 
+def approved_together(view: View, number: int) -> list[ProposalRecord]:
+    """The proposals that were approved in the same commit as this one, which is among them."""
+    resolved = by_id(view, number).resolved
+    return [
+        record
+        for record in all_proposals(view)
+        if record.status == "approved" and record.resolved == resolved
+    ]
+
+
+def annulled_reviews(view: View, number: int) -> Table:
+    """The reviews that were annulled when this proposal was approved."""
+    record, rows = by_id(view, number), []
+    if record.resolved and record.status == "approved":
+        events = view.at(record.resolved.last).events(ReviewAnnulled, after=record.resolved.first)
+        rows = [(index_of(header.stream), event.dates.label) for header, event in events]
+    return Table(("index", "review"), rows, view.position)
+
+
 def corrections(view: View) -> Table:
-    """With the decisions that reach into published days."""
+    """The corrections, and the decisions that reach into published days."""
     rows = []
-    for each in all_proposals(view):
-        kind, changes = f"decision: {each.kind}", None
-        if isinstance(each.proposal, CorrectionProposed):
-            kind, changes = each.kind, len(each.proposal.changes) or None
-        elif not assessed(view, each) and not restated(view, each):
+    for record in all_proposals(view):
+        kind, changes = f"decision: {record.kind}", None
+        if isinstance(record.proposal, CorrectionProposed):
+            kind, changes = record.kind, len(record.proposal.changes) or None
+        elif not assessed(view, record) and not restated(view, record):
             continue
-        rows.append([each.id, each.status, kind, each.index, changes, *each.people, each.reason])
+        rows.append(
+            [record.id, record.status, kind, record.index, changes, *record.people, record.reason]
+        )
     return Table(
         ("id", "status", "kind", "index", "changes", *PEOPLE, "reason"), rows, view.position
     )
@@ -115,12 +136,18 @@ def decisions(view: View, index: str | None = None) -> Table:
     if index:
         Replay(view).index(index)
     rows = []
-    for each in all_proposals(view):
-        if isinstance(each.proposal, DecisionProposed) and index in (None, each.index):
-            decision, deviations = each.proposal.decision, "; ".join(each.proposal.deviations)
-            what = [each.index, each.kind, decision.announced, decision.effective, decision.terms]
+    for record in all_proposals(view):
+        if isinstance(record.proposal, DecisionProposed) and index in (None, record.index):
+            decision, deviations = record.proposal.decision, "; ".join(record.proposal.deviations)
+            what = [
+                record.index,
+                record.kind,
+                decision.announced,
+                decision.effective,
+                decision.terms,
+            ]
             rows.append(
-                [each.id, each.status, *what, deviations or None, *each.people, each.reason]
+                [record.id, record.status, *what, deviations or None, *record.people, record.reason]
             )
     columns = ("id", "status", "index", "kind", "announced", "effective", "terms", "deviations")
     return Table((*columns, *PEOPLE, "reason"), rows, view.position)
@@ -150,9 +177,9 @@ def impact_table(impacts: Iterable[Impact], position: int, approved: bool = Fals
     rows: list[list[Cell]] = []
     notes: list[str] = []
     for impact in impacts:
-        for variant in dict.fromkeys(each.variant for each in impact.moved):
-            moved = [each for each in impact.moved if each.variant == variant]
-            largest, latest = max(moved, key=lambda each: abs(each.points or ZERO)), moved[-1]
+        for variant in dict.fromkeys(move.variant for move in impact.moved):
+            moved = [move for move in impact.moved if move.variant == variant]
+            largest, latest = max(moved, key=lambda move: abs(move.points or ZERO)), moved[-1]
             sizes = [largest.points, basis_points(largest), latest.points, basis_points(latest)]
             rows.append([impact.index, variant, len(moved), moved[0].day, latest.day, *sizes])
         notes += _review_notes(impact, approved)
@@ -178,19 +205,19 @@ def _review_notes(impact: Impact, approved: bool) -> Iterator[str]:
 
 
 def impact(view: View, number: int) -> Table:
-    """As approval found it, or else as it stood at the proposal."""
-    found = by_id(view, number)
-    if found.status != "approved":
-        return impact_table(assessed(view, found), view.position)
+    """The impact as approval found it, or else as it was assessed at the proposal."""
+    record = by_id(view, number)
+    if record.status != "approved":
+        return impact_table(assessed(view, record), view.position)
     impacts = (
         Impact(
             index=index,
             differences=tuple(
-                sorted((*event.restated, *event.standing), key=lambda each: each.day)
+                sorted((*event.restated, *event.standing), key=lambda difference: difference.day)
             ),
             reviews=event.reviews,
         )
-        for index, event in restated(view, found).items()
+        for index, event in restated(view, record).items()
     )
     return impact_table(impacts, view.position)
 

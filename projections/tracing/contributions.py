@@ -1,4 +1,9 @@
-"""One day of one variant, taken apart: what each member added to the level."""
+"""One day of one variant, taken apart: what each member added to the level.
+
+`replay_day` keeps a copy of the calculator at the previous close, after any rebalance there, and at
+the day's close. `breakdown` then gives each member's change in value from the open, in index
+points. What the members do not explain is the true-up of dividends and the drift from rounding.
+"""
 
 from dataclasses import dataclass
 from datetime import date
@@ -23,51 +28,57 @@ COLUMNS = (
     *("opening_price", "opening_rate", "free_float", "cap_factor"),
     *("currency", "price_date", "price_basis", "name"),
 )
+_LEFT = "left at the open"
 EXTRA_PLACES = 6
 """A contribution has this many places more than the level."""
 
 
 @dataclass
-class Passage:
-    """The calculator on its way through one day. The base date has no earlier stops."""
+class ReplayedDay:
+    """The calculator at each stage of one day. On the base date there is only the close."""
 
     variant: Variant
     close: Calculator
     previous: Calculator | None = None
-    settled: Calculator | None = None
-    """After whatever followed the previous close."""
+    rebalanced: Calculator | None = None
+    """After the previous close and its end-of-day rebalance, if it had one."""
     plan: RebalancePlan | None = None
-    """The rebalance that did."""
+    """The plan of that rebalance."""
 
     @property
     def adjustment(self) -> DivisorAdjustment | None:
         adjustments = self.close.opening.divisor_adjustments if self.close.opening else []
-        return next((each for each in adjustments if self.variant in each.variants), None)
+        return next((made for made in adjustments if self.variant in made.variants), None)
 
 
-class Parts(NamedTuple):
+class _OpeningQuote(NamedTuple):
+    price: Decimal
+    rate: Decimal
+
+
+class Breakdown(NamedTuple):
     rows: list[list[Cell]]
     true_up: Decimal
     drift: Decimal
     """How far rounded shares and divisors put the open from the previous close."""
 
 
-def passage(replay: Replay, index: str, day: date, variant: Variant) -> Passage:
-    """Call it inside `numbers.exact`."""
+def replay_day(replay: Replay, index: str, day: date, variant: Variant) -> ReplayedDay:
+    """Call it inside `arithmetic.exact`."""
     if day <= replay.rules(index).first.base_date or day > arguments.horizon(replay, index):
         close = arguments.at_close(replay, index, day)
         _check_day(index, day, close)
         if day == close.rules.first.base_date:
-            return Passage(variant, close)
+            return ReplayedDay(variant, close)
     run = Run(replay, index, day - DAY, day)
     calculator = run.to(day - DAY)
     previous, plan = calculator.fork(), calculator.end_day()
-    settled = calculator.fork()
+    rebalanced = calculator.fork()
     _check_day(index, day, run.to(day))
-    return Passage(variant, calculator, previous, settled, plan)
+    return ReplayedDay(variant, calculator, previous, rebalanced, plan)
 
 
-def parts(day: Passage) -> Parts:
+def breakdown(day: ReplayedDay) -> Breakdown:
     """A member contributes its change in value from the open, over the divisor."""
     close, variant, adjustment = day.close, day.variant, day.adjustment
     places = close.rules.on(close.state.day).precision.level + EXTRA_PLACES
@@ -76,25 +87,24 @@ def parts(day: Passage) -> Parts:
         row, points = _member(day, security, places)
         rows.append(row)
         opened += points
-    if day.previous is None or day.settled is None:
-        return Parts(rows, ZERO, ZERO)
+    if day.previous is None or day.rebalanced is None:
+        return Breakdown(rows, ZERO, ZERO)
     true_up = adjustment.points[variant] if adjustment else ZERO
     drift = opened - day.previous.level(variant) - true_up
     for security, gain in sorted(adjustment.booked[variant].items()) if adjustment else ():
-        points = gain / day.settled.state.divisors.get(variant, ONE)
+        points = gain / day.rebalanced.state.divisors.get(variant, ONE)
         drift -= points
-        row = named_row(security, rounded(points, places))
-        row[1], row[COLUMNS.index("price_basis")] = ZERO, "left at the open"
-        rows.append(row)
-    return Parts(rows, rounded(true_up, places), rounded(drift, places))
+        left = named_row(security, rounded(points, places), shares=ZERO, price_basis=_LEFT)
+        rows.append(left)
+    return Breakdown(rows, rounded(true_up, places), rounded(drift, places))
 
 
-def named_row(name: str, contribution: Decimal) -> list[Cell]:
-    cells: dict[str, Cell] = {"security": name, "contribution": contribution}
+def named_row(name: str, contribution: Decimal, **cells: Cell) -> list[Cell]:
+    cells |= {"security": name, "contribution": contribution}
     return [cells.get(column) for column in COLUMNS]
 
 
-def _member(day: Passage, security: str, places: int) -> tuple[list[Cell], Decimal]:
+def _member(day: ReplayedDay, security: str, places: int) -> tuple[list[Cell], Decimal]:
     """Its row, and the points that it stood for at the open."""
     state, pricing = day.close.state, day.close.pricing
     book, holding = pricing.rules.on(state.day), state.basket(day.variant)[security]
@@ -102,7 +112,7 @@ def _member(day: Passage, security: str, places: int) -> tuple[list[Cell], Decim
     rate = pricing.converter.rate(quote.currency, book.currency, state.day)
     value, divisor = holding.units * quote.price * rate, state.divisors.get(day.variant, ONE)
     opening = _opening(day, security)
-    opened = holding.units * opening[0] * opening[1] / divisor if opening else ZERO
+    opened = holding.units * opening.price * opening.rate / divisor if opening else ZERO
     total = day.close.value(day.variant)
     row: list[Cell] = [
         security,
@@ -121,16 +131,16 @@ def _member(day: Passage, security: str, places: int) -> tuple[list[Cell], Decim
     return row, opened
 
 
-def _opening(day: Passage, security: str) -> tuple[Decimal, Decimal] | None:
-    """The previous close's price, adjusted as this variant counts the day's actions, and rate."""
-    if day.settled is None:
+def _opening(day: ReplayedDay, security: str) -> _OpeningQuote | None:
+    """The previous close and rate. The price is adjusted as this variant counts the actions."""
+    if day.rebalanced is None:
         return None
     if (adjustment := day.adjustment) and (position := adjustment.positions.get(security)):
-        return position.prices[day.variant], position.rate
-    state, pricing = day.settled.state, day.settled.pricing
+        return _OpeningQuote(position.prices[day.variant], position.rate)
+    state, pricing = day.rebalanced.state, day.rebalanced.pricing
     quote = state.quote(pricing, security, state.day)
     currency = pricing.rules.first.currency
-    return quote.price, pricing.converter.rate(quote.currency, currency, state.day)
+    return _OpeningQuote(quote.price, pricing.converter.rate(quote.currency, currency, state.day))
 
 
 def _check_day(index: str, day: date, close: Calculator) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from ledger.aggregates.publication import LevelKey, LevelsRestated
 from ledger.arithmetic import ZERO, exact, rounded
@@ -21,7 +22,7 @@ from projections.figures import series
 from projections.figures.members import shown
 from projections.table import Cell, Table
 from projections.tracing import contributions, inputs
-from projections.tracing.contributions import Passage, named_row
+from projections.tracing.contributions import ReplayedDay, named_row
 
 _EVENTS = ("when", "event", "security", "terms", "effect", "divisor_before", "divisor_after")
 
@@ -40,52 +41,57 @@ class Explanation:
 
 @exact
 def explain(view: View, index: str, day: date, variant: str | None = None) -> Explanation:
-    """By default the first variant."""
+    """Explain one day's level, by default in the index's first variant."""
     replay = Replay(view)
     try:
         chosen = arguments.variants(replay.rules(index).first, variant)[0]
-        passage = contributions.passage(replay, index, day, chosen)
+        replayed = contributions.replay_day(replay, index, day, chosen)
     except NotFound as error:
         if withdrawal := series.withdrawal(view, index, day, variant):
             raise NotFound(f"{error}; {withdrawal}") from None
         raise
-    levels, traced = _Levels(replay, index, passage), inputs.Inputs(replay, index, passage)
+    levels, traced = _Levels(replay, index, replayed), inputs.Inputs(replay, index, replayed)
     summary = {"index": index, "variant": chosen, "date": day, **levels.summary()}
     return Explanation(
         Table(list(summary), [list(summary.values())], view.position, list(levels.notes())),
         Table(contributions.COLUMNS, levels.member_rows(), view.position),
-        Table(_EVENTS, list(_events(passage, traced)), view.position),
+        Table(_EVENTS, list(_events(replayed, traced)), view.position),
         Table(inputs.COLUMNS, traced.rows(), view.position),
     )
+
+
+class _DatedLevel(NamedTuple):
+    day: date
+    level: Decimal
 
 
 class _Levels:
     """The day's level and the one before: as published where they are, else as recalculated."""
 
-    def __init__(self, replay: Replay, index: str, passage: Passage) -> None:
-        self._view, self._index, self._passage = replay.view, replay.index(index), passage
-        self._day, self._variant = passage.close.state.day, passage.variant
+    def __init__(self, replay: Replay, index: str, replayed: ReplayedDay) -> None:
+        self._view, self._index, self._replayed = replay.view, replay.index(index), replayed
+        self._day, self._variant = replayed.close.state.day, replayed.variant
         self._published = self._official(self._day)
-        self._recalculated = _rounded_level(passage.close, self._variant)
+        self._recalculated = _rounded_level(replayed.close, self._variant)
         self._level = self._published.level if self._published else self._recalculated
-        self._before = self._previous(passage.previous) if passage.previous else None
+        self._before = self._previous(replayed.previous) if replayed.previous else None
 
     def summary(self) -> dict[str, Cell]:
-        passage, variant, first = self._passage, self._variant, self._official(self._day, True)
-        version = passage.close.rules.version(self._day)
+        replayed, variant, first = self._replayed, self._variant, self._official(self._day, True)
+        version = replayed.close.rules.version(self._day)
         commit = first and self._view.at(first.position).commits(newest_first=True, limit=1)[0]
         return {
             "level": self._level,
-            "previous_date": self._before[0] if self._before else None,
-            "previous_level": self._before[1] if self._before else None,
-            "change": self._level - self._before[1] if self._before else None,
+            "previous_date": self._before.day if self._before else None,
+            "previous_level": self._before.level if self._before else None,
+            "change": self._level - self._before.level if self._before else None,
             "published": self._published.level if self._published else None,
             "first_published": first.level if first else None,
             "recalculated": self._recalculated,
             "restated_by": self._published.restated_by if self._published else None,
-            "value": shown(passage.close.value(variant)),
-            "divisor": _divisor(passage.close, variant),
-            "previous_divisor": _divisor(passage.previous, variant),
+            "value": shown(replayed.close.value(variant)),
+            "divisor": _divisor(replayed.close, variant),
+            "previous_divisor": _divisor(replayed.previous, variant),
             "currency": version.book.currency,
             "formula": version.book.formula,
             "rulebook_version": version.number,
@@ -95,8 +101,8 @@ class _Levels:
         }
 
     def member_rows(self) -> list[list[Cell]]:
-        rows, true_up, drift = contributions.parts(self._passage)
-        previous = self._passage.previous
+        rows, true_up, drift = contributions.breakdown(self._replayed)
+        previous = self._replayed.previous
         if previous is None or self._before is None:
             return rows
         day, level = self._before
@@ -117,7 +123,7 @@ class _Levels:
 
     def notes(self) -> Iterator[str]:
         if self._published is None:
-            held = not self._passage.close.levels()
+            held = not self._replayed.close.levels()
             why = "a market disruption holds this level back" if held else "it is not published"
             yield f"the level is recalculated: {why}"
         elif self._published.level != self._recalculated:
@@ -126,15 +132,15 @@ class _Levels:
                 f"{self._recalculated:f}: {self._why_it_stands()}"
             )
         for header, event in self._restatements():
-            for each in event.restated:
-                if each[:2] == (self._day, self._variant) and each.moves:
-                    old, new = ("no level" if one is None else f"{one:f}" for one in each[2:4])
+            for difference in event.restated:
+                if difference.key == (self._day, self._variant) and difference.moves:
+                    old, new = _in_words(difference.old), _in_words(difference.new)
                     by = self._view.commit(header.commit).author
                     yield f"restated from {old} to {new} when {by} approved {event.proposal}"
 
     def _why_it_stands(self) -> str:
         for _, event in reversed(self._restatements()):
-            if any(each[:2] == (self._day, self._variant) for each in event.standing):
+            if any(gap.key == (self._day, self._variant) for gap in event.standing):
                 return f"correction {event.proposal} left it to stand, as {event.grounds}"
         return "no correction explains this; run verify"
 
@@ -142,15 +148,15 @@ class _Levels:
         stream = self._index.stream
         return self._view.events(LevelsRestated, stream=stream, start=self._day, end=self._day)
 
-    def _previous(self, previous: Calculator) -> tuple[date, Decimal]:
+    def _previous(self, previous: Calculator) -> _DatedLevel:
         day = previous.state.day
         if official := self._official(day):
-            return day, official.level
+            return _DatedLevel(day, official.level)
         if since := previous.rules.disrupted_since(day):
             earlier = official_levels(self._view, self._index.id, since - 30 * DAY, day)
-            if last := max((key for key in earlier if key[1] == self._variant), default=None):
-                return last[0], earlier[last].level
-        return day, _rounded_level(previous, self._variant)
+            if last := max((key for key in earlier if key.variant == self._variant), default=None):
+                return _DatedLevel(last.day, earlier[last].level)
+        return _DatedLevel(day, _rounded_level(previous, self._variant))
 
     def _official(self, day: date, first: bool = False) -> OfficialLevel | None:
         levels = official_levels(self._view, self._index.id, day, day, first)
@@ -163,33 +169,37 @@ def _rounded_level(calculator: Calculator, variant: Variant) -> Decimal:
     return rounded(given or calculator.level(variant), book.precision.level)
 
 
+def _in_words(level: Decimal | None) -> str:
+    return "no level" if level is None else f"{level:f}"
+
+
 def _divisor(calculator: Calculator | None, variant: Variant) -> Decimal | None:
     return calculator.state.divisors.get(variant) if calculator else None
 
 
-def _events(passage: Passage, traced: inputs.Inputs) -> Iterator[list[Cell]]:
+def _events(replayed: ReplayedDay, traced: inputs.Inputs) -> Iterator[list[Cell]]:
     """The divisor changes once for all the events of an open, so each of them shows that change."""
-    close, variant, day = passage.close, passage.variant, passage.close.state.day
-    if passage.previous and passage.settled:
-        label = passage.plan.label if passage.plan else None
-        if passage.previous.state.day > close.rules.first.base_date:
+    close, variant, day = replayed.close, replayed.variant, replayed.close.state.day
+    if replayed.previous and replayed.rebalanced:
+        label = replayed.plan.label if replayed.plan else None
+        if replayed.previous.state.day > close.rules.first.base_date:
             yield from _after_close(
-                "previous close", label, passage.previous, passage.settled, variant
+                "previous close", label, replayed.previous, replayed.rebalanced, variant
             )
     applied = close.opening.applied if close.opening else []
-    divisors = [_divisor(passage.settled, variant), _divisor(close, variant)]
+    divisors = [_divisor(replayed.rebalanced, variant), _divisor(close, variant)]
     for cause, effect in applied:
         if isinstance(cause, Action):
             yield ["open", cause.type, cause.security, cause.content or None, effect, *divisors]
         else:
             name = f"decision {cause.id}: {cause.kind}"
             yield ["open", name, cause.security, cause.terms or None, effect, *divisors]
-    for each in traced.decisions():
-        holds = each.effective == day or (each.until or date.min) >= day
-        if holds and all(each != cause for cause, _ in applied):
-            name = f"decision {each.id}: {each.kind}"
-            yield ["day", name, each.security, each.terms or None, "in force", None, None]
-    if passage.previous:
+    for decision in traced.decisions():
+        holds = decision.effective == day or (decision.until or date.min) >= day
+        if holds and all(decision != cause for cause, _ in applied):
+            name = f"decision {decision.id}: {decision.kind}"
+            yield ["day", name, decision.security, decision.terms or None, "in force", None, None]
+    if replayed.previous:
         after = close.fork()
         plan = after.end_day()
         yield from _after_close("close", plan.label if plan else None, close, after, variant)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import cache, partial
+from typing import NamedTuple
 
 from ledger.aggregates.methodology import (
     DecisionApproved,
@@ -21,19 +22,24 @@ from ledger.replay.replay import Replay
 from ledger.review.timing.implementation import adjustment_days
 from projections.figures.members import price_basis
 from projections.table import Cell
-from projections.tracing.contributions import Passage
-from projections.tracing.provenance import ORIGIN, Origins, name_of
+from projections.tracing.contributions import ReplayedDay
+from projections.tracing.provenance import Origin, Origins, name_of
 
-COLUMNS = ("kind", "name", "date", "input", "value", *ORIGIN)
+COLUMNS = ("kind", "name", "date", "input", "value", *Origin._fields)
 
 Rows = Iterator[list[Cell]]
 
 
+class _Rebalance(NamedTuple):
+    day: date
+    row: list[Cell]
+
+
 class Inputs:
-    def __init__(self, replay: Replay, index: str, passage: Passage) -> None:
-        self._replay, self._view, self._index, self._passage = replay, replay.view, index, passage
+    def __init__(self, replay: Replay, index: str, replayed: ReplayedDay) -> None:
+        self._replay, self._view, self._index, self._replayed = replay, replay.view, index, replayed
         self._stream, self._origins = replay.index(index).stream, Origins(replay.view)
-        state, self._pricing = passage.close.state, passage.close.pricing
+        state, self._pricing = replayed.close.state, replayed.close.pricing
         self._day = state.day
         self._quotes = {
             name: state.quote(self._pricing, name, state.day) for name in sorted(state.members)
@@ -44,15 +50,16 @@ class Inputs:
         decisions = map(self._decision, self.decisions())
         facts = map(self._fact, dict.fromkeys([*self._actions(), *self._fixings()]))
         rules = [*self._rulebook(), *self._members(), *decisions]
-        return [*rules, *facts, *self._details(), *self._closes()]
+        return [*rules, *facts, *self._corrected_listings(), *self._closes()]
 
     def decisions(self) -> list[Decision]:
-        """Those that have shaped the members since the last rebalance, or hold on this day."""
-        since, rules = self._last_rebalance()[0], self._pricing.rules
+        """The decisions that have shaped the members since the last rebalance, or still hold."""
+        since, rules = self._last_rebalance().day, self._pricing.rules
         return [
-            each
-            for each in rules.decisions
-            if each.effective <= self._day and (each.effective > since or self._lasts(each))
+            decision
+            for decision in rules.decisions
+            if decision.effective <= self._day
+            and (decision.effective > since or self._lasts(decision))
         ]
 
     def _lasts(self, decision: Decision) -> bool:
@@ -72,44 +79,48 @@ class Inputs:
             origin = self._approval(version.decision)
         for header, event in self._view.events(RuleBookCorrected, stream=self._stream):
             if event.amendment == version.decision:
-                replaced = f"the text at position {origin[0]}"
+                replaced = f"the text at position {origin.position}"
                 origin = self._origins.of_correction(header, event.correction, replaced)
         since = max(version.since, version.book.base_date)
         yield ["rulebook", self._index, since, "rule book", f"version {version.number}", *origin]
 
     def _members(self) -> Rows:
-        if row := self._last_rebalance()[1]:
+        if row := self._last_rebalance().row:
             yield row
 
-    def _last_rebalance(self) -> tuple[date, list[Cell]]:
+    def _last_rebalance(self) -> _Rebalance:
         """The imported composition or the review that chose this day's members."""
         end = max(self._day - DAY, self._pricing.rules.first.base_date)
-        found: list[tuple[date, list[Cell]]] = []
+        rebalances: list[_Rebalance] = []
         imported = latest(self._view, "composition", end=end, index=self._index)
-        if last := max((each.fact for each in imported if each.fact), key=_day, default=None):
-            found.append((_day(last), self._fact(last)))
+        if last := max(
+            (version.fact for version in imported if version.fact), key=_day, default=None
+        ):
+            rebalances.append(_Rebalance(_day(last), self._fact(last)))
         for header, event in reversed(completed_reviews(self._view, self._index, end=end)):
             review, day = event.review, adjustment_days(event.review, self._pricing, end)[0]
             if day <= end and review.method != "unchanged":
                 value = f"{len(review.selected)} members from the close of {day}"
                 what = "review", self._index, review.dates.selection_day, review.dates.label
-                found.append((day, [*what, value, *self._origins.of_event(header)]))
+                rebalances.append(_Rebalance(day, [*what, value, *self._origins.of_event(header)]))
                 break
-        return max(found, key=lambda each: each[0], default=(date.min, []))
+        return max(
+            rebalances, key=lambda rebalance: rebalance.day, default=_Rebalance(date.min, [])
+        )
 
     def _decision(self, decision: Decision) -> list[Cell]:
         what = "decision", str(decision.id), decision.effective, f"decision: {decision.kind}"
         return [*what, decision.terms or None, *self._approval(decision.id)]
 
-    def _approval(self, number: int) -> list[Cell]:
+    def _approval(self, number: int) -> Origin:
         approvals = self._view.events(DecisionApproved, stream=self._stream)
         header = next(header for header, event in approvals if event.id == number)
         return self._origins.of_event(header, proposal_header(self._view, number), number)
 
     def _actions(self) -> Iterator[AnyFact]:
-        """Those of the open with their tax rates, and those that adjust a carried close."""
-        market, opening = self._pricing.market, self._passage.close.opening
-        book, variant = self._pricing.rules.on(self._day), self._passage.variant
+        """The actions of the open with their tax rates, and those that adjust a carried close."""
+        market, opening = self._pricing.market, self._replayed.close.opening
+        book, variant = self._pricing.rules.on(self._day), self._replayed.variant
         for cause, _ in opening.applied if opening else ():
             if not isinstance(cause, Action):
                 continue
@@ -131,8 +142,7 @@ class Inputs:
             if route := self._pricing.converter.route(currency, target, self._day):
                 yield from route.fixings
 
-    def _details(self) -> Rows:
-        """A member's listing, where it was corrected."""
+    def _corrected_listings(self) -> Rows:
         for versions in self._history("securities").values():
             fact, _, correction = versions[-1]
             if fact and correction and not self._quotes.keys().isdisjoint(fact.about or ()):
@@ -144,7 +154,7 @@ class Inputs:
             versions = closes(quote.day).get(security)
             if versions and versions[-1].fact:
                 row = self._row(versions[-1].fact, versions)
-                if price_basis(self._passage.close, security) == "judged":
+                if price_basis(self._replayed.close, security) == "judged":
                     row[COLUMNS.index("value")] = f"{versions[-1].fact.content} (set aside)"
                 yield row
 

@@ -1,8 +1,9 @@
 """Where an input came from: every version, who recorded it, and who approved a change."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date
+from datetime import date, datetime
 from functools import cache
+from typing import NamedTuple
 
 from ledger.aggregates.correction import correction_stream
 from ledger.errors import BadInput, NotFound, suggestion
@@ -13,14 +14,24 @@ from ledger.store.entry import Header
 from ledger.store.view import View
 from projections.table import Cell, Table
 
-ORIGIN = (
-    *("position", "commit", "time", "author", "source_file", "sha256"),
-    *("replaced", "correction", "approver", "reason"),
-)
+
+class Origin(NamedTuple):
+    """The columns that say where an input came from."""
+
+    position: int
+    commit: int
+    time: datetime
+    author: str
+    source_file: str | None
+    sha256: str | None
+    replaced: str | None
+    correction: int | None = None
+    approver: str | None = None
+    reason: str | None = None
 
 
 class Origins:
-    """Gives the cells under `ORIGIN`. What was approved has its proposal's author and files."""
+    """Looks up origins. What was approved has the author and the files of its proposal."""
 
     def __init__(self, view: View) -> None:
         self._view, self._commit = view, cache(view.commit)
@@ -32,22 +43,24 @@ class Origins:
         proposal: Header | None = None,
         number: int | None = None,
         replaced: str | None = None,
-    ) -> list[Cell]:
+    ) -> Origin:
         commit = self._commit(header.commit)
-        origin = self._commit(proposal.commit) if proposal else commit
-        files = ", ".join(source.name for source in origin.sources) or None
-        digests = ", ".join(source.sha256 for source in origin.sources) or None
-        cells: list[Cell] = [header.position, commit.number, commit.time, origin.author]
-        cells += [files, digests, replaced]
+        submitted = self._commit(proposal.commit) if proposal else commit
+        files = ", ".join(source.name for source in submitted.sources) or None
+        digests = ", ".join(source.sha256 for source in submitted.sources) or None
+        origin = Origin(
+            header.position, commit.number, commit.time, submitted.author, files, digests, replaced
+        )
         if proposal is None:
-            return [*cells, None, None, None]
-        return [*cells, number, commit.author, origin.reason or "held on import"]
+            return origin
+        reason = submitted.reason or "held on import"
+        return origin._replace(correction=number, approver=commit.author, reason=reason)
 
-    def of_correction(self, header: Header, number: int, replaced: str | None) -> list[Cell]:
+    def of_correction(self, header: Header, number: int, replaced: str | None) -> Origin:
         return self.of_event(header, self._correction(number), number, replaced)
 
-    def of_fact(self, versions: Sequence[FactVersion]) -> list[Cell]:
-        """Of the last of a fact's versions."""
+    def of_fact(self, versions: Sequence[FactVersion]) -> Origin:
+        """The origin of the last of a fact's versions."""
         fact, header, correction = versions[-1]
         replaced = _value(versions[-2].fact, fact) if len(versions) > 1 else None
         if correction:
@@ -84,7 +97,7 @@ def fact_history(view: View, kind: Kind, name: str, day: date | None = None) -> 
             f"nothing of '{name}'{about} is among the {kind} at position {view.position}; "
             f"name {_NAMES.get(kind, 'a security by its id')}"
         )
-    return Table(("input", "version", "value", *ORIGIN), rows, view.position)
+    return Table(("input", "version", "value", *Origin._fields), rows, view.position)
 
 
 def name_of(fact: AnyFact, index: str) -> str:

@@ -5,9 +5,10 @@ from pathlib import Path
 from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
 
-from projections.web import api, index_pages, ledger_pages, refusals
+from projections.web import api, refusals
 from projections.web.guard import Guard
-from projections.web.reader import Reader, Views
+from projections.web.pages import index_routes, ledger_routes
+from projections.web.query_cache import QueryCache, Views
 from projections.web.verification import Verifier, Verify
 
 _DESCRIPTION = "Readings of the ledger, as known at any position. Decimals are strings."
@@ -27,8 +28,8 @@ def create_app(views: Views, verify: Verify, token: str | None = None) -> FastAP
         docs_url=None,
         redoc_url=None,
     )
-    app.state.reader, app.state.verifier = Reader(views), Verifier(verify)
-    for router in (ledger_pages.router, index_pages.router, api.router):
+    app.state.query_cache, app.state.verifier = QueryCache(views), Verifier(verify)
+    for router in (ledger_routes.router, index_routes.router, api.router):
         app.include_router(router)
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     refusals.install(app)

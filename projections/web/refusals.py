@@ -11,7 +11,7 @@ from starlette.responses import JSONResponse, Response
 from ledger.errors import CannotCalculate, Damaged, LedgerError, NotFound, StoreError
 from projections.web import api
 from projections.web.guard import HEADERS
-from projections.web.page import Page, render
+from projections.web.pages.page import Page, render
 
 _STATUS = {NotFound: 404, CannotCalculate: 409, Damaged: 500, StoreError: 503}
 
@@ -28,7 +28,7 @@ def _refuse(request: Request, error: Exception) -> Response:
         response = JSONResponse({"error": cause}, status)
     else:
         title = HTTPStatus(status).phrase.capitalize()
-        response = render("refusal", request, _page(request), title=title, cause=cause)
+        response = render("layout/refusal", request, _page(request), title=title, cause=cause)
         response.status_code = status
     # The answer to an unforeseen error does not pass the guard.
     response.headers.update(HEADERS)
@@ -58,7 +58,7 @@ def _fault(fault: dict[str, Any]) -> str:
 
 
 def _page(request: Request) -> Page | None:
-    """None where the position itself is at fault."""
+    """The page for a refusal, or None where the position itself is at fault."""
     try:
         return Page(request, request.query_params.get("known_at") or None)
     except LedgerError:

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from ledger.errors import LedgerError
 from ledger.store.view import View
-from projections.web.reader import Moment
+from projections.web.query_cache import CachedView
 
 
 class Outcome(Protocol):
@@ -24,6 +24,8 @@ class Outcome(Protocol):
 
 
 Verify = Callable[[View], Outcome]
+
+_OUTCOME_FIELDS = ("levels", "problems", "notices", "superseded")
 
 
 class Verification(BaseModel):
@@ -45,7 +47,7 @@ class Verifier:
         self._verify, self._lock = verify, Lock()
         self.latest: Verification | None = None
 
-    def ask(self, at: Moment, again: bool = False) -> Verification:
+    def ask(self, at: CachedView, again: bool = False) -> Verification:
         """Start a run, unless one is under way or the latest covered this position."""
         with self._lock:
             latest, root = self.latest, at.commit.root.hex()
@@ -59,16 +61,13 @@ class Verifier:
             return started
 
     def _run(self, view: View, started: Verification) -> None:
-        found: dict[str, object] = {"problems": ["it broke off; run `indexledger verify`"]}
+        result: dict[str, object] = {"problems": ["it broke off; run `indexledger verify`"]}
         try:
             outcome = self._verify(view)
-            found = {name: getattr(outcome, name) for name in _FINDINGS}
+            result = {name: getattr(outcome, name) for name in _OUTCOME_FIELDS}
         except LedgerError as error:
-            found = {"problems": [str(error)]}
+            result = {"problems": [str(error)]}
         finally:
-            state = "failed" if found["problems"] else "passed"
-            found |= {"state": state, "finished_at": datetime.now(UTC)}
-            self.latest = started.model_copy(update=found)
-
-
-_FINDINGS = ("levels", "problems", "notices", "superseded")
+            state = "failed" if result["problems"] else "passed"
+            result |= {"state": state, "finished_at": datetime.now(UTC)}
+            self.latest = started.model_copy(update=result)

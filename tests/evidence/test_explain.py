@@ -16,7 +16,7 @@ def explained(desk, day, *options, index="AB"):
     found = json.loads(desk.run("explain", index, "--on", day, "--format", "json", *options).out)
     summary = found["summary"]
     levels = desk.levels(index, "--variant", summary["variant"], *options)
-    change = Decimal(levels[day]) - Decimal(levels[max(each for each in levels if each < day)])
+    change = Decimal(levels[day]) - Decimal(levels[max(other for other in levels if other < day)])
     found["points"] = {row["security"]: Decimal(row["contribution"]) for row in found["members"]}
     assert sum(found["points"].values()) == change == Decimal(summary["change"])
     return found
@@ -43,7 +43,9 @@ def test_a_dividend_costs_each_variant_what_it_does_not_reinvest(desk, formula):
     desk.load("taxes", "from,country,rate\n2020-01-01,DE,0.3")
     desk.load("actions", f"ex_date,security,type,amount\n{DAYS[1]},A,dividend,10")
     desk.run("publish")
-    price, net, gross = (explained(desk, DAYS[1], "--variant", v) for v in ("PR", "NTR", "GTR"))
+    price, net, gross = (
+        explained(desk, DAYS[1], "--variant", variant) for variant in ("PR", "NTR", "GTR")
+    )
     assert (price["points"]["A"], gross["points"]["A"]) == (-50, 0)
     assert round(net["points"]["A"], 2) == Decimal("-16.13" if formula == "shares" else "-15.54")
     assert [row["value"] for row in of_kind(net, "taxes")] == ["0.3"]
@@ -82,11 +84,11 @@ def test_a_rebalance_counts_from_the_next_day(desk, formula):
     before, after = explained(desk, DAYS[1]), explained(desk, DAYS[2])
     assert before["points"] == {"A": 100, "B": 0}
     assert after["points"] == {"A": 66, "C": 0}
-    assert [(e["when"], e["terms"]) for e in before["events"] + after["events"]] == [
+    assert [(event["when"], event["terms"]) for event in before["events"] + after["events"]] == [
         ("after the close", "joins: C; leaves: B"),
         ("after the previous close", "joins: C; leaves: B"),
     ]
-    assert [of_kind(each, "composition")[0]["date"] for each in (before, after)] == [*DAYS[:2]]
+    assert [of_kind(side, "composition")[0]["date"] for side in (before, after)] == [*DAYS[:2]]
 
 
 def test_a_move_of_the_rate_is_the_members_and_the_fixing_is_an_input(desk):
@@ -183,7 +185,7 @@ def test_the_rule_book_version_is_named(desk):
     desk.decide("AB", "set", DAYS[2], "--key", "precision.level", "--value", "3")
     desk.run("publish")
     books = [of_kind(explained(desk, day), "rulebook")[0] for day in DAYS[1:3]]
-    assert [(each["value"], each["approver"]) for each in books] == [
+    assert [(book["value"], book["approver"]) for book in books] == [
         ("version 1", None),
         ("version 2", "oversight"),
     ]

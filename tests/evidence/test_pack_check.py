@@ -154,7 +154,7 @@ def test_no_file_of_an_older_pack_can_be_extended_added_or_dropped(files, format
 
 def test_a_file_that_is_added_or_missing_fails(files, refusal):
     for name in files:
-        fewer = {each: content for each, content in files.items() if each != name}
+        fewer = {other: content for other, content in files.items() if other != name}
         assert name in refusal(fewer)
         assert name == "manifest.json" or f"{name} is missing" in refusal(relisted(fewer))
     more = files | {"opinion.txt": b"all is well"}
@@ -187,7 +187,7 @@ def test_an_open_correction_cannot_be_left_out_of_a_pack(desk, refusal):
 
 def test_a_needed_commit_cannot_be_withheld(files, refusal):
     lines = log_of(files)
-    [line] = [each for each in lines if each.get("commit", {}).get("author") == "oversight"]
+    [line] = [line for line in lines if line.get("commit", {}).get("author") == "oversight"]
     record = line.pop("commit")
     digest = sha256(json.dumps(record, separators=(",", ":")).encode()).hexdigest()
     line["withheld"] = {"digest": digest} | {
@@ -198,7 +198,8 @@ def test_a_needed_commit_cannot_be_withheld(files, refusal):
 
 def test_an_event_cannot_be_changed_hidden_or_dropped(files, refusal):
     lines = log_of(files)
-    [at] = [n for n, e in enumerate(lines) if e.get("leaf", {}).get("topic") == "facts.corrected"]
+    topics = [line.get("leaf", {}).get("topic") for line in lines]
+    [at] = [number for number, topic in enumerate(topics) if topic == "facts.corrected"]
     leaf = lines[at]["leaf"]
     changed = json.loads(json.dumps(lines[at]).replace('"112"', '"113"'))
     hidden = {"leaf": leaf | {"topic": "decision.rejected"}}

@@ -24,7 +24,7 @@ def test_the_pack_has_the_levels_the_restatements_and_every_header(desk):
     assert [(row["level"], row["first_published"]) for row in rows(files, "levels.csv")] == [
         *(("1000.00", "1000.00"), ("1060.00", "1050.00"), ("1100.00", "1100.00"))
     ]
-    assert [(r["old"], r["new"]) for r in rows(files, "restatements.csv")] == [
+    assert [(row["old"], row["new"]) for row in rows(files, "restatements.csv")] == [
         ("1050.00", "1060.00")
     ]
     positions = [line["leaf"]["position"] for line in log_of(files) if "leaf" in line]
@@ -60,7 +60,9 @@ def test_the_pack_holds_nothing_of_another_index(desk):
     assert "shared vendor" in everything
     for private in ("secret", "The OTHER index", *desk.levels("OTHER").values()):
         assert private not in everything
-    assert not [e for e in log_of(files) if "body" in e and "OTHER" in e["leaf"]["stream"]]
+    assert not [
+        line for line in log_of(files) if "body" in line and "OTHER" in line["leaf"]["stream"]
+    ]
     assert "closes go in whole" in everything
 
 
@@ -91,7 +93,7 @@ def test_the_report_follows_article_8(desk):
         "Overdue or missing": ["Complaint 1 of", "Short notice: decision 2"],
     }
     assert {
-        item: [t for t in texts if t in report[item]] for item, texts in expected.items()
+        item: [text for text in texts if text in report[item]] for item, texts in expected.items()
     } == expected
     assert files[f"documents/1-{note.name}"] == b"minutes\n"
     assert not re.search(rb"<i>|<script|<link|src=|href=", files["report.html"])
@@ -123,7 +125,7 @@ def test_a_level_that_its_inputs_do_not_give_fails_until_it_is_restated(desk, mo
     with monkeypatch.context() as fault:
         fault.setattr("ledger.calculation.calculator.VERSION", "1")
         level = Calculator.level
-        fault.setattr(Calculator, "level", lambda *each: level(*each) + Decimal("0.01"))
+        fault.setattr(Calculator, "level", lambda *args: level(*args) + Decimal("0.01"))
         desk.run("publish")
     made = desk.attempt("audit", "AB", "--out", path := desk.folder / "pack.zip")
     checked = check(path)
@@ -148,7 +150,9 @@ def test_a_review_is_traced_and_its_inputs_go_into_the_pack(desk):
     assert f"first review of {DAYS[0]}" in desk.run("explain", "AB", "--on", DAYS[1]).out
     desk.correct("reference", sizes + "3")
     files = audit(desk)
-    assert "reference.recorded" in {e["leaf"]["topic"] for e in log_of(files) if "body" in e}
+    assert "reference.recorded" in {
+        line["leaf"]["topic"] for line in log_of(files) if "body" in line
+    }
     assert "B would have been selected" in sections(files)["(e)"]
 
 

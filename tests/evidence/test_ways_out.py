@@ -99,7 +99,9 @@ def test_levels_of_a_retired_index_stand_without_a_recalculated_value(desk):
     desk.correct("prices", f"date,security,status\n{DAYS[0]},A,withdrawn")
     standing = [("1000.00", "", "2"), ("1050.00", "", "2"), ("1100.00", "", "2")]
     for gaps in (desk.rows("gaps", "AB"), rows(audit(desk), "gaps.csv")):
-        assert [(g["published"], g["recalculated"], g["correction"]) for g in gaps] == standing
+        assert [
+            (gap["published"], gap["recalculated"], gap["correction"]) for gap in gaps
+        ] == standing
     assert "not all can be calculated any more" in desk.run("notice", 2).out
     with Console(desk) as console:
         for page in ("/", "/indices/AB", "/indices/AB/restatements", "/proposals/2"):

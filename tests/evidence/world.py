@@ -1,4 +1,4 @@
-"""Two invented shares at 100, in an index that starts at 1000 with equal weights."""
+"""Two invented stocks at 100, in an index that starts at 1000 with equal weights."""
 
 DAYS = ("2024-03-04", "2024-03-05", "2024-03-06", "2024-03-07")
 

@@ -30,7 +30,10 @@ def fund(rows, prices=None):
         for column in ("shares", "free_float", "cap_factor", "rate"):
             value *= Decimal(row[column])
         levels[row["variant"]] = levels.get(row["variant"], 0) + value
-    return {v: str(level.quantize(Decimal("0.01"), ROUND_HALF_UP)) for v, level in levels.items()}
+    return {
+        variant: str(level.quantize(Decimal("0.01"), ROUND_HALF_UP))
+        for variant, level in levels.items()
+    }
 
 
 def cells(rows, *columns, variant="PR"):
@@ -67,7 +70,8 @@ def test_opening_price_falls_by_as_much_of_a_dividend_as_the_variant_counts(desk
     start(desk, actions="A,dividend,10,,,,")
     rows = [row for row in daily(desk, MONDAY)["opening"] if row["security"] == "A"]
     assert [
-        (r["date"], r["variant"], r["price"], r["divisor"], r["price_basis"]) for r in rows
+        (row["date"], row["variant"], row["price"], row["divisor"], row["price_basis"])
+        for row in rows
     ] == [
         (TUESDAY, "PR", "100", "1000000.000000", "close"),
         (TUESDAY, "NTR", "93", "965000.000000", "adjusted"),

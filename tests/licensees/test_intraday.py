@@ -133,7 +133,7 @@ def test_bad_and_late_lines_are_counted_and_skipped(desk):
     path = quotes(desk, f"{bad} {rest}")
     path.write_bytes(path.read_bytes() + b"\xff\x00\n")
     done = desk.run("intraday", "PAIR", "--quotes", path, "--format", "json")
-    levels = [(each["time"], each["level"], each["quoted"]) for each in json.loads(done.out)[::3]]
+    levels = [(row["time"], row["level"], row["quoted"]) for row in json.loads(done.out)[::3]]
     assert levels == [
         (f"{TUESDAY}T09:00:00+01:00", "1010.00", 1),
         (f"{TUESDAY}T09:01:00+01:00", "1030.00", 2),

@@ -42,7 +42,9 @@ def test_opening_file_and_intraday_both_give_the_next_close(demo, tmp_path, inde
     } == official
 
     prices = closes | {f"USD/{currency}": rate for currency, rate in dollar.items()}
-    lines = (f"{next_day}T18:00:00Z,{name},{p},{p},{p}\n" for name, p in prices.items())
+    lines = (
+        f"{next_day}T18:00:00Z,{name},{price},{price},{price}\n" for name, price in prices.items()
+    )
     (quotes := tmp_path / "quotes.csv").write_text("time,security,price,bid,ask\n" + "".join(lines))
     indicative = desk.rows("intraday", index, "--quotes", quotes)
     assert {row["variant"]: row["level"] for row in indicative} == official

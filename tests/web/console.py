@@ -1,4 +1,4 @@
-"""The console in process, and a ledger of two shares for it to read."""
+"""The console in process, and a ledger of two stocks for it to read."""
 
 import asyncio
 import re

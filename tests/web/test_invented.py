@@ -11,7 +11,7 @@ import pytest
 
 from ledger.demo.description import description
 from ledger.rulebook import catalogue
-from projections.web import index_pages, ledger_pages
+from projections.web.pages import index_routes, ledger_routes
 from tests.web.console import PAIR, Console, pair
 
 INDICES = {index.id: index for index in description().indices}
@@ -64,7 +64,7 @@ def test_no_input_holds_a_real_name_isin_or_ticker(demo):
 
 @pytest.mark.parametrize("index", INDICES)
 def test_every_page_of_an_index_says_invented(demo_console, index):
-    for route in index_pages.router.routes:
+    for route in index_routes.router.routes:
         text = demo_console.text(route.path.format(index=index, day=DAY, number=1))
         assert BANNER in text, route.path
         assert "live since" not in text
@@ -74,7 +74,7 @@ def test_every_page_of_an_index_says_invented(demo_console, index):
 def test_every_page_of_the_ledger_says_invented(demo):
     queries = {"/inputs/{kind}": "?name=MLP01&on=2025-01-14", "/verification": "?known_at=1"}
     with Console(demo.desk) as console:
-        for route in ledger_pages.router.routes:
+        for route in ledger_routes.router.routes:
             path = route.path.format(kind="prices", id=3, number=1) + queries.get(route.path, "")
             text = console.text(path)
             assert BANNER in text, path

@@ -3,8 +3,8 @@ from datetime import date, timedelta
 from decimal import Decimal
 from pathlib import Path
 
-from projections.web.cells import grid
-from projections.web.scales import Days, Values, line
+from projections.web.chart.scales import DayScale, ValueScale, line
+from projections.web.pages.cells import grid
 from tests.support.desk import Desk
 from tests.web.console import PAIR, Console, pair
 
@@ -56,8 +56,10 @@ def test_the_chart_marks_what_happened(console):
 
 
 def test_a_thinned_line_keeps_its_spike():
-    points = [(date(2000, 1, 1) + timedelta(n), 9.0 if n == 4321 else 1.0) for n in range(9000)]
-    drawn = line(points, Days(points[0][0], points[-1][0]), Values(0, 10, 1)).split()
+    points = [
+        (date(2000, 1, 1) + timedelta(day), 9.0 if day == 4321 else 1.0) for day in range(9000)
+    ]
+    drawn = line(points, DayScale(points[0][0], points[-1][0]), ValueScale(0, 10, 1)).split()
     assert len(drawn) <= 802
     assert "48.02,10" in drawn
 

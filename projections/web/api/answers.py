@@ -11,8 +11,8 @@ from pydantic import BaseModel, Field
 from starlette.responses import Response
 
 from projections.table import Table
-from projections.web import queries as q
-from projections.web.reader import moment
+from projections.web import parameters
+from projections.web.query_cache import cached_view
 
 PREFIX = "/api/v1"
 
@@ -21,8 +21,8 @@ R = TypeVar("R", bound=BaseModel)
 Day = date
 Number = Annotated[str, Field(json_schema_extra={"format": "decimal"})]
 Endpoint = Callable[..., Any]
-Rows = Annotated[q.Rows, Query()]
-SpanRows = Annotated[q.SpanRows, Query()]
+Rows = Annotated[parameters.Rows, Query()]
+SpanRows = Annotated[parameters.SpanRows, Query()]
 
 
 class Refusal(BaseModel):
@@ -40,14 +40,15 @@ class Reading(Answer, Generic[R]):
 
 
 def listing(router: APIRouter, path: str, row: type[BaseModel]) -> Callable[[Endpoint], Endpoint]:
-    reading = Reading[row]  # type: ignore[valid-type]
-    return router.get(path, response_model=reading, responses={200: {"content": {"text/csv": {}}}})
+    model = Reading[row]  # type: ignore[valid-type]
+    return router.get(path, response_model=model, responses={200: {"content": {"text/csv": {}}}})
 
 
 def rows(
-    request: Request, query: q.Rows, reading: Callable[..., Table], *of: Any, **by: Any
+    request: Request, query: parameters.Rows, run: Callable[..., Table], *args: Any, **kwargs: Any
 ) -> Any:
-    table = moment(request, query.known_at).read(reading, *of, **by)
+    """Run a query, and answer with the rows that were asked for, as JSON or as a CSV file."""
+    table = cached_view(request, query.known_at).read(run, *args, **kwargs)
     shown = Table(table.columns, table.rows[query.window], table.position, table.notes)
     if query.format == "csv":
         shown.write_csv(text := StringIO())

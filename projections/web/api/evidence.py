@@ -9,9 +9,9 @@ from starlette.responses import Response
 
 from projections.evidence.pack import build_pack
 from projections.recorded import log_entries
-from projections.web import queries as q
+from projections.web import parameters
 from projections.web.api.answers import Day, Rows, attachment, listing, rows
-from projections.web.reader import moment
+from projections.web.query_cache import cached_view
 from projections.web.verification import Verification, Verifier
 
 router = APIRouter()
@@ -41,10 +41,10 @@ class Event(Entry):
 
 
 @listing(router, "/log", Commit)
-def log(request: Request, query: Annotated[q.LogRows, Query()]) -> Any:
+def log(request: Request, query: Annotated[parameters.LogRows, Query()]) -> Any:
     """Commits, the oldest first. The days are those that their events are about."""
-    by = query.model_dump(include={"author", "topic", "index", "start", "end"})
-    return rows(request, query, log_entries.log, **by)
+    filters = query.model_dump(include={"author", "topic", "index", "start", "end"})
+    return rows(request, query, log_entries.log, **filters)
 
 
 @listing(router, "/log/{commit}", Event)
@@ -54,10 +54,10 @@ def events(request: Request, commit: int, query: Rows) -> Any:
 
 
 @router.get("/verification")
-def verification(request: Request, query: Annotated[q.Verifying, Query()]) -> Verification:
+def verification(request: Request, query: Annotated[parameters.Verifying, Query()]) -> Verification:
     """Starts a verification if none covers this position. Ask again while it is running."""
     verifier: Verifier = request.app.state.verifier
-    return verifier.ask(moment(request, query.known_at), query.again)
+    return verifier.ask(cached_view(request, query.known_at), query.again)
 
 
 @router.get(
@@ -65,8 +65,10 @@ def verification(request: Request, query: Annotated[q.Verifying, Query()]) -> Ve
     response_class=Response,
     responses={200: {"content": {"application/zip": {}}}},
 )
-def audit_pack(request: Request, index: str, query: Annotated[q.Span, Query()]) -> Response:
+def audit_pack(
+    request: Request, index: str, query: Annotated[parameters.Span, Query()]
+) -> Response:
     """The zip that verify-pack checks with no ledger at hand."""
-    view = moment(request, query.known_at).view
+    view = cached_view(request, query.known_at).view
     pack = build_pack(view, index, query.start, query.end)
     return attachment(request, view.position, pack.zipped(), "zip", "application/zip")

@@ -8,9 +8,9 @@ from pydantic import BaseModel
 
 from ledger.rulebook.schema.book import Variant
 from projections.figures import series
-from projections.web import overview
-from projections.web import queries as q
+from projections.web import parameters
 from projections.web.api.answers import Day, Number, SpanRows, listing, rows
+from projections.web.queries import overview
 
 router = APIRouter()
 
@@ -73,20 +73,22 @@ class Finding(BaseModel):
 
 
 @listing(router, "/indices", Index)
-def indices(request: Request, query: Annotated[q.IndexRows, Query()]) -> Any:
+def indices(request: Request, query: Annotated[parameters.IndexRows, Query()]) -> Any:
     """Each index's last levels, and what needs attention. A row for each variant."""
-    return rows(request, query, overview.glance_table, query.find)
+    return rows(request, query, overview.status_table, query.find)
 
 
 @listing(router, "/indices/{index}/levels", Level)
-def levels(request: Request, index: str, query: Annotated[q.LevelRows, Query()]) -> Any:
+def levels(request: Request, index: str, query: Annotated[parameters.LevelRows, Query()]) -> Any:
     """Levels as published, as first published, or recalculated."""
-    of = index, query.variant, query.start, query.end, query.reading
-    return rows(request, query, series.levels, *of)
+    arguments = index, query.variant, query.start, query.end, query.reading
+    return rows(request, query, series.levels, *arguments)
 
 
 @listing(router, "/indices/{index}/restatements", Restatement)
-def restatements(request: Request, index: str, query: Annotated[q.SeriesRows, Query()]) -> Any:
+def restatements(
+    request: Request, index: str, query: Annotated[parameters.SeriesRows, Query()]
+) -> Any:
     """Each published level that was changed."""
     return rows(request, query, series.restatements, index, query.variant, query.start, query.end)
 

@@ -7,7 +7,6 @@ from fastapi import APIRouter, Request
 from pydantic import BaseModel
 
 from projections.recorded import governance
-from projections.web import readings
 from projections.web.api.answers import (
     Day,
     Number,
@@ -16,6 +15,7 @@ from projections.web.api.answers import (
     listing,
     rows,
 )
+from projections.web.queries import indices
 
 router = APIRouter()
 
@@ -80,25 +80,25 @@ class Record(BaseModel):
 @listing(router, "/indices/{index}/schedule", ScheduledReview)
 def schedule(request: Request, index: str, query: SpanRows) -> Any:
     """Review dates; by default for the year after the last published day."""
-    return rows(request, query, readings.schedule, index, query.start, query.end)
+    return rows(request, query, indices.schedule, index, query.start, query.end)
 
 
 @listing(router, "/indices/{index}/reviews", Review)
 def reviews(request: Request, index: str, query: Rows) -> Any:
     """The completed reviews."""
-    return rows(request, query, readings.reviews, index)
+    return rows(request, query, indices.reviews, index)
 
 
 @listing(router, "/indices/{index}/reviews/{number}", Candidate)
 def candidates(request: Request, index: str, number: int, query: Rows) -> Any:
     """Every candidate of a completed review, and why it is in or out."""
-    return rows(request, query, readings.candidates, index, number)
+    return rows(request, query, indices.candidates, index, number)
 
 
 @listing(router, "/indices/{index}/rulebook", RuleBookVersion)
 def rulebook(request: Request, index: str, query: Rows) -> Any:
     """Every version of the rule book."""
-    return rows(request, query, readings.rulebook_versions, index)
+    return rows(request, query, indices.rulebook_versions, index)
 
 
 @listing(router, "/indices/{index}/records", Record)

@@ -9,10 +9,10 @@ from pydantic import BaseModel
 from ledger.facts.change import Kind
 from ledger.rulebook.schema.book import Variant
 from projections.tracing import explanation, provenance
-from projections.web import queries as q
-from projections.web import readings
+from projections.web import parameters
 from projections.web.api.answers import Answer, Day, Number, listing, rows
-from projections.web.reader import moment
+from projections.web.queries import indices
+from projections.web.query_cache import cached_view
 
 router = APIRouter()
 
@@ -103,10 +103,15 @@ class Explanation(Answer):
 
 @router.get("/indices/{index}/levels/{day}", response_model=Explanation)
 def explain(
-    request: Request, index: str, day: q.Day, query: Annotated[q.OfVariant, Query()]
+    request: Request,
+    index: str,
+    day: parameters.Day,
+    query: Annotated[parameters.OfVariant, Query()],
 ) -> Any:
     """One level, traced to its members, the day's events and its inputs."""
-    found = moment(request, query.known_at).read(explanation.explain, index, day, query.variant)
+    found = cached_view(request, query.known_at).read(
+        explanation.explain, index, day, query.variant
+    )
     parts = {part: getattr(found, part).json_records() for part in ("members", "events", "inputs")}
     summary = found.summary.json_records()[0]
     return {
@@ -117,12 +122,14 @@ def explain(
 
 
 @listing(router, "/indices/{index}/composition", Member)
-def composition(request: Request, index: str, query: Annotated[q.MemberRows, Query()]) -> Any:
+def composition(
+    request: Request, index: str, query: Annotated[parameters.MemberRows, Query()]
+) -> Any:
     """The members after a day's close, the heaviest first; by default the last published."""
-    return rows(request, query, readings.composition, index, query.on, query.variant)
+    return rows(request, query, indices.composition, index, query.on, query.variant)
 
 
 @listing(router, "/inputs/{kind}", InputVersion)
-def history(request: Request, kind: Kind, query: Annotated[q.InputRows, Query()]) -> Any:
+def history(request: Request, kind: Kind, query: Annotated[parameters.InputRows, Query()]) -> Any:
     """Every version of one input, with its commit and source file."""
     return rows(request, query, provenance.fact_history, kind, query.name, query.on)

@@ -1,0 +1,70 @@
+"""Where procedure was not followed, and what is overdue or missing at the pack's position."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+
+from ledger.aggregates.correction import Approved
+from ledger.aggregates.methodology import DecisionProposed
+from ledger.aggregates.settings import same_person
+from projections.evidence.contents import PackContents
+from projections.restating.proposals import ProposalRecord
+
+_YEAR = timedelta(days=366)
+
+
+def overdue_or_missing(contents: PackContents) -> Iterator[str]:
+    records, today = contents.records.records(), contents.time.date()
+    days = (record["date"] for record in records if record["kind"] == "methodology-review")
+    reviewed = max((day for day in days if isinstance(day, date)), default=None)
+    if reviewed is None:
+        yield "No methodology review is on record."
+    elif today - reviewed > _YEAR:
+        yield f"No methodology review in a year: the last was on {reviewed}."
+    for record in records:
+        if record["status"] == "open":
+            yield f"Complaint {record['record']} of {record['date']} is open."
+    for proposal in contents.proposals:
+        if proposal.status == "proposed":
+            yield f"{_name(proposal)} is neither approved nor rejected."
+        yield from _irregular(proposal)
+    for finding in contents.findings.records():
+        if finding["check"] == "notice":
+            yield f"Short notice: {finding['message']}."
+
+
+def deviations(contents: PackContents) -> Iterator[str]:
+    if contents.settings.single_operator:
+        yield "The ledger was created for a single operator: a proposer may approve."
+    for record in contents.proposals:
+        yield from _irregular(record)
+        if isinstance(outcome := record.outcome, Approved):
+            if outcome.restate:
+                yield (
+                    f"{_name(record)}: {outcome.approver} departed from the restatement policy and "
+                    f"restated {outcome.restate}: {outcome.reason}"
+                )
+            if record.kind == "calculator":
+                yield f"{_name(record)} restated a fault in the calculator: {record.reason}"
+            if isinstance(record.proposal, DecisionProposed) and record.kind == "disruption":
+                since = record.proposal.decision.effective
+                yield f"{_name(record)} declared a market disruption from {since}: {record.reason}"
+    for _, annulled in contents.annulments:
+        yield f"The {annulled.dates.label} was annulled on the approval of {annulled.proposal}."
+    for finding in contents.findings.records():
+        if finding["check"] in ("notice", "quiet", "calculator"):
+            yield f"{finding['date']} was published although {finding['message']}."
+
+
+def _irregular(record: ProposalRecord) -> Iterator[str]:
+    if not isinstance(record.outcome, Approved):
+        return
+    if same_person(record.proposal.proposer, record.outcome.approver):
+        yield f"{_name(record)} was self-approved by {record.outcome.approver}."
+    if isinstance(record.proposal, DecisionProposed):
+        for deviation in record.proposal.deviations:
+            yield f"Short notice: {_name(record).lower()} had {deviation}."
+
+
+def _name(record: ProposalRecord) -> str:
+    noun = "Decision" if isinstance(record.proposal, DecisionProposed) else "Correction"
+    return f"{noun} {record.id}"
