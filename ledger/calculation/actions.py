@@ -1,6 +1,11 @@
-"""Corporate actions that change a member's price: distributions, issues and splits."""
+"""Corporate actions that change a member's price: distributions, issues and splits.
+
+Each arrives with its price adjustment, which is gross and the same in all variants. Here it is
+booked in every basket's divisor adjustment, as far as the variant counts it after tax.
+"""
 
 from datetime import date
+from decimal import Decimal
 
 from ledger.arithmetic import ONE, ZERO
 from ledger.calculation.maintenance import share_changes
@@ -15,18 +20,21 @@ from ledger.market.feed import DAY
 
 def price_adjustments_of(
     maintenance: Maintenance, security: str, ex_date: date, actions: list[Action]
-) -> list[PriceAdjustment]:
-    """A member's steps on one ex-date. Reinvestment starts from its own last close before it."""
+) -> dict[str | int, PriceAdjustment]:
+    """A member's price adjustments on one ex-date, by the id of the action or decision.
+
+    They start from its own last close, which is also noted as the price to reinvest at.
+    """
     last = maintenance.pricing.find(security, ex_date - DAY)
     if last is None:
-        return []
-    for adjustment in maintenance.divisor_adjustments:
-        adjustment.position(security).own = last.price
-    return list(
-        maintenance.pricing.terms.price_adjustments(
-            security, last, ex_date, maintenance.state.day, actions
-        )
-    )
+        return {}
+    for divisor_adjustment in maintenance.divisor_adjustments:
+        divisor_adjustment.position(security).own_price = last.price
+    terms, known = maintenance.pricing.terms, maintenance.state.day
+    return {
+        price_adjustment.cause.id: price_adjustment
+        for price_adjustment in terms.price_adjustments(security, last, ex_date, known, actions)
+    }
 
 
 def apply_price_adjustment(
@@ -40,29 +48,31 @@ def apply_price_adjustment(
     if action.type == "spin_off":
         _spin_off(maintenance, action, price_adjustment)
     else:
-        for adjustment in maintenance.divisor_adjustments:
-            adjustment.convert(action.security, price_adjustment)
+        for divisor_adjustment in maintenance.divisor_adjustments:
+            divisor_adjustment.convert(action.security, price_adjustment)
         maintenance.state.scale_count(action.security, price_adjustment.shares)
     maintenance.note(action)
 
 
-def adjust_by_hand(
+def apply_manual_adjustment(
     maintenance: Maintenance, security: str, price_adjustment: PriceAdjustment
 ) -> None:
-    assert isinstance(price_adjustment.cause, Decision)
-    for adjustment in maintenance.divisor_adjustments:
-        if maintenance.book.formula == "shares" and price_adjustment.cause.shares_factor:
-            position, holding = adjustment.position(security), adjustment.holding(security)
-            position.prices[adjustment.lead] = price_adjustment.after(
-                position.prices[adjustment.lead]
+    """Apply an `adjust` decision. Its shares factor holds even in the `shares` formula."""
+    decision = price_adjustment.cause
+    assert isinstance(decision, Decision)
+    for divisor_adjustment in maintenance.divisor_adjustments:
+        if maintenance.book.formula == "shares" and decision.shares_factor:
+            prices, variant = (
+                divisor_adjustment.position(security).prices,
+                divisor_adjustment.variant,
             )
-            adjustment.set(
-                security, holding._replace(shares=holding.shares * price_adjustment.shares)
-            )
+            prices[variant] = price_adjustment.after(prices[variant])
+            holding = divisor_adjustment.holding(security)
+            divisor_adjustment.set(security, holding.times(price_adjustment.shares))
         else:
-            adjustment.convert(security, price_adjustment)
+            divisor_adjustment.convert(security, price_adjustment)
     maintenance.state.scale_count(security, price_adjustment.shares)
-    maintenance.note(price_adjustment.cause)
+    maintenance.note(decision)
 
 
 def _distribute(
@@ -75,8 +85,8 @@ def _distribute(
         maintenance.note(action, "taken as zero")
         return
     parts = {variant: counted(action, variant, book, market) for variant in book.variants}
-    for adjustment in maintenance.divisor_adjustments:
-        adjustment.pay(action.security, price_adjustment, parts)
+    for divisor_adjustment in maintenance.divisor_adjustments:
+        divisor_adjustment.pay(action.security, price_adjustment, parts)
     maintenance.note(action)
 
 
@@ -86,8 +96,8 @@ def _tax_new_shares(
     """The net variant bears the tax as a negative dividend."""
     parts = dict.fromkeys(maintenance.book.variants, ZERO)
     parts["NTR"] = -withheld(action, maintenance.book, maintenance.pricing.market)
-    for adjustment in maintenance.divisor_adjustments:
-        adjustment.pay(action.security, price_adjustment, parts)
+    for divisor_adjustment in maintenance.divisor_adjustments:
+        divisor_adjustment.pay(action.security, price_adjustment, parts)
 
 
 def _spin_off(maintenance: Maintenance, action: Action, price_adjustment: PriceAdjustment) -> None:
@@ -98,25 +108,26 @@ def _spin_off(maintenance: Maintenance, action: Action, price_adjustment: PriceA
             "since nothing joins a price-weighted index"
         )
     if price_weighted or action.other is None:
-        for adjustment in maintenance.divisor_adjustments:
-            adjustment.pay(
-                action.security, price_adjustment, dict.fromkeys(maintenance.book.variants, ONE)
-            )
-        return
-    if action.other in maintenance:
-        share_changes.keep_count(maintenance, action.other)
+        # Nothing joins, so it counts as an untaxed payment in every variant.
+        parts = dict.fromkeys(maintenance.book.variants, ONE)
+        for divisor_adjustment in maintenance.divisor_adjustments:
+            divisor_adjustment.pay(action.security, price_adjustment, parts)
     else:
-        maintenance.join(action.other)
+        _receive_child(maintenance, action, action.other, -price_adjustment.cash / action.ratio)
+
+
+def _receive_child(maintenance: Maintenance, action: Action, child: str, price: Decimal) -> None:
+    """`price` is that of one share of the child, in the parent's currency."""
+    parent = action.security
+    if child in maintenance:
+        share_changes.keep_count(maintenance, child)
+    else:
+        maintenance.join(child)
         if maintenance.book.actions.spin_offs != "stay":
-            maintenance.state.spun_off[action.other] = action.ex_date
-    maintenance.received[action.other] += maintenance.primary.position(action.security).value(
-        maintenance.primary.lead
-    )
-    price, currency = (
-        -price_adjustment.cash / action.ratio,
-        maintenance.primary.position(action.security).currency,
-    )
+            maintenance.state.spun_off[child] = action.ex_date
+    maintenance.note_received(child, parent)
+    currency = maintenance.primary.position(parent).currency
     if price:
-        currency = maintenance.pricing.quote(action.other, action.ex_date).currency
-    for adjustment in maintenance.divisor_adjustments:
-        adjustment.spin_off(action.security, action.other, action.ratio, price, currency)
+        currency = maintenance.pricing.quote(child, action.ex_date).currency
+    for divisor_adjustment in maintenance.divisor_adjustments:
+        divisor_adjustment.spin_off(parent, child, action.ratio, price, currency)

@@ -1,4 +1,20 @@
-"""The calculator. A day is an open, a close, and whatever follows the close."""
+"""The calculator takes an index from one close to the next.
+
+    calculator = Calculator(pricing, plans, eligibility)  # at the close of the base date
+    for day in calculator.days(through):
+        calculator.step(day)
+        calculator.levels()
+
+A calculation day has three parts:
+
+1. The open applies the actions and decisions since the last close, at that close's prices.
+2. The close values the basket at the day's prices, which gives the level.
+3. The end of the day rebalances, and sells the spin-offs that are due to leave.
+
+Between calls, the calculator rests at a close, before the end of that day. The next `step` ends it.
+So a level can be published before the rebalance that follows it is known. To look past the close
+without moving on, use `constituents` or a `fork`.
+"""
 
 from collections.abc import Callable
 from copy import copy
@@ -41,7 +57,7 @@ def starting_value(book: RuleBook) -> Decimal:
 
 
 class Calculator:
-    """Callers run it inside `numbers.exact`."""
+    """Callers run it inside `ledger.arithmetic.exact`."""
 
     def __init__(
         self, pricing: Pricing, plans: Plans, eligibility: Eligibility, state: State | None = None
@@ -75,6 +91,7 @@ class Calculator:
         self._revalue()
 
     def open(self, day: date) -> None:
+        """End the current day, and go to the open of the next calculation day."""
         self.end_day()
         for ordinal in range(self.state.day.toordinal() + 1, day.toordinal()):
             if plan := self._plans(skipped := date.fromordinal(ordinal)):
@@ -83,7 +100,7 @@ class Calculator:
                 )
         self.opening = open_day(self.state, self.values, self.pricing, self._eligibility, day)
         if self.opening:
-            self._follow(self.opening)
+            self._update_valuers(self.opening)
 
     def end_day(self) -> RebalancePlan | None:
         """Do what follows the close, once, and return the rebalance if there was one."""
@@ -97,20 +114,15 @@ class Calculator:
         if plan := self._plans(state.day):
             self._rebalance(plan)
         if state.spun_off or state.unselected:
-            maintenance = Maintenance(
-                state, self.values, self.pricing, self._eligibility, state.day
-            )
-            release_spin_offs(maintenance)
-            maintenance.finish()
-            self._follow(maintenance)
-            self._revalue()
+            self._release_spin_offs()
         return plan
 
     def level(self, variant: Variant) -> Decimal:
-        """Unrounded."""
+        """The level before rounding."""
         return self.value(variant) / self.state.divisors.get(variant, ONE)
 
     def value(self, variant: Variant) -> Decimal:
+        """The market value of the basket that serves a variant."""
         return self.values[variant if variant in self.values else self.rules.first.variants[0]]
 
     def levels(self) -> list[Level]:
@@ -146,6 +158,7 @@ class Calculator:
         )
 
     def fork(self) -> "Calculator":
+        """A copy that can move on without changing this one."""
         other = copy(self)
         other.state, other._valuers = self.state.fork(), {}
         return other
@@ -187,16 +200,24 @@ class Calculator:
             for variant, divisor in state.divisors.items():
                 state.divisors[variant] = checked_divisor(divisor * after / before, book, state.day)
 
+    def _release_spin_offs(self) -> None:
+        state = self.state
+        maintenance = Maintenance(state, self.values, self.pricing, self._eligibility, state.day)
+        release_spin_offs(maintenance)
+        maintenance.finish()
+        self._update_valuers(maintenance)
+        self._revalue()
+
     def _revalue(self) -> None:
         day = self.state.day
         self.values = {variant: self.valuer(variant).value(day) for variant in self.state.baskets}
 
-    def _follow(self, maintenance: Maintenance) -> None:
-        """Keep the valuers in step: member by member where only a few share counts changed."""
-        for adjustment in maintenance.divisor_adjustments:
+    def _update_valuers(self, maintenance: Maintenance) -> None:
+        """Update each valuer where only some shares changed, and otherwise drop it."""
+        for divisor_adjustment in maintenance.divisor_adjustments:
             frozen = any(effect == "frozen" for _, effect in maintenance.applied)
-            if adjustment.reshaped or frozen or maintenance.old_ids:
-                self._valuers.pop(adjustment.lead, None)
-            elif valuer := self._valuers.get(adjustment.lead):
-                for security in adjustment.changed:
+            if divisor_adjustment.reshaped or frozen or maintenance.old_ids:
+                self._valuers.pop(divisor_adjustment.variant, None)
+            elif valuer := self._valuers.get(divisor_adjustment.variant):
+                for security in divisor_adjustment.changed:
                     valuer.update(security)

@@ -1,4 +1,9 @@
-"""All that the calculator carries from one day to the next."""
+"""All that the calculator carries from one day to the next.
+
+That is the baskets and divisors, and whatever is still under way, such as a deferred share count or
+a dividend that awaits confirmation. A calculator that resumes from a snapshot of the state gives
+the same digits as one that has run from the base date.
+"""
 
 from collections.abc import Mapping
 from copy import copy
@@ -21,7 +26,7 @@ class Count(NamedTuple):
 
     shares: Decimal
     free_float: Decimal | None = None
-    """The company's, where the holding has another."""
+    """The company's free float, if it differs from the holding's."""
 
 
 class PendingCount(NamedTuple):
@@ -45,7 +50,7 @@ class State:
     reviewed_counts: bool = False
     """Whether a review took those counts from the security master."""
     counts: dict[str, Count | None] = field(default_factory=dict)
-    """Where a holding is not its company's count. None for a joiner's, until it is needed."""
+    """The counts that differ from the holdings. A joiner's is None until it is looked up."""
     waiting: dict[str, PendingCount] = field(default_factory=dict)
     frozen: dict[str, Quote] = field(default_factory=dict)
     insolvent: set[str] = field(default_factory=set)
@@ -57,9 +62,9 @@ class State:
     left: dict[str, date] = field(default_factory=dict)
     """Ids that have left since the last rebalance, or that it still named, and the day."""
     passed_over: dict[str, str] = field(default_factory=dict)
-    """Whom the imported composition of the last close named in vain, and why."""
+    """The outdated ids in the last close's imported composition, each with the reason."""
     estimates: dict[str, dict[Variant, Decimal]] = field(default_factory=dict)
-    """By the id of a dividend that awaits confirmation, the index points of one unit of it."""
+    """The index points of one unit of each dividend that awaits confirmation, by its id."""
     spread_from: dict[Variant, dict[str, Decimal]] = field(default_factory=dict)
     """The weights on the first day of a rebalance that takes several."""
 
@@ -88,12 +93,12 @@ class State:
 
     def rename(self, new_ids: Mapping[str, str]) -> None:
         def renamed(values: dict[str, T]) -> dict[str, T]:
-            return {new_ids.get(name, name): value for name, value in values.items()}
+            return {new_ids.get(security, security): value for security, value in values.items()}
 
         self.counts, self.waiting = renamed(self.counts), renamed(self.waiting)
         self.spun_off = renamed(self.spun_off)
-        self.insolvent = {new_ids.get(name, name) for name in self.insolvent}
-        self.unselected = {new_ids.get(name, name) for name in self.unselected}
+        self.insolvent = {new_ids.get(security, security) for security in self.insolvent}
+        self.unselected = {new_ids.get(security, security) for security in self.unselected}
 
     def forget(self, security: str) -> None:
         """Drop what is known of a member that leaves, so that the next with its id starts anew."""

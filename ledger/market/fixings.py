@@ -87,6 +87,13 @@ def _best(fixings: Sequence[Fixing], ranks: Sequence[str]) -> Fixing:
     return next(ranked, fixings[0])
 
 
-def in_major_units(currency: str) -> tuple[str, Decimal]:
+class MajorUnit(NamedTuple):
+    currency: str
+    worth: Decimal
+
+
+def in_major_units(currency: str) -> MajorUnit:
     """The currency that fixings name, and what one unit of this one is worth in it."""
-    return (MINOR_UNITS[currency], Decimal("0.01")) if currency in MINOR_UNITS else (currency, ONE)
+    if currency in MINOR_UNITS:
+        return MajorUnit(MINOR_UNITS[currency], Decimal("0.01"))
+    return MajorUnit(currency, ONE)

@@ -75,7 +75,7 @@ def _suspects(calculator: Calculator, previous: date) -> list[str]:
     """The few members that need a closer look: they moved far, lack a close, or went ex."""
     day = calculator.state.day
     grid = calculator.valuer(calculator.rules.first.variants[0]).grid
-    now, before = (grid.closes(each).astype(float) for each in (day, previous))
+    now, before = (grid.closes(close_day).astype(float) for close_day in (day, previous))
     limit = float(calculator.rules.on(day).checks.jump)
     calm = (np.abs(now - before) <= limit * before) & (now > 0)
     names = {grid.names[row] for row in np.flatnonzero(~calm)}
@@ -88,7 +88,7 @@ def _suspects(calculator: Calculator, previous: date) -> list[str]:
 
 
 def _is_small_payment(calculator: Calculator, action: Action) -> bool:
-    """Most actions are, and they cannot hide a jump worth looking for."""
+    """Most actions are small payments, which cannot hide a jump worth looking for."""
     position = calculator.opening and calculator.opening.primary.positions.get(action.security)
     if action.type not in CASH or not position:
         return False
@@ -111,7 +111,9 @@ def _of_a_price(pricing: Pricing, security: str, previous: date, day: date) -> F
     move, raw = float(now / expected.price), float(now / last.price)
     closes = f"from {float(last.price):g} to {plain(quote.price)}"
     actions = (
-        a for name in (old, security) for a in pricing.market.actions_of(name, previous, day)
+        action
+        for name in (old, security)
+        for action in pricing.market.actions_of(name, previous, day)
     )
     splits = [action for action in actions if action.type in SPLITS]
     ratio = float(last.price / expected.price)
@@ -145,8 +147,8 @@ def _of_the_fixings(calculator: Calculator, previous: date) -> Found:
 
 
 def _turns_stale(since: date, previous: date, day: date, limit: int) -> bool:
-    """On the first day past the limit, and again each time that it has passed once more."""
-    before, now = ((each - since - DAY).days // limit for each in (previous, day))
+    """True on the first day past the limit, and again whenever as many days have gone by."""
+    before, now = ((checked - since - DAY).days // limit for checked in (previous, day))
     return max(before, 0) < now
 
 

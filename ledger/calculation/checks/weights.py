@@ -15,18 +15,19 @@ from ledger.facts.action import Action
 from ledger.market.feed import DAY
 
 _FAR = 2
-"""How many times what the terms explain is far more than that."""
+"""A value is far off if it differs by this factor from what the terms explain."""
 _NEAR = Decimal("1.1")
 
 
 def unexplained_moves(maintenance: Maintenance, previous: date) -> Iterator[tuple[str, str]]:
-    """Each such member, with a message. In `price-weighted`, no action changes a holding."""
-    lead = maintenance.primary
-    for security, position in (
-        sorted(lead.positions.items()) if maintenance.book.formula != "price-weighted" else ()
-    ):
+    """Each member whose opening value its actions do not explain, with a message."""
+    if maintenance.book.formula == "price-weighted":
+        return  # No action changes a holding there.
+    primary = maintenance.primary
+    for security, position in sorted(primary.positions.items()):
         old = maintenance.old_ids.get(security, security)
-        value, before = position.value(lead.lead) / lead.scale, lead.positions[old].before
+        value = primary.value_of(security) / primary.scale
+        before = primary.positions[old].last_value
         if not position.holding or before / _NEAR <= value <= before * _NEAR:
             continue
         if _is_decided(maintenance, old, security):
@@ -36,7 +37,7 @@ def unexplained_moves(maintenance: Maintenance, previous: date) -> Iterator[tupl
         leeway = _FAR if _recounted(maintenance, old, security) else _NEAR
         too_little = maintenance.book.formula == "divisor" and value < min(own) / _FAR
         if too_little or value > max(own) * leeway + received * _FAR:
-            whole, explained = lead.value(lead.lead) / lead.scale, own[-1] + received
+            whole, explained = primary.value() / primary.scale, own[-1] + received
             yield (
                 security,
                 f"{security} opens at {value / whole:.2%} of the index, where the terms of its "
@@ -58,9 +59,13 @@ def _recounted(maintenance: Maintenance, *ids: str) -> date | None:
 
 def _own_values(maintenance: Maintenance, old: str, security: str, previous: date) -> list[Decimal]:
     """What the holding of the last close may be worth now. The likeliest figure is the last."""
-    last, position = maintenance.primary.positions[old], maintenance.primary.positions[security]
-    if last.held is None or position.holding is None or maintenance.book.formula == "shares":
-        return [last.before]
+    former, position = maintenance.primary.positions[old], maintenance.primary.positions[security]
+    if (
+        former.last_holding is None
+        or position.holding is None
+        or maintenance.book.formula == "shares"
+    ):
+        return [former.last_value]
     growth = ONE
     for cause, effect in maintenance.applied:
         if isinstance(cause, Action) and effect == "applied" and cause.security == old:
@@ -72,6 +77,7 @@ def _own_values(maintenance: Maintenance, old: str, security: str, previous: dat
         if then and now:
             # Of what happened while the change waited, the index may have taken in any part.
             factors += [now / then, now / then / company.splits(since - DAY, previous)]
-        factors += [f * position.holding.free_float / last.held.free_float for f in factors]
-    value = last.held.units * position.prices[maintenance.primary.lead] * position.rate
+        new_float, old_float = position.holding.free_float, former.last_holding.free_float
+        factors += [factor * new_float / old_float for factor in factors]
+    value = former.last_holding.units * maintenance.primary.price_of(security) * position.rate
     return [value * factor for factor in factors]

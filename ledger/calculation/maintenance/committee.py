@@ -1,4 +1,9 @@
-"""Decisions that change the members between two reviews."""
+"""The committee's decisions that change the members between two reviews.
+
+A removal takes a member out at the open. A successor comes in with the value that its leaver had,
+or is sized: it gets a weight of its own, given in the decision or by its market cap. Reviews and
+pending rebalances ask here too, so that they do not undo what the committee has done.
+"""
 
 from datetime import date
 from decimal import Decimal
@@ -44,7 +49,7 @@ def is_written_off(pricing: Pricing, removal: Decision, security: str, day: date
 
 
 def sized_successors(pricing: Pricing, day: date) -> set[str]:
-    """Those whose weight was their own and no leaver's, by their ids on a day."""
+    """The successors that got a weight of their own, by their ids on a day."""
     return {
         pricing.master.id_on(decision.successor, decision.effective, day)
         for decision in member_changes(pricing, date.min, day)
@@ -89,34 +94,38 @@ def _admit(maintenance: Maintenance, decision: Decision, successor: str) -> None
     weight = (
         _weight_by_size(maintenance, decision, successor) if decision.by_size else decision.weight
     )
-    for number, adjustment in enumerate(maintenance.divisor_adjustments):
-        position = adjustment.admit(successor, quote)
+    for basket, divisor_adjustment in enumerate(maintenance.divisor_adjustments):
+        position = divisor_adjustment.admit(successor, quote)
         shares = ONE
         if maintenance.book.formula != "price-weighted":
             value = (
-                _share(adjustment, weight) if weight else _inherited(maintenance, decision, number)
+                _value_at_weight(divisor_adjustment, weight)
+                if weight
+                else _inherited_value(maintenance, decision, basket)
             )
-            shares = value / (position.prices[adjustment.lead] * position.rate)
-        adjustment.set(successor, Holding(shares))
+            shares = value / (divisor_adjustment.price_of(successor) * position.rate)
+        divisor_adjustment.set(successor, Holding(shares))
     maintenance.note(decision)
 
 
 def _obstacle(
     maintenance: Maintenance, decision: Decision, successor: str, traded: date
 ) -> str | None:
+    """Why a successor cannot join, if it cannot. `traded` is the day of its last close."""
     if ending := maintenance.pricing.master.ending(successor, maintenance.day, traded):
         return f"it has ceased to exist with its {ending.type} on {ending.ex_date}; name another"
     sized = not decision.inherits or maintenance.book.formula == "price-weighted"
-    if not sized and not _inherited(maintenance, decision, 0):
+    if not sized and not _inherited_value(maintenance, decision, 0):
         return f"{decision.security} leaves it nothing; name it again with a weight, or by size"
     return None
 
 
-def _share(adjustment: DivisorAdjustment, weight: Decimal) -> Decimal:
-    return adjustment.value(adjustment.lead) * weight / (1 - weight)
+def _value_at_weight(divisor_adjustment: DivisorAdjustment, weight: Decimal) -> Decimal:
+    """The value that makes up this weight once it has been added to the basket."""
+    return divisor_adjustment.value() * weight / (1 - weight)
 
 
-def _inherited(maintenance: Maintenance, decision: Decision, basket: int) -> Decimal:
+def _inherited_value(maintenance: Maintenance, decision: Decision, basket: int) -> Decimal:
     if decision.security not in maintenance.proceeds:
         raise CannotCalculate(
             f"decision {decision.id} passes on the weight of {decision.security}, which is no "
@@ -127,12 +136,8 @@ def _inherited(maintenance: Maintenance, decision: Decision, basket: int) -> Dec
 
 def _weight_by_size(maintenance: Maintenance, decision: Decision, successor: str) -> Decimal:
     """Its part of the members' free float market cap on the day before the announcement."""
-    day = maintenance.pricing.market.calendars.shift(
-        maintenance.book.calendar, decision.announced, -1
-    )
-    day = min(day, maintenance.state.day)
-    size = maintenance.eligibility.size(successor, day)
-    return size / (
-        size
-        + sum(maintenance.eligibility.size(name, day) for name in sorted(maintenance.members()))
-    )
+    calendars, size_of = maintenance.pricing.market.calendars, maintenance.eligibility.size
+    eve = calendars.shift(maintenance.book.calendar, decision.announced, -1)
+    day = min(eve, maintenance.state.day)
+    size = size_of(successor, day)
+    return size / (size + sum(size_of(member, day) for member in sorted(maintenance.members())))

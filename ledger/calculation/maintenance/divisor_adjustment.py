@@ -1,4 +1,28 @@
-"""Changes to one basket between two closes, booked so that they do not move the level."""
+"""The divisor adjustment books changes to a basket so that they do not move the level.
+
+An index's level is M / D: the basket's market value over the divisor. Between two closes a
+dividend, a rights issue or a removal changes the market value although no price has moved in the
+market. With M the value at the last close, and M' the value after all such changes at that same
+close's prices and fixings, the new divisor is
+
+    D' = D * M' / M
+
+Say that M is 200 and D is 0.2, so the level is 1000. A member pays out 10 that is reinvested. Then
+M' is 190 and D' is 0.19, and the level is still 1000. The `shares` formula has no divisor. It
+reinvests a payment in the stock that made it, and spreads a leaver's value by scaling all shares by
+M / M'.
+
+    adjustment = DivisorAdjustment(variants, value, state, pricing, book)
+    adjustment.pay("A", dividend, parts)  # and convert, spin_off, remove, rename, ...
+    adjustment.finish(day)
+
+Each call changes only the positions that it touches, so M' is M plus the changes in those. Two
+things are meant to move the level, and are booked on M instead: the gain or loss on a member that
+leaves at a price of its own, and the index points of a dividend that is trued up.
+
+Nothing is rounded until `finish`, since otherwise the result would depend on how many actions a day
+has. It rounds the shares once, takes M' from the rounded shares, and then rounds each divisor once.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -18,25 +42,28 @@ from ledger.rulebook.schema.book import RuleBook, Variant
 
 @dataclass(slots=True)
 class MemberPosition:
-    """A security that the adjustment touches. Its shares stay unrounded until the end."""
+    """A security that the divisor adjustment touches. Its shares stay unrounded until the end."""
 
     holding: Holding | None
+    """None once it has left, or before it has joined."""
     prices: dict[Variant, Decimal]
-    """The last calculation day's price as adjusted so far, in each variant."""
+    """The last calculation day's price in each variant, with the changes booked until now."""
     currency: str
     rate: Decimal
-    before: Decimal = ZERO
-    """Its value at the last close."""
-    own: Decimal = ZERO
-    """Its own last close as adjusted so far, at which the `shares` formula reinvests."""
-    held: Holding | None = None
-    """Its holding at the last close."""
+    """The last calculation day's rate into the index currency."""
+    own_price: Decimal = ZERO
+    """Its own last close before the ex-date, adjusted likewise. `shares` reinvests at this."""
+    last_holding: Holding | None = None
+    last_value: Decimal = ZERO
+    """The holding at the last close, and what it was worth there."""
 
     def value(self, variant: Variant) -> Decimal:
         return self.holding.units * self.prices[variant] * self.rate if self.holding else ZERO
 
 
 class DivisorAdjustment:
+    """The changes to one basket, which serves one or more variants and was worth `value`."""
+
     def __init__(
         self,
         variants: Sequence[Variant],
@@ -45,20 +72,23 @@ class DivisorAdjustment:
         pricing: Pricing,
         book: RuleBook,
     ) -> None:
-        self.variants, self.lead = variants, variants[0]
-        self.basket = state.baskets[self.lead]
+        self.variants = variants
+        self.variant = variants[0]
+        """The variant under which the state keeps the basket."""
+        self.basket = state.baskets[self.variant]
         self.positions: dict[str, MemberPosition] = {}
         self.changed: list[str] = []
         self.reshaped = False
-        """More has changed than the shares of the members in `changed`."""
+        """Whether more has changed than the shares of the members in `changed`."""
         self.scale = ONE
         """What all shares were multiplied by in the end, in the `shares` formula."""
-        self._value, self._state, self._pricing, self._book = value, state, pricing, book
+        self._last_value, self._state, self._pricing, self._book = value, state, pricing, book
         self.booked: dict[Variant, dict[str, Decimal]] = {variant: {} for variant in variants}
         """The value gained on each member that left at a price of its own."""
         self.points = dict.fromkeys(variants, ZERO)
-        # Variants in which value has entered or left, and not only moved about.
-        self._moved: set[Variant] = set()
+        """The index points of the dividends that are trued up."""
+        # Only where value has entered or left does the divisor change. A split leaves it alone.
+        self._unbalanced: set[Variant] = set()
 
     def holds(self, security: str) -> bool:
         position = self.positions.get(security)
@@ -70,60 +100,67 @@ class DivisorAdjustment:
         return holding
 
     def position(self, security: str) -> MemberPosition:
+        """A member's position, which starts as it was at the last close."""
         if security not in self.positions:
-            position = self._position(self._state.quote(self._pricing, security, self._state.day))
-            position.holding = position.held = self.basket[security]
-            position.before = position.value(self.lead)
+            position = self._empty_position(
+                self._state.quote(self._pricing, security, self._state.day)
+            )
+            position.holding = position.last_holding = self.basket[security]
+            position.last_value = position.value(self.variant)
             self.positions[security] = position
         return self.positions[security]
 
     def admit(self, security: str, quote: Quote) -> MemberPosition:
-        """The slot of a member, or an empty one at this price for a security about to join."""
+        """The position of a member, or an empty one at this price for a security about to join."""
         if not self.holds(security):
-            self._occupy(security, self._position(quote))
+            self._place(security, self._empty_position(quote))
         return self.position(security)
 
-    def value(self, variant: Variant) -> Decimal:
-        """M' so far."""
-        return self._value + sum(
-            position.value(variant) - position.before for position in self.positions.values()
+    def value(self, variant: Variant | None = None) -> Decimal:
+        """The basket's market value with the changes booked until now. At the end, this is M'."""
+        variant = variant or self.variant
+        return self._last_value + sum(
+            position.value(variant) - position.last_value for position in self.positions.values()
         )
+
+    def price_of(self, security: str) -> Decimal:
+        return self.position(security).prices[self.variant]
+
+    def value_of(self, security: str) -> Decimal:
+        return self.position(security).value(self.variant)
 
     def pay(
         self, security: str, price_adjustment: PriceAdjustment, parts: Mapping[Variant, Decimal]
     ) -> None:
-        """Reinvest, in each variant, a part of what a step takes off the price."""
+        """Reinvest a payment. `parts` says how much of it each variant counts, as a fraction."""
         position = self.position(security)
         for variant in self.variants:
             part, price = parts[variant], position.prices[variant]
             if not part or not price:
                 continue
             if self._book.formula == "shares":
-                self._reinvest(
-                    position,
-                    position.own - part * (position.own - price_adjustment.after(position.own)),
-                )
+                own = position.own_price
+                self._reinvest(position, own - part * (own - price_adjustment.after(own)))
             else:
                 position.prices[variant] = price - part * (price - price_adjustment.after(price))
-                self._moved.add(variant)
+                self._unbalanced.add(variant)
 
     def convert(self, security: str, price_adjustment: PriceAdjustment) -> None:
         """Turn old shares into new ones, as a split or a rights issue does."""
         position, formula = self.position(security), self._book.formula
-        if formula == "shares" and position.own:
-            self._reinvest(position, price_adjustment.after(position.own))
+        if formula == "shares" and position.own_price:
+            self._reinvest(position, price_adjustment.after(position.own_price))
             return
         position.prices = {
             variant: price_adjustment.after(price) for variant, price in position.prices.items()
         }
         if formula != "price-weighted":
             self._scale(position, price_adjustment.shares)
-        if (
-            formula == "price-weighted"
-            or price_adjustment.cash
-            or price_adjustment.shares != price_adjustment.dilution
-        ):
-            self._moved.update(self.variants)
+        keeps_value = (
+            not price_adjustment.cash and price_adjustment.shares == price_adjustment.dilution
+        )
+        if formula == "price-weighted" or not keeps_value:
+            self._unbalanced.update(self.variants)
 
     def spin_off(
         self, parent: str, child: str, ratio: Decimal, price: Decimal, currency: str
@@ -135,35 +172,31 @@ class DivisorAdjustment:
         position, holding, day = self.position(parent), self.holding(parent), self._state.day
         rate = self._pricing.converter.rate(currency, self._book.currency, day)
         gainer = self.admit(child, Quote(price * position.rate / rate, currency, day))
-        self.give(gainer, holding._replace(shares=holding.shares * ratio))
+        self.give(gainer, holding.times(ratio))
         for variant in self.variants:
             position.prices[variant] -= ratio * gainer.prices[variant] * gainer.rate / position.rate
-        position.own -= ratio * price
+        position.own_price -= ratio * price
 
     def give(self, position: MemberPosition, holding: Holding) -> None:
-        """Add a holding to a slot, net of the factors of both."""
-        if position.holding is not None:
-            _, free_float, cap_factor = position.holding
-            shares = (position.holding.units + holding.units) / (free_float * cap_factor)
-            holding = position.holding._replace(shares=shares)
-        position.holding = holding
+        position.holding = holding if position.holding is None else position.holding.plus(holding)
 
     def set(self, security: str, holding: Holding) -> None:
         self.position(security).holding = holding
-        self._moved.update(self.variants)
+        self._unbalanced.update(self.variants)
 
     def remove(self, security: str, price: Decimal | None = None) -> Decimal:
         """Take a member out and return its proceeds. At another price the index gains or loses."""
         position, units = self.position(security), self.holding(security).units
-        for variant in self.variants if price is not None else ():
-            gain = units * ((price or ZERO) - position.prices[variant]) * position.rate
-            self.booked[variant][security] = self.booked[variant].get(security, ZERO) + gain
+        if price is not None:
+            for variant in self.variants:
+                gain = units * ((price or ZERO) - position.prices[variant]) * position.rate
+                self.booked[variant][security] = self.booked[variant].get(security, ZERO) + gain
         position.holding = None
-        self._moved.update(self.variants)
-        return units * (position.prices[self.lead] if price is None else price) * position.rate
+        self._unbalanced.update(self.variants)
+        return units * (position.prices[self.variant] if price is None else price) * position.rate
 
     def rename(self, renames: Sequence[Action]) -> None:
-        """All at once, so that a member can take up the id that another gives up."""
+        """Move members to their new ids at once, so that one can take the id another gives up."""
         moving = [replace(self.position(rename.security)) for rename in renames]
         for rename in renames:
             self.positions[rename.security].holding = None
@@ -173,65 +206,66 @@ class DivisorAdjustment:
             assert new is not None
             assert position.holding is not None
             if rename.growth != 1:
-                position.prices = {
-                    key: price / rename.growth for key, price in position.prices.items()
-                }
-                if self._book.formula == "price-weighted":
-                    self._moved.update(self.variants)
-                else:
-                    self._scale(position, rename.growth)
+                self._split(position, rename.growth)
             if not self.holds(new):
-                self._occupy(new, position)
+                self._place(new, position)
                 arrived.add(new)
-            elif new in arrived and self._book.formula != "price-weighted":
+            elif self._book.formula == "price-weighted":
+                self._unbalanced.update(self.variants)
+            elif new in arrived:
                 self._pool(self.positions[new], position)
             else:
-                self._moved.update(self.variants)
-                if self._book.formula != "price-weighted":
-                    self.give(self.position(new), position.holding)
+                self._unbalanced.update(self.variants)
+                self.give(self.position(new), position.holding)
 
     def add_points(self, variant: Variant, points: Decimal) -> None:
         self.points[variant] += points
-        self._moved.add(variant)
+        self._unbalanced.add(variant)
 
     def finish(self, day: date) -> None:
         """Round the shares once, then each divisor once, and write both into the state."""
-        places = self._book.precision
-        scale = ONE
-        if self._book.formula == "shares" and self._moved:
-            scale = self._target(self.lead) / self._remaining(self.lead, day)
-        for security in self.basket.keys() - self.positions.keys() if scale != 1 else ():
-            self.basket[security] = Holding(
-                rounded(self.basket[security].shares * scale, places.shares)
+        if self._book.formula == "shares" and self._unbalanced:
+            self.scale = self._booked_value(self.variant) / self._checked_value(self.variant, day)
+        if self.scale != 1:
+            self._scale_untouched_members()
+        self._write_positions()
+        divisors = self._state.divisors
+        for variant in self._unbalanced & divisors.keys():
+            divisor = (
+                divisors[variant] * self._checked_value(variant, day) / self._booked_value(variant)
             )
-        self.scale, self.reshaped = scale, scale != 1
+            divisors[variant] = checked_divisor(divisor, self._book, day)
+
+    def _scale_untouched_members(self) -> None:
+        basket, scale, places = self.basket, self.scale, self._book.precision.shares
+        self.reshaped = True
+        for security in basket.keys() - self.positions.keys():
+            basket[security] = Holding(rounded(basket[security].shares * scale, places))
+
+    def _write_positions(self) -> None:
         for security, position in self.positions.items():
-            old = self.basket.get(security)
-            if position.holding is old and scale == 1:
+            old, new = self.basket.get(security), position.holding
+            if new is old and self.scale == 1:
                 continue
             self.changed.append(security)
-            if old is None or position.holding is None or old[1:] != position.holding[1:]:
+            if old is None or new is None or old.factors != new.factors:
                 self.reshaped = True
-            if position.holding is None:
+            if new is None:
                 self.basket.pop(security, None)
             else:
-                shares = rounded(position.holding.shares * scale, places.shares)
-                self.basket[security] = position.holding = Holding(shares, *position.holding[1:])
-        for variant in self._moved & self._state.divisors.keys():
-            divisor = self._state.divisors[variant] * self._remaining(variant, day)
-            self._state.divisors[variant] = checked_divisor(
-                divisor / self._target(variant), self._book, day
-            )
+                shares = rounded(new.shares * self.scale, self._book.precision.shares)
+                self.basket[security] = position.holding = Holding(shares, *new.factors)
 
-    def _target(self, variant: Variant) -> Decimal:
+    def _booked_value(self, variant: Variant) -> Decimal:
         """M, with the day's leaving prices and trued-up points booked."""
         points = self.points[variant] * self._state.divisors.get(variant, ONE)
-        target = self._value + sum(self.booked[variant].values()) + points
-        if target <= 0:
+        value = self._last_value + sum(self.booked[variant].values()) + points
+        if value <= 0:
             raise CannotCalculate(f"the index is worth nothing after {self._state.day}")
-        return target
+        return value
 
-    def _remaining(self, variant: Variant, day: date) -> Decimal:
+    def _checked_value(self, variant: Variant, day: date) -> Decimal:
+        """M', if anything is left to calculate a level from."""
         value = self.value(variant)
         if value <= 0 or not any(map(self.holds, chain(self.positions, self.basket))):
             raise CannotCalculate(
@@ -239,14 +273,16 @@ class DivisorAdjustment:
             )
         return value
 
-    def _position(self, quote: Quote) -> MemberPosition:
+    def _empty_position(self, quote: Quote) -> MemberPosition:
         rate = self._pricing.converter.rate(quote.currency, self._book.currency, self._state.day)
         return MemberPosition(None, dict.fromkeys(self.variants, quote.price), quote.currency, rate)
 
-    def _occupy(self, security: str, position: MemberPosition) -> None:
-        """What was held under an id at the last close stays booked under that id."""
+    def _place(self, security: str, position: MemberPosition) -> None:
+        """Put a position under an id. What the id held at the last close stays booked under it."""
         last = self.positions.get(security)
-        position.before, position.held = (last.before, last.held) if last else (ZERO, None)
+        position.last_value, position.last_holding = (
+            (last.last_value, last.last_holding) if last else (ZERO, None)
+        )
         self.positions[security] = position
 
     def _pool(self, position: MemberPosition, other: MemberPosition) -> None:
@@ -255,20 +291,29 @@ class DivisorAdjustment:
         assert other.holding is not None
         if units := (position.holding.units + other.holding.units) * position.rate:
             position.prices = {
-                key: (position.value(key) + other.value(key)) / units for key in position.prices
+                variant: (position.value(variant) + other.value(variant)) / units
+                for variant in position.prices
             }
         self.give(position, other.holding)
 
     def _reinvest(self, position: MemberPosition, own: Decimal) -> None:
-        """x' = x * p / p', which leaves the slot's value as it was."""
-        self._scale(position, position.own / own)
-        position.prices[self.lead] *= own / position.own
-        position.own = own
+        """x' = x * p / p', which leaves the position's value as it was."""
+        self._scale(position, position.own_price / own)
+        position.prices[self.variant] *= own / position.own_price
+        position.own_price = own
+
+    def _split(self, position: MemberPosition, ratio: Decimal) -> None:
+        """Apply the ratio of a rename. A price-weighted index keeps its one share."""
+        position.prices = {variant: price / ratio for variant, price in position.prices.items()}
+        if self._book.formula == "price-weighted":
+            self._unbalanced.update(self.variants)
+        else:
+            self._scale(position, ratio)
 
     @staticmethod
     def _scale(position: MemberPosition, factor: Decimal) -> None:
         assert position.holding is not None
-        position.holding = Holding(position.holding.shares * factor, *position.holding[1:])
+        position.holding = position.holding.times(factor)
 
 
 def checked_divisor(divisor: Decimal, book: RuleBook, day: date) -> Decimal:

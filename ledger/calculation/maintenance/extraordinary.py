@@ -1,6 +1,12 @@
-"""Events that end a member, or change what it is: mergers, delistings, insolvencies, renames."""
+"""Events that end a member, or change what it is: mergers, delistings, insolvencies, renames.
+
+The rule book says whether a member that ends is removed at the open, or stays at a frozen price
+until a rebalance. In a merger for stock, an acquirer that is a member gains the shares that it
+pays.
+"""
 
 from collections.abc import Sequence
+from datetime import date
 from decimal import Decimal
 
 from ledger.arithmetic import ONE
@@ -31,38 +37,33 @@ def apply_event(maintenance: Maintenance, ex_date: ExDate, action: Action) -> No
 
 
 def rename_members(maintenance: Maintenance, renames: Sequence[Action]) -> None:
-    """A member whose new id is another's becomes part of that one."""
+    """Move members to their new ids. One whose new id is a member's becomes part of that member."""
     state = maintenance.state
-    moves: dict[str, str] = {}
+    old_ids: dict[str, str] = {}
     ratios = {rename.security: rename.growth for rename in renames}
     for rename in renames:
         old, new = rename.security, rename.other
         assert new is not None
-        if new in state.frozen and maintenance.pricing.master.endings(
-            new, state.frozen[new].day, rename.ex_date
-        ):
-            maintenance.remove(new)
-        absorber = new if new in maintenance and new not in ratios else moves.get(new)
+        _remove_frozen_holder(maintenance, new, rename.ex_date)
+        absorber = new if new in maintenance and new not in ratios else old_ids.get(new)
         if absorber:
-            maintenance.received[new] += maintenance.primary.position(old).value(
-                maintenance.primary.lead
-            )
+            maintenance.note_received(new, old)
             share_changes.add_count(
                 maintenance, absorber, old, ratios[old] / ratios.get(absorber, ONE)
             )
             state.forget(old)
         else:
-            moves[new] = old
+            old_ids[new] = old
         state.left[old] = rename.ex_date
         maintenance.note(rename)
-    for adjustment in maintenance.divisor_adjustments:
-        adjustment.rename(renames)
-    for old in moves.values():
+    for divisor_adjustment in maintenance.divisor_adjustments:
+        divisor_adjustment.rename(renames)
+    for old in old_ids.values():
         state.scale_count(old, ratios[old])
-    state.rename({old: new for new, old in moves.items()})
-    for new in moves:
+    state.rename({old: new for new, old in old_ids.items()})
+    for new in old_ids:
         state.left.pop(new, None)
-    maintenance.old_ids |= {new: maintenance.old_ids.get(old, old) for new, old in moves.items()}
+    maintenance.old_ids |= {new: maintenance.old_ids.get(old, old) for new, old in old_ids.items()}
 
 
 def release_spin_offs(maintenance: Maintenance) -> None:
@@ -80,6 +81,13 @@ def release_spin_offs(maintenance: Maintenance) -> None:
         del state.spun_off[security]
         if policy.spin_offs == "leave" or not maintenance.eligibility.eligible(security, state.day):
             maintenance.remove(security)
+
+
+def _remove_frozen_holder(maintenance: Maintenance, security: str, day: date) -> None:
+    """A frozen member that has given up its id makes way for the company that takes it."""
+    frozen = maintenance.state.frozen.get(security)
+    if frozen and maintenance.pricing.master.endings(security, frozen.day, day):
+        maintenance.remove(security)
 
 
 def _freeze(maintenance: Maintenance, action: Action) -> None:
@@ -130,18 +138,14 @@ def _give_to_acquirer(maintenance: Maintenance, ex_date: ExDate, merger: Action)
         share_changes.add_count(maintenance, acquirer, merger.security, ratio)
     elif quote := _replacing_quote(maintenance, ex_date, merger, acquirer):
         maintenance.join(acquirer)
-        for adjustment in maintenance.divisor_adjustments:
-            adjustment.admit(acquirer, quote)
+        for divisor_adjustment in maintenance.divisor_adjustments:
+            divisor_adjustment.admit(acquirer, quote)
     else:
         return
-    maintenance.received[acquirer] += maintenance.primary.position(merger.security).value(
-        maintenance.primary.lead
-    )
-    for adjustment in maintenance.divisor_adjustments:
-        target = adjustment.holding(merger.security)
-        adjustment.give(
-            adjustment.position(acquirer), target._replace(shares=target.shares * ratio)
-        )
+    maintenance.note_received(acquirer, merger.security)
+    for divisor_adjustment in maintenance.divisor_adjustments:
+        target = divisor_adjustment.holding(merger.security)
+        divisor_adjustment.give(divisor_adjustment.position(acquirer), target.times(ratio))
     if maintenance.state.share_counts:
         share_changes.after_merger(maintenance, acquirer, merger.free_float)
 

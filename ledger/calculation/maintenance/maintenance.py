@@ -1,4 +1,16 @@
-"""What every change between two closes works on, and the record that it leaves."""
+"""The maintenance of one index between two closes, and the record that it leaves.
+
+A `Maintenance` is handed to every function that applies an action or a decision. It holds a divisor
+adjustment for each basket: one in all, or one for each variant in the `shares` formula. A change is
+booked in each of them, and then noted:
+
+    for divisor_adjustment in maintenance.divisor_adjustments:
+        divisor_adjustment.convert("A", split)
+    maintenance.note(action)
+
+All baskets have the same members, so questions about a member go to the first, `primary`. Once
+`finish` has written the changes into the state, the checks and the reports read the record.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -53,7 +65,9 @@ class Maintenance:
         self.state, self.pricing, self.eligibility, self.day = state, pricing, eligibility, day
         self.book = book = pricing.rules.on(day)
         self.divisor_adjustments = [
-            DivisorAdjustment(self._served(variant), values[variant], state, pricing, book)
+            DivisorAdjustment(
+                self._variants_served_by(variant), values[variant], state, pricing, book
+            )
             for variant in state.baskets
         ]
         self.primary = self.divisor_adjustments[0]
@@ -63,9 +77,9 @@ class Maintenance:
         self.remarks: list[Remark] = []
         self.joined: set[str] = set()
         self.old_ids: dict[str, str] = {}
-        """Of the members that were renamed, by their new ids."""
+        """The old id of each member that was renamed, by its new one."""
         self.received: dict[str, Decimal] = defaultdict(Decimal)
-        """What the members that handed shares of a company to the index were worth."""
+        """For each company whose shares the index was handed, what the givers were worth."""
         self.recounted: dict[str, date] = {}
         """The members whose new count came in, and the ex-date of the change."""
         self.estimates: dict[str, dict[Variant, Decimal]] = {}
@@ -79,14 +93,22 @@ class Maintenance:
         return isinstance(security, str) and self.primary.holds(security)
 
     def members(self) -> set[str]:
-        positions = self.primary.positions
-        return self.primary.basket.keys() - positions.keys() | {
-            name for name in positions if name in self
-        }
+        touched = self.primary.positions
+        untouched = self.primary.basket.keys() - touched.keys()
+        return untouched | {security for security in touched if security in self}
+
+    def is_active(self, security: str) -> bool:
+        """Whether it is a member that actions still apply to, which a frozen one is not."""
+        return self.primary.holds(security) and security not in self.state.frozen
+
+    def note_received(self, security: str, giver: str) -> None:
+        """Note that a member's merger, spin-off or rename hands the index another's shares."""
+        self.received[security] += self.primary.value_of(giver)
 
     def remove(self, security: str, price: Decimal | None = None) -> None:
         self.proceeds[security] = [
-            each.remove(security, price) for each in self.divisor_adjustments
+            divisor_adjustment.remove(security, price)
+            for divisor_adjustment in self.divisor_adjustments
         ]
         self.state.forget(security)
 
@@ -105,5 +127,5 @@ class Maintenance:
         for adjustment in self.divisor_adjustments:
             adjustment.finish(self.day)
 
-    def _served(self, variant: Variant) -> Sequence[Variant]:
+    def _variants_served_by(self, variant: Variant) -> Sequence[Variant]:
         return [variant] if self.book.formula == "shares" else self.book.variants

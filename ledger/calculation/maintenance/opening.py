@@ -1,11 +1,20 @@
-"""The open: everything that has gone ex, or taken effect, since the last calculation day."""
+"""The open applies all that has gone ex, or taken effect, since the last calculation day.
+
+The ex-dates come first, oldest first, so that one on a holiday is never lost. Then come the
+deferred share counts that are due, the committee's removals and successors, and the dividends that
+have been confirmed. All of it is one maintenance, so shares and divisors are rounded once.
+"""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
-from ledger.calculation.actions import adjust_by_hand, apply_price_adjustment, price_adjustments_of
+from ledger.calculation.actions import (
+    apply_manual_adjustment,
+    apply_price_adjustment,
+    price_adjustments_of,
+)
 from ledger.calculation.maintenance import share_changes, true_up
 from ledger.calculation.maintenance.committee import change_members
 from ledger.calculation.maintenance.extraordinary import apply_event, rename_members
@@ -15,7 +24,6 @@ from ledger.calculation.prices.pricing import Pricing
 from ledger.calculation.state import State
 from ledger.facts.action import REMOVALS, Action
 from ledger.facts.decision import Decision
-from ledger.market.securities.ex_date import ExDate
 from ledger.rulebook.schema.book import Variant
 
 _EVENTS = REMOVALS | {"takeover_bid", "insolvency"}
@@ -29,27 +37,22 @@ def open_day(
     day: date,
 ) -> Maintenance | None:
     """Bring the state to the open of a day. On most days there is nothing to do."""
-    last, members = state.day, state.members
+    last = state.day
     actions = pricing.market.action_book(last, day).between(last, day)
-    decisions = [each for each in pricing.rules.decisions if last < each.effective <= day]
+    decisions = [
+        decision for decision in pricing.rules.decisions if last < decision.effective <= day
+    ]
     confirmed = true_up.confirmed(state, pricing, day) if state.estimates else []
-    due = any((change.due or date.max) <= day for change in state.waiting.values())
-    concerned = any(
-        action.security in members or (state.reviewed_counts and action.other in members)
-        for action in actions
-    )
-    if not (decisions or confirmed or due or concerned):
-        return None
-    maintenance = Maintenance(state, values, pricing, eligibility, day)
-    by_hand = [decision for decision in decisions if decision.kind == "adjust"]
-    for ex_date in sorted(
-        {action.ex_date for action in actions} | {decision.effective for decision in by_hand}
+    if not (
+        decisions or confirmed or _is_count_due(state, day) or _concern_members(actions, state)
     ):
-        _go_ex(
-            maintenance,
-            ex_date,
-            [decision for decision in by_hand if decision.effective == ex_date],
-        )
+        return None
+
+    maintenance = Maintenance(state, values, pricing, eligibility, day)
+    manual = [decision for decision in decisions if decision.kind == "adjust"]
+    ex_dates = {action.ex_date for action in actions} | {decision.effective for decision in manual}
+    for ex_date in sorted(ex_dates):
+        _ExDateMaintenance(maintenance, ex_date).apply(manual)
     share_changes.bring_in_deferred(maintenance)
     if decisions:
         change_members(maintenance)
@@ -59,64 +62,91 @@ def open_day(
     return maintenance
 
 
-def _go_ex(maintenance: Maintenance, day: date, by_hand: list[Decision]) -> None:
-    """Whoever joins on the way takes part in the rest of the day's actions."""
-    ex_date = maintenance.pricing.master.ex_date(
-        day, maintenance.members() if maintenance.primary.positions else maintenance.primary.basket
+def _is_count_due(state: State, day: date) -> bool:
+    return any(change.due and change.due <= day for change in state.waiting.values())
+
+
+def _concern_members(actions: Sequence[Action], state: State) -> bool:
+    """An outsider's action does too if it can change a member's count, as its takeover does."""
+    members = state.members
+    return any(
+        action.security in members or (state.reviewed_counts and action.other in members)
+        for action in actions
     )
-    actions = [true_up.as_known(maintenance, action) for action in ex_date.actions]
-    actions_of = defaultdict(list)
-    for action in actions:
-        actions_of[action.security].append(action)
-    steps: dict[str, dict[str | int, PriceAdjustment]] = {}
 
-    def active(security: str) -> bool:
-        return maintenance.primary.holds(security) and security not in maintenance.state.frozen
 
-    def price_adjustment(security: str, cause: Action | Decision) -> PriceAdjustment | None:
-        if security not in steps:
-            found = price_adjustments_of(maintenance, security, day, actions_of[security])
-            steps[security] = {
-                price_adjustment.cause.id: price_adjustment for price_adjustment in found
-            }
-        return steps[security].get(cause.id)
+class _ExDateMaintenance:
+    """One ex-date's part of an open. A member that joins takes part in the rest of its actions."""
 
-    members = set(filter(active, actions_of))
-    share_changes.look_up_counts(maintenance, ex_date, day)
-    for action in actions:
-        if active(action.security):
-            _apply(maintenance, ex_date, action, price_adjustment(action.security, action))
-        elif action.security in members:
-            maintenance.note(action, "skipped")
-        elif action.pays_in_stock and action.other and active(action.other):
-            share_changes.take_over_outsider(maintenance, ex_date, action)
-    for decision in by_hand:
-        named = (name for name in (decision.security, *ex_date.renames) if name and active(name))
-        for security in named:
-            if by_decision := price_adjustment(security, decision):
-                adjust_by_hand(maintenance, security, by_decision)
-                break
+    def __init__(self, maintenance: Maintenance, day: date) -> None:
+        self._maintenance, self._day = maintenance, day
+        primary = maintenance.primary
+        members = maintenance.members() if primary.positions else primary.basket
+        self._ex_date = maintenance.pricing.master.ex_date(day, members)
+        self._actions = [true_up.as_known(maintenance, action) for action in self._ex_date.actions]
+        self._actions_of: dict[str, list[Action]] = defaultdict(list)
+        for action in self._actions:
+            self._actions_of[action.security].append(action)
+        self._price_adjustments: dict[str, dict[str | int, PriceAdjustment]] = {}
+
+    def apply(self, manual_adjustments: Sequence[Decision]) -> None:
+        share_changes.look_up_counts(self._maintenance, self._ex_date, self._day)
+        self._apply_actions()
+        for decision in manual_adjustments:
+            if decision.effective == self._day:
+                self._adjust_manually(decision)
+        self._apply_renames()
+        self._apply_new_counts()
+
+    def _apply_actions(self) -> None:
+        maintenance, is_active = self._maintenance, self._maintenance.is_active
+        active_at_first = set(filter(is_active, self._actions_of))
+        for action in self._actions:
+            if is_active(action.security):
+                self._apply_to_member(action)
+            elif action.security in active_at_first:
+                maintenance.note(action, "skipped")
+            elif action.pays_in_stock and action.other and is_active(action.other):
+                share_changes.take_over_outsider(maintenance, self._ex_date, action)
+
+    def _apply_to_member(self, action: Action) -> None:
+        maintenance = self._maintenance
+        price_adjustment = self._price_adjustment(action.security, action)
+        if action.type in _EVENTS:
+            apply_event(maintenance, self._ex_date, action)
+        elif share_changes.changes_count(maintenance, action, price_adjustment):
+            share_changes.change_shares(maintenance, action, price_adjustment)
+        elif price_adjustment:
+            true_up.estimate(maintenance, action)
+            apply_price_adjustment(maintenance, action, price_adjustment)
         else:
-            maintenance.note(decision, "skipped")
-    if renames := [rename for old, rename in ex_date.renames.items() if active(old)]:
-        rename_members(maintenance, renames)
-    for action in ex_date.new_counts:
-        if active(action.security):
-            share_changes.change_shares(maintenance, action)
+            maintenance.note(action, "skipped")
 
+    def _adjust_manually(self, decision: Decision) -> None:
+        """The decision may name a member by the id that it only gets today."""
+        for security in (decision.security, *self._ex_date.renames):
+            if not security or not self._maintenance.is_active(security):
+                continue
+            if price_adjustment := self._price_adjustment(security, decision):
+                apply_manual_adjustment(self._maintenance, security, price_adjustment)
+                return
+        self._maintenance.note(decision, "skipped")
 
-def _apply(
-    maintenance: Maintenance,
-    ex_date: ExDate,
-    action: Action,
-    price_adjustment: PriceAdjustment | None,
-) -> None:
-    if action.type in _EVENTS:
-        apply_event(maintenance, ex_date, action)
-    elif share_changes.changes_count(maintenance, action, price_adjustment):
-        share_changes.change_shares(maintenance, action, price_adjustment)
-    elif price_adjustment:
-        true_up.estimate(maintenance, action)
-        apply_price_adjustment(maintenance, action, price_adjustment)
-    else:
-        maintenance.note(action, "skipped")
+    def _apply_renames(self) -> None:
+        is_active = self._maintenance.is_active
+        if renames := [rename for old, rename in self._ex_date.renames.items() if is_active(old)]:
+            rename_members(self._maintenance, renames)
+
+    def _apply_new_counts(self) -> None:
+        for action in self._ex_date.new_counts:
+            if self._maintenance.is_active(action.security):
+                share_changes.change_shares(self._maintenance, action)
+
+    def _price_adjustment(self, security: str, cause: Action | Decision) -> PriceAdjustment | None:
+        """All of a member's are worked out together, when the first is needed."""
+        if security not in self._price_adjustments:
+            actions = self._actions_of[security]
+            self._price_adjustments[security] = price_adjustments_of(
+                self._maintenance, security, self._day, actions
+            )
+        return self._price_adjustments[security].get(cause.id)

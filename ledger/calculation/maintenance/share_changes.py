@@ -1,9 +1,14 @@
-"""New share counts in an index that follows them.
+"""New share counts, in an index whose holdings follow them.
 
-A holding is a company's count only sometimes: a merger adds shares net of two companies' factors,
-and a successor gets what its weight buys. So the index remembers the count that it last took in,
-measures a change against that, and scales the holding by new count / that count. The change comes
-in at once, on the first day of the next month, or at the next review.
+A holding equals its company's count only sometimes. A merger adds shares net of two companies'
+factors, and a successor gets what its weight buys. So the index remembers the count that it last
+took in (`state.counts`), and scales the holding by new count / that count. If it holds 50 shares of
+a company whose count goes from 1,000 to 1,200, it then holds 60. Where no count is remembered, the
+holding stands for it.
+
+Without a threshold in the rule book, a change comes in at once. With one, it waits in
+`state.waiting`: until the first day of the next month if it exceeds the threshold, and otherwise
+until the next review.
 """
 
 from datetime import date, timedelta
@@ -21,7 +26,10 @@ from ledger.market.securities.ex_date import ExDate
 def changes_count(
     maintenance: Maintenance, action: Action, price_adjustment: PriceAdjustment | None
 ) -> bool:
-    """A buyback does if the threshold governs it, or if it is none for a holder to take up."""
+    """Whether an action is treated as a new share count.
+
+    A buyback is if the threshold governs it, or if its price is too low for a holder to take it up.
+    """
     if action.type == "buyback":
         return _has_threshold(maintenance, action) or (
             price_adjustment is None and maintenance.state.reviewed_counts
@@ -34,11 +42,15 @@ def look_up_counts(maintenance: Maintenance, ex_date: ExDate, day: date) -> None
     counts = maintenance.state.counts
     if None not in counts.values():
         return
-    changing = {row.security for row in ex_date.actions if row.type in ("share_change", "buyback")}
-    recounted = {row.security for row in ex_date.new_counts}
-    changing |= recounted | {old for old, row in ex_date.renames.items() if row.other in recounted}
+    changing = {
+        action.security for action in ex_date.actions if action.type in ("share_change", "buyback")
+    }
+    recounted = {action.security for action in ex_date.new_counts}
+    changing |= recounted | {
+        old for old, action in ex_date.renames.items() if action.other in recounted
+    }
     if maintenance.state.reviewed_counts:
-        changing.update(*(row.about for row in ex_date.actions if row.pays_in_stock))
+        changing.update(*(action.about for action in ex_date.actions if action.pays_in_stock))
     for security in changing:
         if security in counts and counts[security] is None:
             company = maintenance.pricing.master.company(security, day - DAY)
@@ -51,9 +63,10 @@ def look_up_counts(maintenance: Maintenance, ex_date: ExDate, day: date) -> None
 def change_shares(
     maintenance: Maintenance, action: Action, price_adjustment: PriceAdjustment | None = None
 ) -> None:
+    """Take in the new count of a share change or a buyback, or leave it waiting."""
     state, security = maintenance.state, action.security
-    taken = _taken(maintenance, security)
-    if not state.share_counts or taken is None:
+    last_count = _last_count(maintenance, security)
+    if not state.share_counts or last_count is None:
         # A count on the day that a member joins is the first that the index learns.
         if state.share_counts and action.type == "share_change" and action.amount:
             state.counts[security] = Count(action.amount, action.free_float)
@@ -62,7 +75,7 @@ def change_shares(
     if price_adjustment:
         # The price falls on the ex-date, however long the count waits.
         maintenance.primary.convert(security, price_adjustment._replace(shares=ONE))
-    earlier = state.waiting.get(security) or PendingCount(action, taken, None, None)
+    earlier = state.waiting.get(security) or PendingCount(action, last_count, None, None)
     shares = earlier.shares * action.growth if action.type == "buyback" else action.amount
     assert shares is not None
     free_float = action.free_float if action.type == "share_change" else None
@@ -70,46 +83,44 @@ def change_shares(
     if not _has_threshold(maintenance, action):
         _take_in(maintenance, security, change)
         return
-    if not change.due and abs(shares - taken) > (_threshold(maintenance) or ZERO) * taken:
-        month = action.ex_date.replace(day=1)
-        change = change._replace(due=(month + timedelta(days=32)).replace(day=1))
+    if not change.due and abs(shares - last_count) > (_threshold(maintenance) or ZERO) * last_count:
+        change = change._replace(due=_first_of_next_month(action.ex_date))
     state.waiting[security] = change
     maintenance.note(action, "deferred" if change.due else "skipped")
 
 
 def bring_in_deferred(maintenance: Maintenance) -> None:
-    for security, change in list(maintenance.state.waiting.items()):
-        if (
-            change.due
-            and change.due <= maintenance.day
-            and security not in maintenance.state.frozen
-        ):
-            if maintenance.state.reviewed_counts:
-                newest = maintenance.pricing.master.company(security, maintenance.day).share_count(
-                    maintenance.day
-                )
-                change = change._replace(shares=newest or change.shares)
-            _take_in(maintenance, security, change)
+    """Take in the changes that are due, each with the newest count that is known."""
+    state, day = maintenance.state, maintenance.day
+    for security, change in list(state.waiting.items()):
+        if not change.due or change.due > day or security in state.frozen:
+            continue
+        if state.reviewed_counts:
+            newest = maintenance.pricing.master.company(security, day).share_count(day)
+            change = change._replace(shares=newest or change.shares)
+        _take_in(maintenance, security, change)
 
 
 def take_over_outsider(maintenance: Maintenance, ex_date: ExDate, merger: Action) -> None:
-    """A member pays in stock for a company that is none, and its count rises at once."""
+    """A member pays in stock for a company outside the index, so its count rises at once."""
     assert merger.other is not None
     security, state = merger.other, maintenance.state
-    if not state.reviewed_counts or (taken := _taken(maintenance, security)) is None:
+    if not state.reviewed_counts or (last_count := _last_count(maintenance, security)) is None:
         return
     issued = maintenance.pricing.master.issued_for(ex_date, merger, counted=maintenance.proceeds)
     if issued or merger.free_float:
         waiting = state.waiting.get(security)
         _take_in(
-            maintenance, security, PendingCount(merger, taken + issued, merger.free_float, None)
+            maintenance,
+            security,
+            PendingCount(merger, last_count + issued, merger.free_float, None),
         )
         if waiting:
             state.waiting[security] = waiting._replace(shares=waiting.shares + issued)
 
 
 def keep_count(maintenance: Maintenance, security: str) -> None:
-    """Before a holding grows by shares that its company has not issued."""
+    """Remember a count before the holding grows by shares that are not newly issued."""
     if maintenance.state.share_counts:
         maintenance.state.counts.setdefault(
             security, Count(maintenance.primary.holding(security).shares)
@@ -117,11 +128,11 @@ def keep_count(maintenance: Maintenance, security: str) -> None:
 
 
 def add_count(maintenance: Maintenance, acquirer: str, target: str, ratio: Decimal) -> None:
-    """Before a member's holding is added to another's, at a ratio of their shares."""
+    """Add a target's count, and its waiting change, to its acquirer's at the merger's ratio."""
     state = maintenance.state
     if not state.share_counts:
         return
-    own, added = _taken(maintenance, acquirer), _taken(maintenance, target)
+    own, added = _last_count(maintenance, acquirer), _last_count(maintenance, target)
     if own is None or added is None:
         state.counts[acquirer] = None
         return
@@ -133,14 +144,19 @@ def add_count(maintenance: Maintenance, acquirer: str, target: str, ratio: Decim
             change.action,
             (ours.shares if ours else own) + ratio * (theirs.shares if theirs else added),
             ours.free_float if ours else None,
-            min((one.due for one in (ours, theirs) if one and one.due), default=None),
+            min(
+                (pending.due for pending in (ours, theirs) if pending and pending.due), default=None
+            ),
         )
 
 
 def beside_frozen_target(
     maintenance: Maintenance, merger: Action, acquirer: str, ratio: Decimal
 ) -> None:
-    """The frozen member stands for the shares that were issued for it, so they are no change."""
+    """Raise an acquirer's remembered count, but not its holding, when its target is frozen.
+
+    The frozen member stands for the shares that were issued for it, so they must not come in twice.
+    """
     counts = maintenance.state.counts
     if maintenance.state.share_counts and acquirer in maintenance:
         if waiting := maintenance.state.waiting.pop(merger.security, None):
@@ -151,7 +167,10 @@ def beside_frozen_target(
 
 
 def after_merger(maintenance: Maintenance, acquirer: str, free_float: Decimal | None) -> None:
-    """A new float changes the acquirer's shares, not the value of the two companies together."""
+    """Give an acquirer its new free float, which changes its shares but not its value.
+
+    A count that the holding now equals need not be remembered.
+    """
     counts, holding = maintenance.state.counts, maintenance.primary.holding(acquirer)
     count = counts.get(acquirer)
     if free_float:
@@ -165,17 +184,21 @@ def after_merger(maintenance: Maintenance, acquirer: str, free_float: Decimal | 
         del counts[acquirer]
 
 
+def _first_of_next_month(day: date) -> date:
+    return (day.replace(day=1) + timedelta(days=32)).replace(day=1)
+
+
 def _threshold(maintenance: Maintenance) -> Decimal | None:
     return maintenance.book.actions.share_change_threshold
 
 
 def _has_threshold(maintenance: Maintenance, action: Action) -> bool:
-    """It never holds back a change that a merger brought about."""
+    """Whether the threshold governs an action. It never holds back a merger's change."""
     by_merger = (action.cause or "").casefold() == "merger"
     return maintenance.state.share_counts and _threshold(maintenance) is not None and not by_merger
 
 
-def _taken(maintenance: Maintenance, security: str) -> Decimal | None:
+def _last_count(maintenance: Maintenance, security: str) -> Decimal | None:
     """The count that the index last took in. Where none is known, the holding stands for it."""
     count = maintenance.state.counts.get(
         security, Count(maintenance.primary.holding(security).shares)
@@ -184,6 +207,7 @@ def _taken(maintenance: Maintenance, security: str) -> Decimal | None:
 
 
 def _take_in(maintenance: Maintenance, security: str, change: PendingCount) -> None:
+    """Scale a holding to a new count and free float, and remember that count."""
     state, holding = maintenance.state, maintenance.primary.holding(security)
     shares, free_float = change.shares, holding.free_float
     if change.free_float:

@@ -1,4 +1,9 @@
-"""Estimated dividends: once confirmed, the difference comes in as index points."""
+"""Dividends that go ex at an estimate, and are trued up once their amount is confirmed.
+
+On the ex-date the index reinvests the estimate, and remembers how many index points one unit of the
+dividend is worth. On the day of the confirmation, the difference comes in as that many points for
+each unit. No earlier level changes.
+"""
 
 from collections.abc import Iterable
 from datetime import date
@@ -27,19 +32,19 @@ def estimate(maintenance: Maintenance, action: Action) -> None:
         pricing.terms.paid_in(action), book.currency, maintenance.state.day
     )
     maintenance.estimates[action.id] = {
-        variant: adjustment.holding(action.security).units
+        variant: divisor_adjustment.holding(action.security).units
         * rate
         * counted(action, variant, book, pricing.market)
-        for adjustment in maintenance.divisor_adjustments
-        for variant in adjustment.variants
+        for divisor_adjustment in maintenance.divisor_adjustments
+        for variant in divisor_adjustment.variants
     }
 
 
 def into_points(maintenance: Maintenance) -> None:
     """Divide the day's new estimates by the divisors that the ex-date opened with."""
     divisors = maintenance.state.divisors
-    for action, values in maintenance.estimates.items():
-        maintenance.state.estimates[action] = {
+    for action_id, values in maintenance.estimates.items():
+        maintenance.state.estimates[action_id] = {
             variant: value / divisors.get(variant, ONE) for variant, value in values.items()
         }
 
@@ -54,10 +59,10 @@ def true_up(maintenance: Maintenance, due: Iterable[Action]) -> None:
     for action in due:
         difference = (action.confirmed_amount or ZERO) - (action.amount or ZERO)
         unit = maintenance.state.estimates.pop(action.id)
-        for adjustment in maintenance.divisor_adjustments:
-            for variant in adjustment.variants:
+        for divisor_adjustment in maintenance.divisor_adjustments:
+            for variant in divisor_adjustment.variants:
                 if points := difference * unit[variant]:
-                    adjustment.add_points(variant, points)
+                    divisor_adjustment.add_points(variant, points)
         maintenance.note(action, "trued up")
 
 

@@ -16,39 +16,41 @@ class CurrencyConverter:
         self._choices = rules.decided("exchange-rate")[::-1]
         self._rates: dict[tuple[str, str, date], Decimal] = {}
 
-    def rate(self, one: str, other: str, day: date) -> Decimal:
+    def rate(self, origin: str, target: str, day: date) -> Decimal:
         """What one unit of a currency buys of another, at the last fixings."""
-        if one == other:
+        if origin == target:
             return ONE
-        rate = self._rates.get((one, other, day))
+        rate = self._rates.get((origin, target, day))
         if rate is None:
-            rate = in_major_units(one)[1] / in_major_units(other)[1]
-            if route := self.route(one, other, day):
+            rate = in_major_units(origin).worth / in_major_units(target).worth
+            if route := self.route(origin, target, day):
                 rate *= route.rate(self._rules.on(day).precision.fx)
-            self._rates[one, other, day] = rate
+            self._rates[origin, target, day] = rate
         return rate
 
-    def route(self, one: str, other: str, day: date) -> Route | None:
+    def route(self, origin: str, target: str, day: date) -> Route | None:
         """The fixings behind a rate; None between a currency and its own hundredths."""
-        one, other = in_major_units(one)[0], in_major_units(other)[0]
-        if one == other:
+        origin, target = in_major_units(origin).currency, in_major_units(target).currency
+        if origin == target:
             return None
-        source = self._chosen_source(one, other, day)
+        source = self._chosen_source(origin, target, day)
         window = self._market.fixings
         while True:
             fixings = window.covering(day, day, self._market.horizon)
             if source:
                 fixings = fixings.of(source)
-            if route := fixings.route(one, other, day, self._rules.on(day).fx.sources):
+            if route := fixings.route(origin, target, day, self._rules.on(day).fx.sources):
                 return route
             if not window.widen():
                 named = f" from {source}" if source else ""
                 raise CannotCalculate(
-                    f"no fixing{named} for {one}/{other} on or before {day}; import one as fx"
+                    f"no fixing{named} for {origin}/{target} on or before {day}; import one as fx"
                 )
 
-    def _chosen_source(self, one: str, other: str, day: date) -> str | None:
+    def _chosen_source(self, origin: str, target: str, day: date) -> str | None:
         for choice in self._choices:
-            if choice.covers(one, other) and choice.effective <= day <= (choice.until or date.max):
+            if choice.covers(origin, target) and choice.effective <= day <= (
+                choice.until or date.max
+            ):
                 return choice.source
         return None

@@ -12,10 +12,12 @@ from ledger.market.feed import DAY, Feed
 
 
 class JudgedFeed:
+    """A feed with one index's `price` and `disregard` decisions laid over it."""
+
     def __init__(self, feed: Feed, decisions: Sequence[Decision]) -> None:
         self._feed = feed
-        self._prices = [each for each in decisions if each.kind == "price"]
-        self._disregarded = [each for each in decisions if each.kind == "disregard"]
+        self._prices = [decision for decision in decisions if decision.kind == "price"]
+        self._disregarded = [decision for decision in decisions if decision.kind == "disregard"]
         self.securities, self.taxes = feed.securities, feed.taxes
         self.holidays, self.calendar_year = feed.holidays, feed.calendar_year
 
@@ -66,4 +68,4 @@ class JudgedFeed:
 
 def _days(decision: Decision, start: date, end: date) -> Iterator[date]:
     first, last = max(start, decision.effective), min(end, decision.last_day)
-    return (first + DAY * n for n in range((last - first).days + 1))
+    return (first + DAY * offset for offset in range((last - first).days + 1))

@@ -7,8 +7,11 @@ from decimal import Decimal
 from itertools import repeat
 from typing import Literal, NamedTuple
 
-from ledger.arithmetic import ONE
+from ledger.arithmetic import ONE, rounded
 from ledger.facts.composition import Composition
+from ledger.rulebook.schema.policies import Precision
+
+_MOST_PLACES = 24
 
 
 class Holding(NamedTuple):
@@ -21,10 +24,37 @@ class Holding(NamedTuple):
         """What the price is multiplied by."""
         return self.shares * self.free_float * self.cap_factor
 
+    @property
+    def factors(self) -> tuple[Decimal, Decimal]:
+        return self.free_float, self.cap_factor
+
+    def times(self, factor: Decimal) -> "Holding":
+        return Holding(self.shares * factor, self.free_float, self.cap_factor)
+
+    def plus(self, other: "Holding") -> "Holding":
+        """The units of both, under this holding's free float and cap factor."""
+        shares = (self.units + other.units) / (self.free_float * self.cap_factor)
+        return Holding(shares, self.free_float, self.cap_factor)
+
 
 def plain_holdings(shares: Iterable[Decimal]) -> Iterator[Holding]:
-    """With both factors 1. A named tuple's own constructor would take twice as long."""
+    """Holdings with both factors 1, made twice as fast as by the named tuple's constructor."""
     return map(tuple.__new__, repeat(Holding), zip(shares, repeat(ONE), repeat(ONE)))
+
+
+def rounded_holding(holding: Holding, places: Precision) -> Holding:
+    return Holding(
+        rounded(holding.shares, places.shares),
+        _rounded_factor(holding.free_float, places.free_float),
+        _rounded_factor(holding.cap_factor, places.cap_factor),
+    )
+
+
+def _rounded_factor(factor: Decimal, places: int | None) -> Decimal:
+    """It stays as typed unless the rule book names places. A quotient has to end somewhere."""
+    if places is None and factor == rounded(factor, _MOST_PLACES):
+        return factor
+    return rounded(factor, _MOST_PLACES if places is None else places)
 
 
 Basket = dict[str, Holding]
@@ -34,11 +64,11 @@ Method = Literal["set", "hold", "drift"]
 
 @dataclass(frozen=True)
 class RebalancePlan:
-    """A rebalance, imported or reviewed.
+    """A rebalance, imported or reviewed. Its `method` is one of three:
 
-    `set` takes the target's weights or shares. `hold` takes its shares and free floats, and sets
-    cap factors that keep each weight. `drift` keeps its members' weights, and gives them those of
-    the leavers in equal parts.
+    - `set` takes the target's weights or shares.
+    - `hold` takes its shares and free floats, and sets cap factors that keep each weight.
+    - `drift` keeps the weights of those that stay, and gives them the leavers' in equal parts.
     """
 
     target: Composition
@@ -46,7 +76,7 @@ class RebalancePlan:
     """It happens after these closes; weights move to their targets in equal steps."""
     method: Method = "set"
     fixed_on: date | None = None
-    """When a review fixed the target, which follows whatever happens to its members since."""
+    """The day on which a review fixed the target. An imported composition has none."""
     ordinary: bool = True
     share_counts: bool = False
     """The shares are those outstanding, so a `share_change` applies to them."""

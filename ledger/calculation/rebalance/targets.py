@@ -1,8 +1,15 @@
-"""A plan's members on the day of the rebalance.
+"""The target of a rebalance: a plan's members as they are on the day that it comes in.
 
-A review chooses companies, and they go on living. The record of the review stands, so whatever has
-happened to them since, or was learned too late for it, is worked in here. An imported composition
-is of its own day, and only the names in it that are out of date are followed.
+A review chooses companies, and they go on living. Its record is never rewritten, so whatever has
+happened to them since is worked in here. If the review chose A, and A has since been renamed C, the
+target holds C. If A has been delisted, the target goes without it.
+
+A plan's id can also be outdated from the start: its company had gone or been removed, but the
+review learned of it too late, or an imported composition still names it. Such an id is followed
+from the day before it went. An imported composition is otherwise taken as it is.
+
+    target = Target(plan, state, pricing)
+    target.weights()  # or target.basket(), if the plan gives shares
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -27,39 +34,45 @@ _FINAL = ENDINGS | {"insolvency"}
 
 
 class Target:
-    """At the close of `state.day`, before the rebalance."""
+    """It is made at the close of `state.day`, before the rebalance changes the state."""
 
     def __init__(self, plan: RebalancePlan, state: State, pricing: Pricing) -> None:
         self._plan, self._pricing, self._master = plan, pricing, pricing.master
         self._day, self._members, self._left = state.day, state.members, state.left
         self._frozen = state.frozen
-        self.outdated = self._unknown_to_review() if plan.fixed_on else self._gone_from_list()
-        """The names that were out of date when the target was made, and what had ended each."""
-        for security, decision in self._removed():
+        self.outdated = (
+            self._endings_missed_by_review() if plan.fixed_on else self._endings_in_composition()
+        )
+        """The ids that were outdated when the plan was made, and what had ended each."""
+        for security, decision in self._binding_removals():
             ending = self.outdated.get(security)
             if not isinstance(ending, Action) or decision.effective < ending.ex_date:
                 self.outdated[security] = decision
 
     def weights(self) -> dict[str, Decimal]:
-        """Not yet scaled to one. A target without any gives each member the same."""
+        """The weights, not yet scaled to one. A plan without any gives each member the same."""
         target = self._plan.target
-        if self._plan.fixed_on or self.outdated:
-            weights = {name: lot.holding.units for name, lot in self._lots.items()}
+        if self._is_followed:
+            weights = {security: lot.holding.units for security, lot in self._lots.items()}
         else:
             weights = dict(zip(target.securities, target.weights or repeat(ONE), strict=False))
-        return weights if all(weights.values()) else {name: w for name, w in weights.items() if w}
+        return (
+            weights
+            if all(weights.values())
+            else {security: weight for security, weight in weights.items() if weight}
+        )
 
     def basket(self) -> Basket:
-        if self._plan.fixed_on or self.outdated:
-            return {name: lot.holding for name, lot in self._lots.items()}
+        if self._is_followed:
+            return {security: lot.holding for security, lot in self._lots.items()}
         return self._as_given()
 
     def counts(self) -> dict[str, Count | None]:
         """The companies' counts, for the members of `basket` whose shares are something else."""
-        lots = self._lots if self._plan.fixed_on or self.outdated else {}
+        lots = self._lots if self._is_followed else {}
         return {
-            name: Count(count) if count else None
-            for name, (holding, count) in lots.items()
+            security: Count(count) if count else None
+            for security, (holding, count) in lots.items()
             if count != holding.shares
         }
 
@@ -72,18 +85,25 @@ class Target:
         )
 
     def sized_successors(self) -> set[str]:
-        """Those of them who keep a weight of their own, which the review does not give them."""
+        """The later successors that keep a weight of their own, as the review gave them none."""
         if self._plan.fixed_on is None or self._plan.method != "set":
             return set()
         sized = committee.sized_successors(self._pricing, self._day)
         return self._newcomers(sized) - self._lots.keys()
 
-    def since(self, start: date, weights: Mapping[str, Decimal]) -> dict[str, Decimal]:
+    def followed_weights(self, start: date, weights: Mapping[str, Decimal]) -> dict[str, Decimal]:
         """The index's own weights of an earlier close, under today's ids."""
         pro_forma = ProFormaHoldings(self._pricing, "weights", self._members)
         for security, weight in weights.items():
             pro_forma.add(security, Lot(Holding(weight)), start)
-        return {name: lot.holding.units for name, lot in pro_forma.through(self._day).items()}
+        return {
+            security: lot.holding.units for security, lot in pro_forma.through(self._day).items()
+        }
+
+    @property
+    def _is_followed(self) -> bool:
+        """An imported composition without outdated ids needs no pro forma holdings."""
+        return bool(self._plan.fixed_on or self.outdated)
 
     def _as_given(self) -> Basket:
         target = self._plan.target
@@ -100,21 +120,25 @@ class Target:
         pro_forma = ProFormaHoldings(
             self._pricing, measure, heirs, reviewed=plan.fixed_on is not None
         )
-        for security, holding in self._as_given().items():
-            since = plan.fixed_on or self._day
-            if isinstance(cause := self.outdated.get(security), Decision):
-                security, since = cause.security or security, cause.effective - DAY
-                security = self._old_id(security, cause.effective)
-            elif cause and self._is_selected_twice(cause):
+        for planned, holding in self._as_given().items():
+            cause = self.outdated.get(planned)
+            if isinstance(cause, Action) and self._is_selected_twice(cause):
                 continue
-            elif cause:
-                since = cause.ex_date - DAY
+            security, since = self._last_valid(planned, cause)
             count = None
             if measure == "counts":
                 known = plan.fixed_on and self._master.company(security, since).share_count(since)
                 count = known or holding.shares
             pro_forma.add(security, Lot(holding, count), since)
         return pro_forma.through(self._day)
+
+    def _last_valid(self, security: str, cause: Cause | None) -> tuple[str, date]:
+        """The id and the close from which to follow a company of the plan."""
+        if cause is None:
+            return security, self._plan.fixed_on or self._day
+        if isinstance(cause, Decision):
+            return self._old_id(cause.security or security, cause.effective), cause.effective - DAY
+        return security, cause.ex_date - DAY
 
     @property
     def _measure(self) -> Measure:
@@ -125,7 +149,7 @@ class Target:
             return "weights"
         return "counts" if self._plan.share_counts else "shares"
 
-    def _unknown_to_review(self) -> dict[str, Cause]:
+    def _endings_missed_by_review(self) -> dict[str, Cause]:
         """Endings from before the weighting day that were recorded after the review."""
         assert self._plan.fixed_on is not None
         named, found = self._plan.target.securities, dict[str, Action]()
@@ -141,15 +165,19 @@ class Target:
                     renames.append(ending)
         return dict(found)
 
-    def _gone_from_list(self) -> dict[str, Cause]:
-        """Only an ending since a name's last close or last day as a member is looked for."""
+    def _endings_in_composition(self) -> dict[str, Cause]:
+        """The endings of the ids that an imported composition names.
+
+        To read little history, it looks only at ids that end today, are frozen, have left or have
+        no close today, and only at the days since each was last seen.
+        """
         market, day, named = self._pricing.market, self._day, self._plan.target.securities
         today = market.action_book(day, day).between(day - DAY, day)
         suspects = {action.security: day for action in today if action.type in _FINAL}
-        suspects |= {name: quote.day for name, quote in self._frozen.items()} | self._left
+        suspects |= {security: quote.day for security, quote in self._frozen.items()} | self._left
         for security in market.panel(day, day).without_close(named, day):
             close = market.last_close(security, day)
-            suspects[security] = min(suspects.get(security, day), close[0] if close else date.min)
+            suspects[security] = min(suspects.get(security, day), close.day if close else date.min)
         endings = {
             security: self._ending(security, suspects[security])
             for security in sorted(filter(suspects.__contains__, named) if suspects else ())
@@ -157,19 +185,23 @@ class Target:
         return {security: ending for security, ending in endings.items() if ending}
 
     def _ending(self, security: str, since: date) -> Action | None:
-        """An insolvency is one where the rule book treats it as a delisting."""
+        """An id's ending. An insolvency counts where the rule book treats it as a delisting."""
         day = self._day
         ending = self._master.ending(security, day, since)
         if ending or self._pricing.rules.on(day).actions.insolvency != "remove":
             return ending
-        for row in self._pricing.market.action_book(since, day).of(security, date.min, day):
-            insolvent = row.type == "insolvency" and row.ex_date >= since
-            if insolvent and not self._master.reused_on(security, row.ex_date, day):
-                return row
+        for action in self._pricing.market.action_book(since, day).of(security, date.min, day):
+            insolvent = action.type == "insolvency" and action.ex_date >= since
+            if insolvent and not self._master.reused_on(security, action.ex_date, day):
+                return action
         return None
 
-    def _removed(self) -> Iterator[tuple[str, Decision]]:
-        """Whom the committee had removed by the time of the target, and is not to come back."""
+    def _binding_removals(self) -> Iterator[tuple[str, Decision]]:
+        """The committee's removals that keep a company of the plan from coming back.
+
+        A removal binds if the plan overlooked it, if it took effect on or after the selection day,
+        or if the company has not traded since. Otherwise the plan has chosen the company anew.
+        """
         plan = self._plan
         day = plan.fixed_on or self._day
         for security, decision in committee.removals(self._pricing, day).items():
@@ -195,8 +227,14 @@ class Target:
         return ending.other in self._plan.target.securities and not self._master.absorbs(ending)
 
     def _newcomers(self, securities: Iterable[str]) -> set[str]:
-        """Those of some companies that are members now, and were none to the review."""
-        found = {name for name in securities if name in self._members and name not in self._frozen}
+        """Those of these companies that are members now, but were not when the review chose."""
+        found = {
+            security
+            for security in securities
+            if security in self._members and security not in self._frozen
+        }
         if found and (since := self._plan.selected_on):
-            found -= {self._master.id_on(name, since, self._day) for name in self._plan.incumbents}
+            found -= {
+                self._master.id_on(security, since, self._day) for security in self._plan.incumbents
+            }
         return found

@@ -26,12 +26,12 @@ class DotProduct:
         self._limbs: Column = np.array(limbs, dtype)
 
     def replace(self, row: int, factor: int) -> bool:
-        """False if the factor has outgrown the limbs."""
+        """Change one factor. Return False if it has outgrown the limbs."""
         self._limbs[:, row] = [(factor >> shift) & self._mask for shift in self._shifts]
         return not factor >> (self._bits * len(self._shifts))
 
     def products(self, closes: Column) -> list[int]:
-        """One for each group."""
+        """The dot product of each group of rows."""
         products = []
         for rows in self._groups:
             product = 0

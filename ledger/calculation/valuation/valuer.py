@@ -1,4 +1,8 @@
-"""A basket's exact value, as a dot product of integers."""
+"""A basket's exact value, and its members' prices and weights.
+
+A `BasketValuer` scales every holding to an integer once. A day's value is then a dot product with
+that day's integer closes, one for each currency, and no digit is lost.
+"""
 
 from collections.abc import Iterable
 from datetime import date
@@ -22,27 +26,29 @@ def prices(securities: Iterable[str], state: State, pricing: Pricing) -> dict[st
     for currency, rows in grid.currencies.items():
         if any(closes[rows]):
             rate = pricing.converter.rate(currency, pricing.rules.first.currency, day)
-            steps = {places: rate.scaleb(-places) for places in set(grid.places[rows])}
-            scaled = map(Decimal.__mul__, map(steps.__getitem__, grid.places[rows]), closes[rows])
+            scaled_rates = {places: rate.scaleb(-places) for places in set(grid.places[rows])}
+            scaled = map(
+                Decimal.__mul__, map(scaled_rates.__getitem__, grid.places[rows]), closes[rows]
+            )
             found.update(zip(grid.names[rows], scaled, strict=True))
     if state.frozen or not all(closes):
-        for name, close in zip(grid.names, closes, strict=True):
-            if not close or name in state.frozen:
-                found[name] = pricing.convert(state.quote(pricing, name, day), day)
+        for security, close in zip(grid.names, closes, strict=True):
+            if not close or security in state.frozen:
+                found[security] = pricing.convert(state.quote(pricing, security, day), day)
     return found
 
 
 def value_of(basket: Basket, state: State, pricing: Pricing) -> Decimal:
     price = prices(basket, state, pricing)
-    return sum((holding.units * price[name] for name, holding in basket.items()), ZERO)
+    return sum((holding.units * price[security] for security, holding in basket.items()), ZERO)
 
 
 def weights_of(basket: Basket, state: State, pricing: Pricing) -> dict[str, Decimal]:
     """Each member's part of a basket's value at the close of `state.day`."""
     price = prices(basket, state, pricing)
-    values = {name: holding.units * price[name] for name, holding in basket.items()}
+    values = {security: holding.units * price[security] for security, holding in basket.items()}
     total = sum(values.values())
-    return {name: value / total if total else ZERO for name, value in values.items()}
+    return {security: value / total if total else ZERO for security, value in values.items()}
 
 
 class BasketValuer:
@@ -51,11 +57,17 @@ class BasketValuer:
     def __init__(self, basket: Basket, state: State, pricing: Pricing, day: date) -> None:
         self._basket, self._state, self._pricing = basket, state, pricing
         self._book = pricing.rules.on(day)
-        self._frozen = [name for name in state.frozen if name in basket]
-        quoted = [name for name in basket if name not in state.frozen] if self._frozen else basket
+        self._frozen = [security for security in state.frozen if security in basket]
+        quoted = (
+            [security for security in basket if security not in state.frozen]
+            if self._frozen
+            else basket
+        )
         self.grid = grid = pricing.grid(quoted, day)
         holdings = list(map(basket.__getitem__, grid.names))
-        shares, free_floats, cap_factors = (list(map(itemgetter(n), holdings)) for n in range(3))
+        shares, free_floats, cap_factors = (
+            list(map(itemgetter(field), holdings)) for field in range(3)
+        )
         self._scale = max(version.book.precision.shares for version in pricing.rules.versions)
         if free_floats.count(ONE) + cap_factors.count(ONE) < 2 * len(holdings):
             self._scale += _most_places(free_floats) + _most_places(cap_factors)
@@ -69,6 +81,7 @@ class BasketValuer:
         self._outgrown = False
 
     def fits(self, day: date) -> bool:
+        """Whether it can still be used on a day, or has to be built anew."""
         return (
             self.grid.panel is self._pricing.market.panel(day, day)
             and self._book is self._pricing.rules.on(day)
@@ -77,7 +90,7 @@ class BasketValuer:
 
     def update(self, security: str) -> None:
         """Follow a change in a member's shares."""
-        self._rows = self._rows or {name: row for row, name in enumerate(self.grid.names)}
+        self._rows = self._rows or {member: row for row, member in enumerate(self.grid.names)}
         if (row := self._rows.get(security)) is not None:
             factor = int(self._basket[security].units * self._powers[self.grid.places[row]])
             self._outgrown |= not self._dot.replace(row, factor)
@@ -93,9 +106,9 @@ class BasketValuer:
         others = self._frozen
         if np.count_nonzero(closes) < len(closes):
             others = others + [grid.names[row] for row in np.flatnonzero(closes == 0)]
-        for name in others:
-            price = pricing.convert(self._state.quote(pricing, name, day), day)
-            total += self._basket[name].units * price
+        for security in others:
+            price = pricing.convert(self._state.quote(pricing, security, day), day)
+            total += self._basket[security].units * price
         return total
 
 
