@@ -23,7 +23,9 @@ def start(tiny, method, actions=None, rules="", days=1, **closes):
     rules = f'{RULES}\nimplementation = {{ method = "{method}", days = {days} }}\n{rules}'
     series = "; ".join(f"{name} {prices}" for name, prices in closes.items())
     tiny.start(series, actions, "shares; A,1000; B,1000; C,1000; D,1000", rules=rules)
-    tiny.reference("shares_outstanding,free_float", "; ".join(f"0,{s},1000,1" for s in "ABCD"))
+    tiny.reference(
+        "shares_outstanding,free_float", "; ".join(f"0,{security},1000,1" for security in "ABCD")
+    )
     return tiny
 
 
@@ -33,7 +35,9 @@ def until(day, before="100", after="-"):
 
 def per_cent(tiny, day=6):
     tiny.ledger.publish()
-    return {name: float(round(100 * w, 2)) for name, w in tiny.members(day, "weight").items()}
+    return {
+        name: float(round(100 * weight, 2)) for name, weight in tiny.members(day, "weight").items()
+    }
 
 
 def record_late(tiny, actions):

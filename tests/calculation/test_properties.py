@@ -5,10 +5,10 @@ from fractions import Fraction
 
 import pytest
 
-from tests.calculation.market_files import VARIANTS, publish
-from tests.calculation.plain_index import Index
-from tests.calculation.plain_market import ORDER
-from tests.calculation.random_market import LAST, Invention
+from tests.calculation.oracle.market_files import VARIANTS, publish
+from tests.calculation.oracle.plain_index import Index
+from tests.calculation.oracle.plain_market import ORDER
+from tests.calculation.oracle.random_market import LAST, Invention
 from tests.support.desk import Desk
 
 SEEDS = range(int(os.environ.get("INDEXLEDGER_TEST_SEEDS", "2")))
@@ -28,7 +28,8 @@ def test_levels_divisors_and_shares_agree_with_exact_fractions(desk, formula, se
             assert found == (level, divisor or 0), (day, variant)
             if day in (invented.days[11], invented.days[27], LAST):
                 members = desk.members("X", day, "--variant", variant)
-                assert {s: Fraction(q) for s, q in members.items()} == shares, (day, variant)
+                held = {security: Fraction(count) for security, count in members.items()}
+                assert held == shares, (day, variant)
     assert not published
     desk.run("verify")
 
@@ -39,7 +40,9 @@ def test_at_theoretical_prices_nothing_moves_a_gross_level(desk, formula, seed):
     publish(desk, invented.market, invented.book)
     levels = desk.levels("X", "--variant", "GTR")
     assert len(levels) > 15
-    assert {d: x for d, x in levels.items() if abs(Fraction(x) - 1000) > Fraction(1, 10**5)} == {}
+    leeway = Fraction(1, 10**5)
+    moved = {day: level for day, level in levels.items() if abs(Fraction(level) - 1000) > leeway}
+    assert moved == {}
 
 
 @pytest.mark.parametrize("seed", SEEDS[::10])

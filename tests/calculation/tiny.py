@@ -12,7 +12,7 @@ import pytest
 from projections.restating.proposals import all_proposals
 
 _MONDAY = date(2024, 1, 29)
-DAYS = [str(_MONDAY + timedelta(n)) for n in range(42) if n % 7 < 5]
+DAYS = [str(_MONDAY + timedelta(offset)) for offset in range(42) if offset % 7 < 5]
 both_formulas = pytest.mark.parametrize("formula", ["shares", "divisor"])
 
 COUNTS = "shares,free_float,cap_factor; A,1000,1,1; B,1000,1,1"
@@ -67,8 +67,8 @@ class Tiny:
         self.load("securities", "\n".join(["security,currency,country", *rows]))
         rows = (
             f"{day},{name},{close}"
-            for name, each in series.items()
-            for day, close in enumerate(each)
+            for name, prices in series.items()
+            for day, close in enumerate(prices)
             if close != "-"
         )
         self.closes(";".join(rows))

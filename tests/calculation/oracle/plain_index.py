@@ -1,11 +1,15 @@
-"""One variant of an index in exact fractions, with no code of the product."""
+"""One variant of an index in exact fractions, with no code of the product.
+
+It uses the letters of the formulas: q for shares, p for a price, f for an exchange rate, r for an
+action's ratio and w for the withholding rate.
+"""
 
 from collections import Counter
 from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
 
-from tests.calculation.plain_market import DAY, DISTRIBUTIONS, half_up
+from tests.calculation.oracle.plain_market import DAY, DISTRIBUTIONS, half_up
 
 
 @dataclass
@@ -51,73 +55,90 @@ class Index:
         return (self.market.price(security, day) or 0) * self.f(security, day)
 
     def value(self, day):
-        return sum(q * self.factor[s] * self.pf(s, day) for s, q in self.q.items())
+        return sum(
+            shares * self.factor[security] * self.pf(security, day)
+            for security, shares in self.q.items()
+        )
 
     def rebalance(self, day, level):
         rows, formula = self.book.compositions[day], self.book.formula
         worth = level if formula == "shares" else self.value(day) or 1_000_000 * level
         by_shares = isinstance(next(iter(rows.values())), tuple)
         old_value, owed = self.value(day), self.in_parents(day)
-        unpriced = {s: q * self.factor[s] for s, q in self.q.items() if not self.pf(s, day)}
+        unpriced = {
+            security: shares * self.factor[security]
+            for security, shares in self.q.items()
+            if not self.pf(security, day)
+        }
         factors = self.factor
         self.factor, self.counted = dict.fromkeys(rows, 1), by_shares and formula == "divisor"
         if formula == "price-weighted":
             q = dict.fromkeys(rows, 1)
         elif not by_shares:
-            q = {s: weight * worth / self.pf(s, day) for s, weight in rows.items()}
+            q = {
+                security: weight * worth / self.pf(security, day)
+                for security, weight in rows.items()
+            }
         elif formula == "shares":
-            scale = level / sum(row[0] * self.pf(s, day) for s, row in rows.items())
-            q = {s: row[0] * scale for s, row in rows.items()}
+            scale = level / sum(row[0] * self.pf(security, day) for security, row in rows.items())
+            q = {security: row[0] * scale for security, row in rows.items()}
         else:
-            q = {s: row[0] for s, row in rows.items()}
-            for s, (_, free_float, cap) in rows.items():
-                self.factor[s] = self.round(free_float, "free_float") * self.round(
+            q = {security: row[0] for security, row in rows.items()}
+            for security, (_, free_float, cap) in rows.items():
+                self.factor[security] = self.round(free_float, "free_float") * self.round(
                     cap, "cap_factor"
                 )
-        self.q = {s: self.round(shares, "shares") for s, shares in q.items()}
+        self.q = {security: self.round(shares, "shares") for security, shares in q.items()}
         self.count = dict(self.q)
         scale = self.value(day) / old_value if self.counted and unpriced else 1
-        kept = Counter({s: (units - owed[s]) * scale for s, units in unpriced.items()})
+        kept = Counter(
+            {security: (units - owed[security]) * scale for security, units in unpriced.items()}
+        )
         kept.update(self.in_parents(day))
         self.unsold = set()
-        for s, units in kept.items():
-            factor = factors[s] if s in unpriced else 1
+        for security, units in kept.items():
+            factor = factors[security] if security in unpriced else 1
             if shares := self.round(units / factor, "shares"):
-                self.q[s], self.factor[s], self.count[s] = shares, factor, None
-                self.unsold.add(s)
+                self.q[security], self.factor[security], self.count[security] = shares, factor, None
+                self.unsold.add(security)
         if formula != "shares":
             self.divisor = self.round(self.value(day) / level, "divisor")
 
     def in_parents(self, day):
         """Units of unpriced spin-offs whose value is still in a member's carried price."""
         owed = Counter()
-        for s, q in self.q.items():
-            units = q * self.factor[s]
+        for security, shares in self.q.items():
+            units = shares * self.factor[security]
             for action in reversed(self.market.due(date.min, day)):
-                if any(action.ex_date <= d <= day for d in self.market.closes[s]):
+                if any(action.ex_date <= traded <= day for traded in self.market.closes[security]):
                     break
-                if action.type == "rename" and action.other == s:
-                    s = action.security
-                elif action.security == s:
+                if action.type == "rename" and action.other == security:
+                    security = action.security
+                elif action.security == security:
                     units /= self.market.factor(action)
                     if action.type == "spin_off" and action.other:
                         owed[action.other] += 0 if self.pf(action.other, day) else units * action.r
         return owed
 
     def sell_spin_offs(self, day):
-        sold = {s for s in self.unsold & self.q.keys() if self.pf(s, day)}
+        sold = {security for security in self.unsold & self.q.keys() if self.pf(security, day)}
         if sold:
             before = self.value(day)
-            self.q = {s: q for s, q in self.q.items() if s not in sold}
+            self.q = {
+                security: shares for security, shares in self.q.items() if security not in sold
+            }
             left, self.unsold = self.value(day) / before, self.unsold - sold
             if self.divisor:
                 self.divisor = self.round(self.divisor * left, "divisor")
             else:
-                self.q = {s: self.round(q / left, "shares") for s, q in self.q.items()}
+                self.q = {
+                    security: self.round(shares / left, "shares")
+                    for security, shares in self.q.items()
+                }
 
     def open(self, previous, day):
         self.previous, self.own = previous, {}
-        self.p = {s: self.market.price(s, previous) or 0 for s in self.q}
+        self.p = {security: self.market.price(security, previous) or 0 for security in self.q}
         self.before, self.absorb = self.value(previous), False
         for action in self.market.due(previous, day):
             if action.security in self.q:
@@ -125,42 +146,47 @@ class Index:
                 getattr(self, action.type, self.adjust)(action)
         if self.absorb and self.book.formula == "shares":
             scale = self.before / self.adjusted_value()
-            self.q = {s: q * scale for s, q in self.q.items()}
-        self.q = {s: self.round(q, "shares") for s, q in self.q.items()}
+            self.q = {security: shares * scale for security, shares in self.q.items()}
+        self.q = {security: self.round(shares, "shares") for security, shares in self.q.items()}
         if self.absorb and self.divisor:
             self.divisor = self.round(self.divisor * self.adjusted_value() / self.before, "divisor")
 
     def look_up_count(self, action):
         """A joiner's, on the eve of the first change. Without one, its holding stands for it."""
-        s, day = action.security, action.ex_date
-        due = {a.type for a in self.market.due(day - DAY, day, s)}
-        if self.counted and self.count[s] is None and due & {"share_change", "buyback"}:
-            self.count[s] = self.market.count(s, day - DAY) or self.q[s]
+        security, day = action.security, action.ex_date
+        due = {other.type for other in self.market.due(day - DAY, day, security)}
+        if self.counted and self.count[security] is None and due & {"share_change", "buyback"}:
+            self.count[security] = self.market.count(security, day - DAY) or self.q[security]
 
     def adjusted_value(self):
-        return sum(self.units(s) * self.p[s] for s in self.q)
+        return sum(self.units(security) * self.p[security] for security in self.q)
 
     def units(self, security):
         return self.q[security] * self.factor[security] * self.f(security, self.previous)
 
     def adjust(self, action):
-        s, formula = action.security, self.book.formula
+        security, formula = action.security, self.book.formula
         if formula == "shares":
             p = self.own_price(action)
-            self.own[s, action.ex_date] = self.after(action, p)
-            growth = p / self.own[s, action.ex_date]
-            self.q[s], self.p[s] = self.q[s] * growth, self.p[s] / growth
+            self.own[security, action.ex_date] = self.after(action, p)
+            growth = p / self.own[security, action.ex_date]
+            self.q[security], self.p[security] = (
+                self.q[security] * growth,
+                self.p[security] / growth,
+            )
             return
-        p, self.p[s] = self.p[s], self.after(action, self.p[s])
+        p, self.p[security] = self.p[security], self.after(action, self.p[security])
         if formula == "divisor":
-            self.q[s] *= self.market.factor(action)
-            self.count[s] = self.count[s] and self.count[s] * self.market.factor(action)
+            self.q[security] *= self.market.factor(action)
+            self.count[security] = self.count[security] and self.count[
+                security
+            ] * self.market.factor(action)
             p /= self.market.factor(action)
-        self.absorb |= self.p[s] != p
+        self.absorb |= self.p[security] != p
 
     def own_price(self, action):
-        s, day = action.security, action.ex_date
-        return self.own.get((s, day)) or self.market.price(s, day - DAY)
+        security, day = action.security, action.ex_date
+        return self.own.get((security, day)) or self.market.price(security, day - DAY)
 
     def after(self, action, p):
         if action.type in DISTRIBUTIONS:
@@ -201,10 +227,10 @@ class Index:
 
     def share_change(self, action):
         if self.counted:
-            s, count = action.security, self.count[action.security]
-            held = self.round(count, "shares") == self.round(self.q[s], "shares")
-            self.q[s] = action.amount if held else self.q[s] * action.amount / count
-            self.count[s], self.absorb = action.amount, True
+            security, count = action.security, self.count[action.security]
+            held = self.round(count, "shares") == self.round(self.q[security], "shares")
+            self.q[security] = action.amount if held else self.q[security] * action.amount / count
+            self.count[security], self.absorb = action.amount, True
 
     def merger(self, action):
         if action.other in self.q and self.book.formula != "price-weighted":
@@ -214,10 +240,12 @@ class Index:
         self.delisting(action)
 
     def delisting(self, action):
-        s = action.security
+        security = action.security
         if action.price is not None:
-            self.before += self.units(s) * (self.market.money(action, action.price) - self.p[s])
-        del self.q[s]
+            self.before += self.units(security) * (
+                self.market.money(action, action.price) - self.p[security]
+            )
+        del self.q[security]
         self.absorb = True
 
     nationalisation = delisting

@@ -4,8 +4,8 @@ from datetime import date
 from fractions import Fraction
 from random import Random
 
-from tests.calculation.plain_index import Book
-from tests.calculation.plain_market import DAY, ORDER, Action, Market, half_up
+from tests.calculation.oracle.plain_index import Book
+from tests.calculation.oracle.plain_market import DAY, ORDER, Action, Market, half_up
 
 CURRENCIES = ("USD", "EUR", "GBX", "JPY", "BRL")
 COUNTRIES = ("US", "DE", "GB", "JP", "BR")
@@ -93,22 +93,31 @@ class Invention:
         return [security for security in self.alive if self.market.price(security, day)]
 
     def invent_composition(self, day):
-        members = [s for s in self.priced(day) if s == self.anchor or self.chance(0.8)]
+        members = [
+            security for security in self.priced(day) if security == self.anchor or self.chance(0.8)
+        ]
         if self.book.formula == "price-weighted":
             return dict.fromkeys(members)
         if self.chance(0.5):
             cuts = [0, *sorted(self.random.sample(range(1, 200), len(members) - 1)), 200]
-            return {s: Fraction(cuts[n + 1] - cuts[n], 200) for n, s in enumerate(members)}
-        shares = {s: self.random.randint(10_000, 900_000) for s in members}
+            return {
+                security: Fraction(cuts[n + 1] - cuts[n], 200) for n, security in enumerate(members)
+            }
+        shares = {security: self.random.randint(10_000, 900_000) for security in members}
         if self.book.formula == "shares":
-            return {s: (q, None, None) for s, q in shares.items()}
-        return {s: (q, self.near(1, 20, 100), self.near(1, 20, 100)) for s, q in shares.items()}
+            return {security: (count, None, None) for security, count in shares.items()}
+        return {
+            security: (count, self.near(1, 20, 100), self.near(1, 20, 100))
+            for security, count in shares.items()
+        }
 
     def invent_actions(self, day):
         for security in self.priced(self.market.day_before(day)):
             if self.chance(0.2):
                 kinds = self.random.sample(ORDER, self.random.choice([1, 1, 2, 3]))
-                kinds += [k for k in kinds if k in ("dividend", "split") and self.chance(0.3)]
+                kinds += [
+                    kind for kind in kinds if kind in ("dividend", "split") and self.chance(0.3)
+                ]
                 for kind in sorted(kinds, key=ORDER.index):
                     self.invent_action(Action(day, security, kind))
 
@@ -168,8 +177,8 @@ class Invention:
 
     def another(self, action):
         before = self.market.day_before(action.ex_date)
-        others = [s for s in self.priced(before) if s != action.security]
-        calm = [s for s in others if not self.is_busy(s, action.ex_date)]
+        others = [security for security in self.priced(before) if security != action.security]
+        calm = [security for security in others if not self.is_busy(security, action.ex_date)]
         return self.random.choice(calm if self.still and calm else others)
 
     def invent_spin_off(self, action, p):

@@ -6,7 +6,7 @@ from fractions import Fraction
 from random import Random
 
 from ledger import Ledger
-from tests.calculation.plain_market import DAY, Action
+from tests.calculation.oracle.plain_market import DAY, Action
 
 VARIANTS = ("PR", "NTR", "GTR")
 
@@ -33,16 +33,34 @@ def rulebook(market, book):
 
 def tables(market, book):
     """(kind, header, rows) for each file."""
-    listed = [(s, currency, market.country[s]) for s, currency in market.currency.items()]
+    listed = [
+        (security, currency, market.country[security])
+        for security, currency in market.currency.items()
+    ]
     yield "securities", "security,currency,country", listed
-    closes = [(d, s, close) for s, by_day in market.closes.items() for d, close in by_day.items()]
+    closes = [
+        (day, security, close)
+        for security, by_day in market.closes.items()
+        for day, close in by_day.items()
+    ]
     yield "prices", "date,security,close", closes
-    rates = [(d, *pair, r) for pair, by_day in market.fixings.items() for d, r in by_day.items()]
+    rates = [
+        (day, *pair, rate)
+        for pair, by_day in market.fixings.items()
+        for day, rate in by_day.items()
+    ]
     yield "fx", "date,base,quote,rate", rates
     yield "taxes", "from,country,rate,type", market.taxes
-    yield "actions", ",".join(f.name for f in fields(Action)), list(map(astuple, market.actions))
+    yield (
+        "actions",
+        ",".join(field.name for field in fields(Action)),
+        list(map(astuple, market.actions)),
+    )
     for day, members in book.compositions.items():
-        rows = [(day, s, *(row if isinstance(row, tuple) else [row])) for s, row in members.items()]
+        rows = [
+            (day, security, *(row if isinstance(row, tuple) else [row]))
+            for security, row in members.items()
+        ]
         columns = "weight" if len(rows[0]) == 3 else "shares,free_float,cap_factor"
         yield "composition", f"date,security,{columns}", rows
 

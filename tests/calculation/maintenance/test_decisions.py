@@ -123,7 +123,9 @@ def test_decision_that_reaches_into_published_days_is_a_correction(tiny):
     tiny.decide(2, "remove --security A")
     assert [row["kind"] for row in desk.rows("corrections")] == ["decision: remove"]
     restated = desk.rows("restatements", "X", "--variant", "PR")
-    assert [(r["date"], r["old"], r["new"]) for r in restated] == [(DAYS[2], "1020.00", "1010.00")]
+    assert [(row["date"], row["old"], row["new"]) for row in restated] == [
+        (DAYS[2], "1020.00", "1010.00")
+    ]
     desk.run("verify")
 
 
@@ -182,7 +184,7 @@ def test_disruption_holds_levels_back_and_then_marks_them(tiny, days, unpublishe
     tiny.decide(2, "disruption")
     tiny.decide(11, "resumption")
     tiny.desk.run("publish")
-    rows = [(r["date"], r["level"], r["disrupted"]) for r in tiny.desk.rows("levels", "X")]
+    rows = [(row["date"], row["level"], row["disrupted"]) for row in tiny.desk.rows("levels", "X")]
     marked = [(day, "1010.00", "true") for day in DAYS[2 + unpublished : 11]]
     assert rows[1:] == [(DAYS[1], "1010.00", "false"), *marked, (DAYS[11], "1050.00", "false")]
     tiny.desk.run("verify")

@@ -60,9 +60,11 @@ class Market:
         return day - DAY if self.calculates(day - DAY) else self.day_before(day - DAY)
 
     def due(self, after, through, security=None):
-        found = [a for a in self.actions if after < a.ex_date <= through]
-        found = [a for a in found if security in (None, a.security)]
-        return sorted(found, key=lambda a: (a.ex_date, ORDER.index(a.type), a.security))
+        found = [action for action in self.actions if after < action.ex_date <= through]
+        found = [action for action in found if security in (None, action.security)]
+        return sorted(
+            found, key=lambda action: (action.ex_date, ORDER.index(action.type), action.security)
+        )
 
     def rate(self, source, target, day):
         if source == target:
@@ -81,7 +83,7 @@ class Market:
     def _leg(self, source, target, day):
         found = []
         for pair, power in (((source, target), 1), ((target, source), -1)):
-            if days := [each for each in self.fixings.get(pair, ()) if each <= day]:
+            if days := [fixed for fixed in self.fixings.get(pair, ()) if fixed <= day]:
                 fixing = half_up(self.fixings[pair][max(days)], self.places.get("fx"))
                 found.append((max(days), fixing**power))
         return max(found, key=lambda leg: leg[0], default=None)
@@ -107,11 +109,8 @@ class Market:
 
     def price(self, security, day):
         """The last close, carried through the actions since; None if there is none."""
-        starts = [
-            (each, 2, self.close(security, each))
-            for each in [max((d for d in self.closes[security] if d <= day), default=None)]
-            if each
-        ]
+        last = max((traded for traded in self.closes[security] if traded <= day), default=None)
+        starts = [(last, 2, self.close(security, last))] if last else []
         for action in self.due(date.min, day):
             if action.other == security and action.type == "rename":
                 starts.append((action.ex_date, 1, self.price(action.security, action.ex_date)))
@@ -153,15 +152,15 @@ class Market:
         """The company's last `share_change`, taken through the actions since."""
         counts = {}
         for action in self.due(date.min, day):
-            s, count = action.security, counts.get(action.security)
+            company, count = action.security, counts.get(action.security)
             if action.type == "share_change":
-                counts[s] = action.amount
+                counts[company] = action.amount
             elif count and action.type == "rename":
                 counts[action.other] = count
             elif count and action.type == "merger" and action.other in counts:
                 counts[action.other] += action.r * count
             elif count:
-                counts[s] *= 1 - action.r if action.type == "buyback" else self.factor(action)
+                counts[company] *= 1 - action.r if action.type == "buyback" else self.factor(action)
         return counts.get(security)
 
     def distribution(self, action, p):
@@ -173,9 +172,9 @@ class Market:
         if action.price is None:
             return False
         p = self.price(action.security, action.ex_date - DAY)
-        for each in self.due(action.ex_date - DAY, action.ex_date, action.security):
-            if each.type in DISTRIBUTIONS:
-                p -= self.distribution(each, p)
+        for earlier in self.due(action.ex_date - DAY, action.ex_date, action.security):
+            if earlier.type in DISTRIBUTIONS:
+                p -= self.distribution(earlier, p)
         if action.type == "buyback":
             return self.money(action, action.price) > p
         return self.money(action, action.price + (action.amount or 0)) < p
