@@ -65,6 +65,12 @@ class StoredFiles:
         self._tables = annexes(contents, {*names, *self._required})
         if self._manifest.version == 1:
             self._tables |= _as_in_format_1(self._tables, contents)
+        # Gaps are recalculated, so where the calculators differ on levels, the gaps differ too.
+        # Such a pack fails for that difference, and its gaps are no sign of an edit.
+        verdict = contents.verdict
+        self._unconfirmed = (
+            {"gaps"} if verdict.outdated and not verdict.only_reviews_outdated else set()
+        )
         self.notices = [
             f"other code than this wrote the pack (indexledger {self._manifest.release!a}), so "
             f"the sentences of {_REPORT} are not compared, nor whether it leaves anything out; "
@@ -96,6 +102,8 @@ class StoredFiles:
         required = set(self._required.get(name, "").split())
         if not columns or not required <= set(columns) <= set(table.columns):
             return "its columns are not those of its format"
+        if name in self._unconfirmed:
+            return None
         table.only(columns).write_csv(written := StringIO())
         due = _csv_rows(written.getvalue())[1:]
         if len(rows) != len(due):
@@ -123,6 +131,8 @@ class StoredFiles:
         tables = self._tables | {"variants": variant_summary(self._tables["levels"])}
         for element in _elements("table", page):
             columns = [title.replace(" ", "_") for title in _elements("th", element)]
+            if any(set(columns) <= set(tables[name].columns) for name in self._unconfirmed):
+                continue
             lines = (_elements("td", line) for line in _elements("tr", element))
             rows = [list(map(unescape, cells)) for cells in lines if cells]
             if not any(_has_rows(name, table, columns, rows) for name, table in tables.items()):

@@ -1,4 +1,5 @@
 import json
+from decimal import Decimal
 from hashlib import sha256
 from pathlib import Path
 from random import Random
@@ -6,6 +7,7 @@ from zipfile import ZIP_BZIP2, ZipFile
 
 import pytest
 
+from ledger.calculation.calculator import Calculator
 from projections.evidence import archive
 from tests.evidence.packs import audit, check, log_of, relisted, with_log, zipped
 from tests.evidence.world import DAYS, close, rulebook, start
@@ -114,6 +116,25 @@ def test_a_pack_in_other_words_passes_and_is_told_what_was_not_compared(files, t
 )
 def test_an_edited_pack_in_format_1_fails(format_1, refusal, name, old, new):
     assert f"{name} was changed" in refusal(edited(format_1, name, old, new))
+
+
+def test_an_untouched_pack_of_an_earlier_calculator_is_not_called_changed(
+    desk, monkeypatch, refusal
+):
+    start(desk)
+    with monkeypatch.context() as earlier:
+        earlier.setattr("ledger.calculation.calculator.VERSION", "1")
+        level = Calculator.level
+        earlier.setattr(Calculator, "level", lambda *args: level(*args) + Decimal("0.01"))
+        desk.run("publish")
+        desk.run("correct", "prices", desk.file(close(DAYS[1], "A", 112)), "--reason", "a typo")
+        desk.approve_last("--restate", "none", "--reason", "funds have traded")
+        files = of_another_build(audit(desk))
+    assert b"1050.01,1060.01" in files["gaps.csv"]
+    problems = refusal(files)
+    assert "AB was published by calculator 1" in problems
+    assert "was changed" not in problems
+    assert "levels.csv was changed" in refusal(edited(files, "levels.csv", b"1050.01", b"1050.00"))
 
 
 def test_an_older_pack_need_not_hold_what_is_only_read_ahead(desk, refusal):
