@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from typing import Literal, NamedTuple, get_args
+from typing import Literal, NamedTuple
 
 from ledger.facts.record import Number, Record, plain
 
@@ -24,7 +24,6 @@ DecisionKind = Literal[
     "resumption",
     "revoke",
 ]
-DECISION_KINDS: tuple[DecisionKind, ...] = get_args(DecisionKind)
 
 
 class _Terms(NamedTuple):

@@ -56,9 +56,9 @@ class ActionTerms:
         `last` is the quote before the ex-date. No close after `known` is read.
         """
         price = less_distributions = last.price
-        for action in (
-            self._pricing.master.actions_on(security, ex_date) if actions is None else actions
-        ):
+        if actions is None:
+            actions = self._pricing.master.actions_on(security, ex_date)
+        for action in actions:
             amount = self.amount(action, action.amount or ZERO, last.currency)
             share_price = self._share_price(action, last.currency, known)
             if price_adjustment := price_adjustment_of(

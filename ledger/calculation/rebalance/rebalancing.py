@@ -33,7 +33,7 @@ T = TypeVar("T")
 
 
 class Rebalancing:
-    """It changes the state at the close of `state.day`."""
+    """One day's rebalance, which changes the state at the close of `state.day`."""
 
     def __init__(self, plan: RebalancePlan, state: State, pricing: Pricing) -> None:
         self._plan, self._state, self._pricing = plan, state, pricing
@@ -110,6 +110,7 @@ class Rebalancing:
         return {security: weight + freed / len(kept) for security, weight in kept.items()}
 
     def _basket(self, old: Basket, weights: Mapping[str, Decimal] | None, value: Decimal) -> Basket:
+        """The new basket for a value. The members that are set aside are added last."""
         aside = {security: old[security] for security in sorted(self._aside)}
         if self._book.formula == "price-weighted":
             return self._one_share_each(old, weights) | aside
@@ -134,6 +135,7 @@ class Rebalancing:
         return basket
 
     def _bought(self, weights: Mapping[str, Decimal], value: Decimal) -> Basket:
+        """The shares that a value buys at these weights, which may be to any scale."""
         price, places = prices(weights, self._state, self._pricing), self._places.shares
         if not all(price.values()):
             security = next(security for security in price if not price[security])
@@ -155,6 +157,7 @@ class Rebalancing:
         return basket
 
     def _note_spin_offs(self) -> None:
+        """An unpriced spin-off that the target does not name is to leave at its first close."""
         state = self._state
         untraded = set_aside.unpriced_spin_offs(state, self._pricing) if self._resized else set()
         state.spun_off = {}
