@@ -154,7 +154,12 @@ class Calculator:
         state, value = after.state, after.value(self.rules.first.variants[0])
         weights = weights_of(state.members, state, self.pricing)
         return ConstituentSnapshot(
-            state.day, state.members, weights, value, frozenset(state.frozen)
+            state.day,
+            state.members,
+            weights,
+            value,
+            frozenset(state.frozen),
+            frozenset(state.void_successions),
         )
 
     def fork(self) -> "Calculator":

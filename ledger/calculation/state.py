@@ -61,6 +61,8 @@ class State:
     """Spin-offs that a rebalance could not sell, and that leave at their first close."""
     left: dict[str, date] = field(default_factory=dict)
     """Ids that have left since the last rebalance, or that it still named, and the day."""
+    void_successions: set[int] = field(default_factory=set)
+    """The decisions whose successor could not join."""
     passed_over: dict[str, str] = field(default_factory=dict)
     """The outdated ids in the last close's imported composition, each with the reason."""
     estimates: dict[str, dict[Variant, Decimal]] = field(default_factory=dict)

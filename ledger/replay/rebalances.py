@@ -3,19 +3,17 @@
 from collections import defaultdict
 from datetime import date
 
-from ledger.calculation.prices.pricing import Pricing
 from ledger.calculation.rebalance.plan import RebalancePlan
 from ledger.facts.composition import Composition
 from ledger.market.feed import DAY
 from ledger.review.record import Review
 from ledger.review.timing.dates import ReviewDates
-from ledger.review.timing.implementation import plan_of
 from ledger.review.timing.schedule import order
 
 
 class Rebalances:
-    def __init__(self, pricing: Pricing, through: date) -> None:
-        self._pricing, self._through = pricing, through
+    def __init__(self, base_date: date) -> None:
+        self._base_date = base_date
         self._imported: dict[date, RebalancePlan] = {}
         self._reviewed: dict[date, list[tuple[ReviewDates, RebalancePlan]]] = defaultdict(list)
         self._weighting_days: list[date] = []
@@ -29,17 +27,17 @@ class Rebalances:
         )
         self.securities.update(composition.securities)
 
-    def add_review(self, review: Review) -> None:
-        dates, base_date = review.dates, self._pricing.rules.first.base_date
+    def add_review(self, review: Review, plan: RebalancePlan | None) -> None:
+        dates = review.dates
         self._weighting_days.append(dates.weighting_day)
         self.securities.update(
             candidate.security for candidate in review.candidates if candidate.member
         )
-        if plan := plan_of(review, self._pricing, self._through):
+        if plan:
             self.securities.update(plan.target.securities)
             for day in set(plan.days):
                 # After a correction of the base date, only its own first review starts the index.
-                if (day == base_date) == (dates.occasion == "base"):
+                if (day == self._base_date) == (dates.occasion == "base"):
                     self._reviewed[day].append((dates, plan))
                     self._reviewed[day].sort(key=lambda entry: order(entry[0]))
 

@@ -23,6 +23,7 @@ from ledger.replay.rebalances import Rebalances
 from ledger.replay.record.facts import current
 from ledger.replay.record.indices import completed_reviews
 from ledger.replay.replay import Replay
+from ledger.replay.reviews.later_actions import recorded_plan
 from ledger.replay.reviews.partners import partner_on, waits_for
 from ledger.replay.snapshots import Snapshot
 from ledger.review.conduct import conduct
@@ -30,6 +31,7 @@ from ledger.review.record import Review
 from ledger.review.selection.agreement import check_agreement
 from ledger.review.selection.eligibility import ScreenEligibility
 from ledger.review.timing.dates import ReviewDates
+from ledger.review.timing.implementation import plan_of
 from ledger.review.timing.schedule import base_review, due, order
 from ledger.rulebook.rules import Rules
 
@@ -71,7 +73,7 @@ class Run:
         self._reads = snapshot.reads if snapshot else ReadSet()
         start = snapshot.state.day if snapshot else base_date
         self.pricing.market.panel(start - 7 * DAY, through)
-        self._rebalances = Rebalances(self.pricing, through)
+        self._rebalances = Rebalances(base_date)
         self._load_rebalances(start, snapshot.under_way_since if snapshot else date.min)
         selects_first = self.from_base and reviewing and self.rules.first.selects
         if selects_first and not self._rebalances.on(base_date):
@@ -157,8 +159,9 @@ class Run:
     def _load_rebalances(self, start: date, under_way_since: date) -> None:
         view, name = self.replay.view, self.index.id
         if self.index.reviews:
-            for _, event in completed_reviews(view, name, under_way_since, self.through):
-                self._rebalances.add_review(event.review)
+            for recorded in completed_reviews(view, name, under_way_since, self.through):
+                plan = recorded_plan(view, recorded, self.pricing, self.through)
+                self._rebalances.add_review(recorded.event.review, plan)
         for composition in current(view, "composition", start, self.through, name):
             self._rebalances.add_composition(composition)
 
@@ -181,7 +184,7 @@ class Run:
         except CannotCalculate as error:
             raise CannotCalculate(f"the {dates.label} stopped: {error}") from None
         self.conducted.append(review)
-        self._rebalances.add_review(review)
+        self._rebalances.add_review(review, plan_of(review, self.pricing, self.through))
 
     def _other_side(self, dates: ReviewDates) -> tuple[frozenset[str] | None, Rules | None]:
         """The members and rules of the index that shares the universe, where they count."""

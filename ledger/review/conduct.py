@@ -43,7 +43,7 @@ def conduct(
     current = at_weighting.weights
     try:
         entrants = _select_by_scope(context)
-        weights, method = _weigh(context, *catch_up(context, entrants, current))
+        weights, method = _weigh(context, *catch_up(context, entrants, at_weighting))
     except CannotCalculate as error:
         # A pro forma review goes on without a missing fixing or tax rate, which may be the cause.
         unsaid = [text for text in context.field_values.obstacles if text not in str(error)]

@@ -69,6 +69,11 @@ class ReviewContext:
         chosen = [security for security, verdict in self.verdicts.items() if verdict.selected]
         return sorted(chosen, key=lambda security: self.verdicts[security].rank or 0)
 
+    @property
+    def drops_frozen(self) -> bool:
+        ordinary = self.dates.occasion != "committee"
+        return ordinary and self.book.actions.frozen_until == "next-ordinary-adjustment"
+
     def decided(self, kind: DecisionKind) -> list[Decision]:
         """A decision on a shared universe counts for both indices."""
         decisions = [decision for rules in self._deciding_rules for decision in rules.decided(kind)]
@@ -88,6 +93,10 @@ class ReviewContext:
                 self.exclude(security, f"no candidate after its {ending.type} on {ending.ex_date}")
             elif security in removals and (why := self._kept_out(security, removals[security])):
                 self.exclude(security, f"no candidate after {why}")
+            elif security in self.frozen and self.drops_frozen:
+                self.exclude(
+                    security, "actions.frozen_until: a frozen member leaves at this review"
+                )
             else:
                 alive.append(security)
         return alive

@@ -12,8 +12,8 @@ from ledger.market.feed import DAY
 from ledger.replay.record.indices import completed_reviews
 from ledger.replay.record.official import official_levels
 from ledger.replay.replay import Replay
+from ledger.replay.reviews.later_actions import recorded_plan
 from ledger.review.record import Review
-from ledger.review.timing.implementation import plan_of
 from ledger.store.view import View
 from projections import arguments
 from projections.daily import baskets, news
@@ -109,8 +109,9 @@ def _pending_reviews(
     day = close.state.day
     snapshot = replay.snapshot(index, day)
     since = snapshot.under_way_since if snapshot else date.min
-    for _, event in completed_reviews(replay.view, index, since, day):
-        review = event.review
-        plan = plan_of(review, close.pricing) if review.dates.occasion != "base" else None
+    for recorded in completed_reviews(replay.view, index, since, day):
+        review = recorded.event.review
+        is_first = review.dates.occasion == "base"
+        plan = None if is_first else recorded_plan(replay.view, recorded, close.pricing)
         if plan and review.dates.weighting_day <= day <= plan.days[-1]:
             yield review, plan

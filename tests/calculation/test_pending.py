@@ -151,3 +151,68 @@ def test_outsider_that_takes_up_the_id_of_a_selected_company_is_not_bought(tiny,
     actions = f"{day} A delisting; {day} E rename other=A"
     start(tiny, "weights", actions, E=until(day))
     assert list(per_cent(tiny)) == ["B", "C", "D"]
+
+
+def correct_late(tiny, actions):
+    record_late(tiny, actions)
+    tiny.approve_last()
+
+
+@pytest.mark.parametrize("by_id", [True, False])
+@pytest.mark.parametrize(
+    ("action", "closes", "expected"),
+    [
+        ("A merger other=B new=1 old=1", {"A": until(5)}, {"B": 50, "C": 25, "D": 25}),
+        ("A share_change amount=2000", {}, {"A": 40, "B": 20, "C": 20, "D": 20}),
+    ],
+)
+def test_action_that_is_postponed_past_the_weighting_day_counts_once(
+    tiny, action, closes, expected, by_id
+):
+    start(tiny, "cap-factors", f"2 {action} id=x", **closes)
+    correct_late(tiny, f"5 {action} id=x" if by_id else f"2 {action} id=x status=cancelled")
+    if not by_id:
+        tiny.actions(f"5 {action} id=y")
+    assert per_cent(tiny) == expected
+
+
+@each_method
+@pytest.mark.parametrize("as_reviewed", [None, "2 A split new=2 old=1 id=x"])
+def test_split_beside_a_carried_close_leaves_the_fixed_weight(tiny, method, as_reviewed):
+    start(tiny, method, as_reviewed, A="100 100 - - - 50 50 50 50 50")
+    if as_reviewed:
+        correct_late(tiny, "5 A split new=2 old=1 id=x")
+    else:
+        record_late(tiny, "2 A split new=2 old=1")
+    assert per_cent(tiny) == dict.fromkeys("ABCD", 25)
+
+
+@each_method
+@pytest.mark.parametrize(("day", "name"), [(5, "E"), (8, "A")])
+def test_rename_that_is_postponed_after_the_review(tiny, method, day, name):
+    start(tiny, method, "2 A rename other=E id=x", A=until(day), E=until(day, "-", "100"))
+    correct_late(tiny, f"{day} A rename other=E id=x")
+    assert per_cent(tiny) == dict.fromkeys([name, *"BCD"], 25)
+
+
+@each_method
+@pytest.mark.parametrize("day", [2, 5])
+def test_successor_that_could_not_join_does_not_come_in_with_the_review(tiny, method, day):
+    start(tiny, method, f"{day} A delisting price=0", A=until(day), E=FLAT)
+    tiny.decide(day, "successor --security A --successor E")
+    assert per_cent(tiny) == dict.fromkeys("BCD", 33.33)
+
+
+@each_method
+def test_heir_of_a_successor_keeps_its_weight(tiny, method):
+    start(tiny, method, E=FLAT, F=FLAT)
+    tiny.decide(2, "successor --successor E --weight 0.2")
+    tiny.decide(5, "successor --security E --successor F")
+    assert per_cent(tiny) == dict.fromkeys("ABCDF", 20)
+
+
+@pytest.mark.parametrize("day", [1, 2, 5])
+def test_ordinary_review_drops_a_member_that_a_bid_has_frozen(tiny, day):
+    rules = 'actions = { extraordinary = "freeze", frozen_until = "next-ordinary-adjustment" }'
+    start(tiny, "weights", f"{day} A takeover_bid", rules)
+    assert per_cent(tiny) == dict.fromkeys("BCD", 33.33)

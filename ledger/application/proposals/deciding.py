@@ -28,6 +28,7 @@ from ledger.replay.record.indices import load_index
 from ledger.replay.record.proposals import next_id
 from ledger.replay.replay import Replay
 from ledger.replay.run import Run
+from ledger.rulebook.rules import Rules
 from ledger.store.draft import Draft
 
 # Nobody can give notice of a disruption or of a bad input.
@@ -60,6 +61,7 @@ def decide(draft: Draft, name: str, terms: Mapping[str, object], proposer: Propo
     notes = [
         *(f"deviation: {deviation}" for deviation in deviations),
         *_membership_warnings(replay, index, decision),
+        *_weight_warnings(replay.rules(index.id), decision),
     ]
     notes += notes_on(decision.id, proposer.includes, assessments)
     return Proposal(decision.id, impacts, notes=notes)
@@ -129,6 +131,14 @@ def _membership_warnings(replay: Replay, index: Index, decision: Decision) -> li
     if decision.successor in members:
         warnings.append(f"{decision.successor} is a member already after the close of {day}")
     return [f"warning: {warning}" for warning in warnings]
+
+
+def _weight_warnings(rules: Rules, decision: Decision) -> Iterator[str]:
+    if (decision.weight or decision.by_size) and rules.first.formula == "price-weighted":
+        yield (
+            f"warning: in a price-weighted index {decision.successor} joins with one share, so "
+            "its price alone sets its weight"
+        )
 
 
 def _deviations(replay: Replay, name: str, decision: Decision) -> Iterator[str]:

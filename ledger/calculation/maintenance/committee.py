@@ -8,7 +8,7 @@ pending rebalances ask here too, so that they do not undo what the committee has
 from datetime import date
 from decimal import Decimal
 
-from ledger.arithmetic import ONE
+from ledger.arithmetic import ONE, ZERO
 from ledger.calculation.maintenance.divisor_adjustment import DivisorAdjustment
 from ledger.calculation.maintenance.maintenance import Maintenance, Remark
 from ledger.calculation.prices.pricing import Pricing
@@ -48,13 +48,21 @@ def is_written_off(pricing: Pricing, removal: Decision, security: str, day: date
     return not pricing.master.has_traded(security, removal.effective, day)
 
 
-def sized_successors(pricing: Pricing, day: date) -> set[str]:
-    """The successors that got a weight of their own, by their ids on a day."""
-    return {
-        pricing.master.id_on(decision.successor, decision.effective, day)
-        for decision in member_changes(pricing, date.min, day)
-        if decision.successor and not decision.inherits
-    }
+def sized_successors(pricing: Pricing, selection_day: date, day: date) -> set[str]:
+    """The successors that got a weight of their own, by their ids on a day.
+
+    If one has joined and left again since a review's selection, its heir stands in for it.
+    """
+    sized: dict[str, date] = {}
+    for decision in member_changes(pricing, date.min, day):
+        leaver, successor = (
+            security and pricing.master.id_on(security, decision.effective, day)
+            for security in (decision.security, decision.successor)
+        )
+        succeeds_one = leaver and sized.get(leaver, date.min) > selection_day
+        if successor and (succeeds_one or not decision.inherits):
+            sized[successor] = decision.effective
+    return set(sized)
 
 
 def change_members(maintenance: Maintenance) -> None:
@@ -69,17 +77,25 @@ def change_members(maintenance: Maintenance) -> None:
             maintenance.note(
                 decision, "removed" if decision.security in maintenance.proceeds else "skipped"
             )
-    for decision in decisions:
-        if decision.successor:
-            _admit(maintenance, decision, decision.successor)
-
-
-def _admit(maintenance: Maintenance, decision: Decision, successor: str) -> None:
-    if maintenance.primary.holds(successor):
+    joining = [decision for decision in decisions if _can_join(maintenance, decision)]
+    # Those with a given weight come last, and leave room for each other, so that each has its own.
+    joining.sort(key=lambda decision: (bool(decision.weight), bool(decision.by_size)))
+    room = sum(decision.weight or ZERO for decision in joining)
+    if room >= ONE:
         raise CannotCalculate(
-            f"decision {decision.id} names {successor} as a successor, but it is a member on "
-            f"{maintenance.day} already; revoke the decision"
+            f"the successors of {maintenance.day} have weights of {room} together, which leaves "
+            "nothing for the other members; revoke one of the decisions"
         )
+    for decision in joining:
+        room -= decision.weight or ZERO
+        _admit(maintenance, decision, decision.weight and decision.weight / (ONE - room))
+
+
+def _can_join(maintenance: Maintenance, decision: Decision) -> bool:
+    successor = decision.successor
+    if successor is None:
+        return False
+    _require_outsider(maintenance, decision, successor)
     quote = maintenance.opening_quote(successor)
     if not quote.price:
         raise CannotCalculate(
@@ -89,15 +105,30 @@ def _admit(maintenance: Maintenance, decision: Decision, successor: str) -> None
         message = f"{successor} does not join by decision {decision.id}: {obstacle}"
         maintenance.remarks.append(Remark("successor", successor, message))
         maintenance.note(decision, "skipped")
-        return
+        maintenance.state.void_successions.add(decision.id)
+    return not obstacle
+
+
+def _require_outsider(maintenance: Maintenance, decision: Decision, successor: str) -> None:
+    if successor in maintenance:
+        raise CannotCalculate(
+            f"decision {decision.id} names {successor} as a successor, but it is a member on "
+            f"{maintenance.day} already; revoke the decision"
+        )
+
+
+def _admit(maintenance: Maintenance, decision: Decision, weight: Decimal | None) -> None:
+    successor = decision.successor
+    assert successor is not None
+    _require_outsider(maintenance, decision, successor)
     maintenance.join(successor)
-    weight = (
-        _weight_by_size(maintenance, decision, successor) if decision.by_size else decision.weight
-    )
+    price_weighted = maintenance.book.formula == "price-weighted"
+    if decision.by_size and not price_weighted:
+        weight = _weight_by_size(maintenance, decision, successor)
     for basket, divisor_adjustment in enumerate(maintenance.divisor_adjustments):
-        position = divisor_adjustment.admit(successor, quote)
+        position = divisor_adjustment.admit(successor, maintenance.opening_quote(successor))
         shares = ONE
-        if maintenance.book.formula != "price-weighted":
+        if not price_weighted:
             value = (
                 _value_at_weight(divisor_adjustment, weight)
                 if weight
@@ -136,8 +167,35 @@ def _inherited_value(maintenance: Maintenance, decision: Decision, basket: int) 
 
 def _weight_by_size(maintenance: Maintenance, decision: Decision, successor: str) -> Decimal:
     """Its part of the members' free float market cap on the day before the announcement."""
-    calendars, size_of = maintenance.pricing.market.calendars, maintenance.eligibility.size
-    eve = calendars.shift(maintenance.book.calendar, decision.announced, -1)
+    pricing, size_of = maintenance.pricing, maintenance.eligibility.size
+    eve = pricing.market.calendars.shift(maintenance.book.calendar, decision.announced, -1)
     day = min(eve, maintenance.state.day)
-    size = size_of(successor, day)
-    return size / (size + sum(size_of(member, day) for member in sorted(maintenance.members())))
+    size = size_of(pricing.master.company(successor, maintenance.day).name_on(day), day)
+    return size / (size + sum(size_of(member, day) for member in _members_then(maintenance, day)))
+
+
+def _members_then(maintenance: Maintenance, day: date) -> list[str]:
+    """The companies that the members consisted of on an earlier day, by their ids of that day.
+
+    A later spin-off was still part of its parent, and a member that has since merged into another
+    was still on its own. A member that counts as zero has no size.
+    """
+    pricing, state, members = maintenance.pricing, maintenance.state, maintenance.members()
+    former = state.left.keys() | state.frozen.keys()
+    companies = [pricing.master.company(member, maintenance.day) for member in sorted(members)]
+    ids = set()
+    while companies:
+        company = companies.pop()
+        security, ending = company.security, company.ending
+        worthless = (
+            security in state.insolvent and not state.quote(pricing, security, state.day).price
+        )
+        taken_over = ending and ending.pays_in_stock and ending.other in members
+        if not (worthless or taken_over or company.spun_off_after(day)):
+            ids.add(company.name_on(day))
+        companies += [
+            pricing.master.company(action.security, action.ex_date - DAY)
+            for action in company.takeovers_after(day)
+            if action.security in former
+        ]
+    return sorted(ids)

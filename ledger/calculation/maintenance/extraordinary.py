@@ -25,7 +25,7 @@ def apply_event(maintenance: Maintenance, ex_date: ExDate, action: Action) -> No
             maintenance.state.insolvent.add(action.security)
         maintenance.note(action, "noted")
     elif policy.extraordinary == "freeze" and action.type != "insolvency":
-        _freeze(maintenance, action)
+        _freeze(maintenance, ex_date, action)
         if action.pays_in_stock:
             share_changes.beside_frozen_target(
                 maintenance, action, *ex_date.acquirer(action, maintenance)
@@ -90,7 +90,7 @@ def _remove_frozen_holder(maintenance: Maintenance, security: str, day: date) ->
         maintenance.remove(security)
 
 
-def _freeze(maintenance: Maintenance, action: Action) -> None:
+def _freeze(maintenance: Maintenance, ex_date: ExDate, action: Action) -> None:
     """Keep the last price of the day on which the event took effect, or the row's."""
     price = _leaving_price(maintenance, action)
     if action.security in maintenance.state.insolvent and price is None:
@@ -99,8 +99,12 @@ def _freeze(maintenance: Maintenance, action: Action) -> None:
         return
     pricing, security = maintenance.pricing, action.security
     quote = pricing.quote(security, action.ex_date)
+    rename = ex_date.renames.get(security)
+    renamed = pricing.find(rename.other, action.ex_date) if rename and rename.other else None
     if price is not None:
         quote = Quote(price, pricing.terms.paid_in(action), action.ex_date)
+    elif rename and renamed and renamed.day == action.ex_date:
+        quote = renamed._replace(price=renamed.price * rename.growth)
     elif pricing.master.renames_into(security, action.ex_date):
         # The day's close is that of the company which has taken up its id.
         quote = pricing.opening(security, action.ex_date) or quote

@@ -96,3 +96,4 @@ class ConstituentSnapshot:
     value: Decimal
     """The sum of units, price and rate; before the base date, what the index starts with."""
     frozen: frozenset[str] = frozenset()
+    void_successions: frozenset[int] = frozenset()

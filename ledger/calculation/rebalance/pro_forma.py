@@ -3,7 +3,7 @@
 A review fixes its target some days before the rebalance, and the companies go on living meanwhile.
 Each company's part of the target is a lot, which follows the company as a real holding would:
 
-    pro_forma = ProFormaHoldings(pricing, "shares", heirs=())
+    pro_forma = ProFormaHoldings(pricing, "shares", heirs=(), void_successions=())
     pro_forma.add("A", Lot(Holding(shares)), since=weighting_day)
     pro_forma.through(rebalance_day)  # {"C": Lot(...)} if A has been renamed C
 
@@ -64,15 +64,22 @@ class Entry(NamedTuple):
 
 class ProFormaHoldings:
     def __init__(
-        self, pricing: Pricing, measure: Measure, heirs: Container[str], reviewed: bool = True
+        self,
+        pricing: Pricing,
+        measure: Measure,
+        heirs: Container[str],
+        void_successions: Container[int],
+        reviewed: bool = True,
     ) -> None:
         """An acquirer without a lot gets its target's only if it is among the `heirs`.
 
-        They are named by their ids on the last day. An imported composition is not `reviewed`, so
-        it may keep an insolvent company.
+        They are named by their ids on the last day. A successor that could not join the index
+        inherits nothing here either. An imported composition is not `reviewed`, so it may keep an
+        insolvent company.
         """
         self._pricing, self._master = pricing, pricing.master
         self._measure, self._heirs, self._reviewed = measure, heirs, reviewed
+        self._void_successions = void_successions
         self._in_shares = measure in ("shares", "counts")
         self._entries: list[Entry] = []
         """The lots whose day has not come yet."""
@@ -230,7 +237,8 @@ class ProFormaHoldings:
             return
         if leaver in self._lots:
             self._drop(leaver, day)
-        if successor and decision.inherits and leaver in self._gone:
+        joined = decision.inherits and decision.id not in self._void_successions
+        if successor and joined and leaver in self._gone:
             self._inherit(successor, self._gone.pop(leaver), day)
 
     def _inherit(self, successor: str, gone: Entry, day: date) -> None:

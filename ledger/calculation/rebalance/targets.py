@@ -39,7 +39,7 @@ class Target:
     def __init__(self, plan: RebalancePlan, state: State, pricing: Pricing) -> None:
         self._plan, self._pricing, self._master = plan, pricing, pricing.master
         self._day, self._members, self._left = state.day, state.members, state.left
-        self._frozen = state.frozen
+        self._frozen, self._void_successions = state.frozen, state.void_successions
         self.outdated = (
             self._endings_missed_by_review() if plan.fixed_on else self._endings_in_composition()
         )
@@ -88,12 +88,16 @@ class Target:
         """The later successors that keep a weight of their own, as the review gave them none."""
         if self._plan.fixed_on is None or self._plan.method != "set":
             return set()
-        sized = committee.sized_successors(self._pricing, self._day)
+        sized = committee.sized_successors(
+            self._pricing, self._plan.selected_on or self._day, self._day
+        )
         return self._newcomers(sized) - self._lots.keys()
 
     def followed_weights(self, start: date, weights: Mapping[str, Decimal]) -> dict[str, Decimal]:
         """The index's own weights of an earlier close, under today's ids."""
-        pro_forma = ProFormaHoldings(self._pricing, "weights", self._members)
+        pro_forma = ProFormaHoldings(
+            self._pricing, "weights", self._members, self._void_successions
+        )
         for security, weight in weights.items():
             pro_forma.add(security, Lot(Holding(weight)), start)
         return {
@@ -118,7 +122,11 @@ class Target:
         if self._pricing.rules.on(self._day).actions.outside_acquirer == "replace-if-eligible":
             heirs = self._newcomers(self._members)
         pro_forma = ProFormaHoldings(
-            self._pricing, measure, heirs, reviewed=plan.fixed_on is not None
+            self._pricing,
+            measure,
+            heirs,
+            self._void_successions,
+            reviewed=plan.fixed_on is not None,
         )
         for planned, holding in self._as_given().items():
             cause = self.outdated.get(planned)

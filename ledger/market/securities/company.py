@@ -75,6 +75,14 @@ class Company:
     def spun_off_after(self, day: date) -> bool:
         return any(action.type == "spin_off" and action.ex_date > day for action in self._incoming)
 
+    def takeovers_after(self, day: date) -> list[Action]:
+        """The actions by which other companies have become part of it, for its shares."""
+        return [
+            action
+            for action in self._incoming
+            if action.ex_date > day and (action.pays_in_stock or action.type == "rename")
+        ]
+
     def closes(self, start: date, end: date) -> list[tuple[date, Decimal, int | None]]:
         """Each close as traded, with its day and volume."""
         panel = self._market.panel(start, end)

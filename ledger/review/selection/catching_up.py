@@ -8,26 +8,29 @@ from datetime import date
 
 from ledger.arithmetic import scaled_to_one
 from ledger.calculation.maintenance import committee
+from ledger.calculation.rebalance.plan import ConstituentSnapshot
 from ledger.market.feed import DAY
 from ledger.review.context import ReviewContext, Verdict
 from ledger.review.weighting.weights import Weights
 
 
 def catch_up(
-    context: ReviewContext, entrants: list[str] | None, current: Weights
+    context: ReviewContext, entrants: list[str] | None, at_weighting: ConstituentSnapshot
 ) -> tuple[list[str] | None, Weights]:
     """Drop the securities that have gone, and move the renamed ones to their new ids.
 
     Returns the entrants under their new ids, and the weights that the review shares out anew.
     """
     pricing, after, through = context.pricing, context.day, context.dates.weighting_day
+    current = at_weighting.weights
     if through > after:
         context.field_values.advance(through)
         _rename(context)
-        _replace_leavers(context, current)
+        _replace_leavers(context, at_weighting)
         entrants = entrants and [pricing.master.id_on(name, after, through) for name in entrants]
         # A successor that the committee gave a size keeps its weight through the rebalance.
-        sized = committee.sized_successors(pricing, through) - {*context.members, *context.selected}
+        sized = committee.sized_successors(pricing, after, through)
+        sized -= {*context.members, *context.selected}
         if sized & current.keys():
             current = scaled_to_one(
                 {name: weight for name, weight in current.items() if name not in sized}
@@ -57,7 +60,7 @@ def _rename(context: ReviewContext) -> None:
     context.members = frozenset(new_ids[security] for security in context.members)
 
 
-def _replace_leavers(context: ReviewContext, current: Weights) -> None:
+def _replace_leavers(context: ReviewContext, at_weighting: ConstituentSnapshot) -> None:
     pricing, after, through = context.pricing, context.day, context.dates.weighting_day
     id_on = pricing.master.id_on
     chosen = set(context.selected)
@@ -65,7 +68,8 @@ def _replace_leavers(context: ReviewContext, current: Weights) -> None:
         leaver = decision.security and id_on(decision.security, decision.effective, through)
         if leaver and leaver in chosen:
             context.exclude(leaver, f"selected, but removed by decision {decision.id}")
-            if decision.successor and decision.inherits:
+            joined = decision.inherits and decision.id not in at_weighting.void_successions
+            if decision.successor and joined:
                 successor = id_on(decision.successor, decision.effective, through)
                 context.admit(successor, f"succeeds {leaver} by decision {decision.id}")
                 chosen.add(successor)
@@ -73,9 +77,10 @@ def _replace_leavers(context: ReviewContext, current: Weights) -> None:
         if ending := context.field_values.history(security).ending:
             context.exclude(security, f"selected, but its {ending.type} came on {ending.ex_date}")
             if ending.pays_in_stock and ending.other:
-                _admit_acquirer(
-                    context, id_on(ending.other, ending.ex_date - DAY, through), current
-                )
+                acquirer = id_on(ending.other, ending.ex_date - DAY, through)
+                _admit_acquirer(context, acquirer, at_weighting.weights)
+        elif security in at_weighting.frozen and context.drops_frozen:
+            context.exclude(security, "selected, but frozen after an extraordinary event")
 
 
 def _admit_acquirer(context: ReviewContext, acquirer: str, current: Weights) -> None:

@@ -1,5 +1,7 @@
 """Committee decisions that act on the calculation."""
 
+from decimal import Decimal
+
 import pytest
 
 from tests.calculation.tiny import DAYS, SOURCED, both_formulas
@@ -36,6 +38,47 @@ def test_successor_by_size_takes_its_part_of_the_free_float_cap_before_the_annou
     tiny.reference("shares_outstanding,free_float", "0,B,1000,1; 0,C,2500,0.5")
     tiny.decide(3, f"successor --security A --successor C --by-size --announced {DAYS[1]}")
     assert (tiny.levels(), tiny.members(3)) == ("1000.00 1000.00 1040.00", {"B": 8, "C": 8})
+
+
+@pytest.mark.parametrize(
+    ("action", "closes", "rules", "weight"),
+    [
+        ("2 A rename other=D", "A 100 100; D - - 100 100", "", "0.2"),
+        ("2 A spin_off other=D new=1 old=1", "A 100 100 60 60; D - - 40 40", "", "0.2"),
+        ("2 A merger other=B new=1 old=1", "A 100 100", "", "0.2"),
+        ("2 A merger other=B new=1 old=1", "A 100 100", 'actions.extraordinary = "freeze"', "0.2"),
+        ("1 A merger other=B new=1 old=1", "A 100", 'actions.extraordinary = "freeze"', "0.2"),
+        ("1 A insolvency", "A 100", 'actions.insolvency = "zero-without-close"', "0.25"),
+    ],
+)
+def test_successor_by_size_counts_each_company_once(tiny, action, closes, rules, weight):
+    tiny.start(f"{closes}; C 100 100 100 100", action, rules=rules)
+    tiny.reference("shares_outstanding,free_float", "0,A,1000,1; 0,B,3000,1; 0,C,1000,1")
+    tiny.decide(3, f"successor --successor C --by-size --announced {DAYS[2]}")
+    tiny.ledger.publish()
+    assert round(tiny.members(3, "weight")["C"], 6) == Decimal(weight)
+
+
+def test_successors_of_one_open_each_get_their_weight(tiny):
+    tiny.start("A 100 100; C 100 100; D 100 100; E 100 100", formula="shares")
+    tiny.decide(1, "successor --successor C --weight 0.1")
+    tiny.decide(1, "successor --successor D --weight 0.4")
+    tiny.decide(1, "successor --security A --successor E")
+    assert tiny.levels() == "1000.00"
+    assert tiny.members(1) == {"B": 2.5, "C": 1, "D": 4, "E": 2.5}
+
+
+def test_successors_cannot_take_the_whole_index(tiny):
+    tiny.start("A 100 100; C 100 100; D 100 100")
+    tiny.decide(1, "successor --successor C --weight 0.6")
+    tiny.decide(1, "successor --successor D --weight 0.4")
+    assert "have weights of 1.0 together" in tiny.stop()[0]
+
+
+def test_weight_of_a_successor_is_warned_of_in_a_price_weighted_index(tiny):
+    tiny.start("A 100 100; C 100 100", members="shares; A,1; B,1", formula="price-weighted")
+    terms = ["--successor", "C", "--weight", "0.1", "--effective", DAYS[1], "--reason", "judged"]
+    assert "C joins with one share" in tiny.desk.attempt("decide", "X", "successor", *terms).text
 
 
 def test_price_by_judgement_stands_in_for_the_close(tiny):

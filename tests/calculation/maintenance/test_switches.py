@@ -179,3 +179,10 @@ def test_ranked_source_of_fixings_wins(tiny):
     tiny.start("A 100 100", listed="A,EUR,DE", rules='fx.sources = ["second", "first"]')
     tiny.fixings("0,EUR,USD,1,first; 1,EUR,USD,1.1,first; 1,EUR,USD,1.2,second", SOURCED)
     assert tiny.levels() == "1100.00"
+
+
+@pytest.mark.parametrize("closes", ["A 100 120; C - - 130", "A 100; C - 120 130"])
+def test_bid_on_the_day_of_a_rename_freezes_the_close_under_either_id(tiny, closes):
+    actions = "1 A takeover_bid; 1 A rename other=C"
+    tiny.start(closes, actions, rules='actions.extraordinary = "freeze"')
+    assert tiny.levels() == "1100.00 1100.00"
