@@ -53,10 +53,11 @@ def recorded_plan(
         own = [revision for revision in revisions if planned in revision.action.about]
         if not own:
             continue
-        eve = min(revision.action.ex_date for revision in own) - DAY
-        former = then.master.company(planned, day).name_on(eve)
-        if pricing.master.id_on(former, eve, day) != planned:
-            ids[planned] = former
+        if renamed := [action.ex_date for action, _ in own if action.type == "rename"]:
+            eve = min(renamed) - DAY
+            former = then.master.company(planned, day).name_on(eve)
+            if pricing.master.id_on(former, eve, day) != planned:
+                ids[planned] = former
         if planned in shares:
             company = pricing.master.company(ids[planned], day)
             unforeseen = _unforeseen_splits(then, planned, company)
@@ -100,7 +101,7 @@ def _unforeseen_splits(then: Pricing, planned: str, company: Company) -> Decimal
     A close is in the shares of its own day, so only splits since the review's last close count.
     """
     close = then.find(planned, company.day)
-    if close is None:
+    if close is None or close.day == company.day:
         return ONE
     assumed = then.master.company(planned, company.day).splits(close.day, company.day)
     return company.splits(close.day, _last_day(company)) / assumed
