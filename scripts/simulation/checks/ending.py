@@ -22,7 +22,7 @@ from scripts.simulation.invented.market import DAY
 from scripts.simulation.terminal import Failure, Query, Terminal
 
 _INVARIANT = "right from the start"
-_FIGURES = ("weight", "shares", "free_float", "cap_factor")
+_HOLDING = ("shares", "free_float", "cap_factor")
 
 
 class _Review(NamedTuple):
@@ -117,9 +117,12 @@ def _reviews(terminal: Terminal, desk: Desk) -> dict[str, set[_Review]]:
 def _review(body: dict[str, Any]) -> _Review:
     dates = body["dates"]
     terms = [body.get(term) for term in ("method", "days", "postponed")]
+    # These methods fix no weights. Their record only shows the index's own, as known then.
+    unweighted = body.get("method") in ("drift", "hold", "unchanged")
+    figures = _HOLDING if unweighted else ("weight", *_HOLDING)
     for candidate in body["candidates"]:
         if candidate["selected"] or candidate["member"]:
             terms += map(candidate.get, ("security", "member", "selected"))
             # The last digits of a quotient depend on factors that cancel out.
-            terms += (f"{Decimal(candidate[name]):.30e}" for name in _FIGURES if name in candidate)
+            terms += (f"{Decimal(candidate[name]):.30e}" for name in figures if name in candidate)
     return _Review(date.fromisoformat(dates["weighting_day"]), dates["selection_day"], str(terms))
