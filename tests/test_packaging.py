@@ -102,6 +102,6 @@ def test_constraints_pin_every_dependency_by_version_alone():
     lines = (ROOT / "constraints.txt").read_text().splitlines()
     pins = [line for line in lines if not line.startswith("#")]
     assert all(re.fullmatch(r"[\w.-]+==[\w.]+", pin) for pin in pins)
-    extras = (each for extra in PROJECT["optional-dependencies"].values() for each in extra)
+    extras = (line for extra in PROJECT["optional-dependencies"].values() for line in extra)
     needed = set(map(name_of, [*PROJECT["dependencies"], *extras])) - {"indexledger"}
     assert needed <= set(map(name_of, pins))

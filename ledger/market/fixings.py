@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise
@@ -60,16 +60,23 @@ class Fixings:
 
         On a tie the best ranked source wins; then direct, inverse, through USD, through EUR.
         """
-        if not ranks and (leg := self._leg(origin, target, day)) and leg[0].day == day:
-            return Route(origin, (leg[0],))
-        routes = [self.of(source).route(origin, target, day) for source in ranks]
+        best = None
+        for route in filter(None, self._routes(origin, target, day, ranks)):
+            if route.oldest == day:
+                return route
+            if best is None or route.oldest > best.oldest:
+                best = route
+        return best
+
+    def _routes(
+        self, origin: str, target: str, day: date, ranks: Sequence[str]
+    ) -> Iterator[Route | None]:
+        for source in ranks:
+            yield self.of(source).route(origin, target, day)
         for via in ((), ("USD",), ("EUR",)):
             legs = [self._leg(*pair, day) for pair in pairwise((origin, *via, target))]
             if all(legs):
-                routes.append(Route(origin, tuple(_best(leg, ranks) for leg in legs)))
-                if all(leg[0].day == day for leg in legs):
-                    break
-        return max(filter(None, routes), key=lambda route: route.oldest, default=None)
+                yield Route(origin, tuple(_best(leg, ranks) for leg in legs))
 
     def _leg(self, origin: str, target: str, day: date) -> Sequence[Fixing]:
         """The newest fixings between two currencies, whichever way round they are quoted."""

@@ -3,6 +3,7 @@
 import tomllib
 from collections.abc import Mapping
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from pydantic import ValidationError
@@ -34,11 +35,17 @@ def parse(text: str, settings: Mapping[str, str] | None = None) -> RuleBook:
     This also runs on replay, so it checks only the shape. What a new rule book must pass besides
     is in `faults`.
     """
+    return _parsed(text, tuple((settings or {}).items()))
+
+
+@lru_cache(maxsize=64)
+def _parsed(text: str, settings: tuple[tuple[str, str], ...]) -> RuleBook:
+    """A command reads the same rule book at several positions."""
     try:
         tables = tomllib.loads(text.removeprefix("\ufeff"), parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
         raise BadInput(f"the rule book is not valid TOML: {error}") from None
-    for key, value in (settings or {}).items():
+    for key, value in settings:
         _set(tables, key, value)
     try:
         return RuleBook.model_validate(tables)
