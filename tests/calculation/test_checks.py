@@ -54,3 +54,10 @@ def test_fixing_carried_for_more_than_five_days_is_stale(tiny):
     [row] = tiny.desk.rows("findings", "X")
     assert (row["date"], row["check"]) == (DAYS[5], "stale")
     assert row["message"] == f"EUR/USD has had no fixing since {DAYS[0]}"
+
+
+def test_count_that_makes_up_for_an_outsiders_takeover_is_no_unexplained_weight(tiny):
+    actions = "1 C merger other=A new=1 old=1; 2 A share_change amount=10100"
+    tiny.start("A 100 100 100; C 100", actions, "shares; A,1000; B,1000")
+    tiny.reference("shares_outstanding", "0,A,1000; 0,B,1000; 0,C,9000")
+    assert (tiny.findings(), tiny.members(2)["A"]) == ([], 10100)

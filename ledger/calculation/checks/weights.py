@@ -13,6 +13,7 @@ from ledger.arithmetic import ONE, ZERO
 from ledger.calculation.maintenance.maintenance import Maintenance
 from ledger.facts.action import Action
 from ledger.market.feed import DAY
+from ledger.market.securities.company import Company
 
 _FAR = 2
 """A value is far off if it differs by this factor from what the terms explain."""
@@ -77,7 +78,19 @@ def _own_values(maintenance: Maintenance, old: str, security: str, previous: dat
         if then and now:
             # Of what happened while the change waited, the index may have taken in any part.
             factors += [now / then, now / then / company.splits(since - DAY, previous)]
+        if now and _lags_a_takeover(company, former.last_holding.shares, previous):
+            factors.append(now / former.last_holding.shares)
         new_float, old_float = position.holding.free_float, former.last_holding.free_float
         factors += [factor * new_float / old_float for factor in factors]
     value = former.last_holding.units * maintenance.primary.price_of(security) * position.rate
     return [value * factor for factor in factors]
+
+
+def _lags_a_takeover(company: Company, held: Decimal, previous: date) -> bool:
+    """Whether a holding is the count from before a takeover, which a new count now makes up for."""
+    for merger in company.takeovers_after(date.min):
+        eve = merger.ex_date - DAY
+        count = (company.share_count(eve) or ZERO) * company.splits(eve, previous)
+        if count / _NEAR <= held <= count * _NEAR:
+            return True
+    return False
