@@ -216,3 +216,9 @@ def test_ordinary_review_drops_a_member_that_a_bid_has_frozen(tiny, day):
     rules = 'actions = { extraordinary = "freeze", frozen_until = "next-ordinary-adjustment" }'
     start(tiny, "weights", f"{day} A takeover_bid", rules)
     assert per_cent(tiny) == dict.fromkeys("BCD", 33.33)
+
+
+def test_review_after_a_back_dated_termination_would_not_have_been_held(tiny):
+    start(tiny, "weights").ledger.publish(through=DAYS[4])
+    terms = "--effective", DAYS[2], "--reason", "judged"
+    assert "would not have been held" in tiny.desk.run("decide", "X", "terminate", *terms).text

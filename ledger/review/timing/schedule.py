@@ -51,7 +51,8 @@ def as_scheduled(dates: ReviewDates, rules: Rules, market: Market) -> ReviewDate
         found = _extraordinary(rules, market, decision) if decision else None
     else:
         found = _review_of(dates.scheduled, rules, market)
-    return found if found and found.adjustment_day > rules.first.base_date else None
+    held = found and rules.first.base_date < found.adjustment_day <= (rules.last_day or date.max)
+    return found if held else None
 
 
 def base_review(rules: Rules) -> ReviewDates:

@@ -4,7 +4,7 @@ That ledger gets the true facts, the true rule books and the decisions in force,
 It conducts its own reviews, and the promise holds only given the same ones. So:
 
 - Where all indices are back-tested, every approval redoes the reviews. These must then be the same
-  in both ledgers, and so must every level.
+  in both ledgers, to the places that the ledger compares. With the same digits, so is every level.
 - Elsewhere a review that was traded on stands, though its inputs were wrong. Levels are compared up
   to the weighting day of the first review that differs. None may be missing, though.
 """
@@ -22,7 +22,7 @@ from scripts.simulation.invented.market import DAY
 from scripts.simulation.terminal import Failure, Query, Terminal
 
 _INVARIANT = "right from the start"
-_HOLDING = ("shares", "free_float", "cap_factor")
+_PLACES = {"weight": 10, "shares": 6, "free_float": 10, "cap_factor": 10}
 
 
 class _Review(NamedTuple):
@@ -31,6 +31,9 @@ class _Review(NamedTuple):
     weighting_day: date
     selection_day: str
     terms: str
+    figures: tuple[str, ...]
+    rounded: tuple[Decimal, ...]
+    """To the places from which the ledger calls a review different, and conducts it again."""
 
 
 def correct_everything(desk: Desk) -> None:
@@ -64,9 +67,10 @@ def levels_are_those_of_a_right_ledger(desk: Desk) -> None:
             message = f"{index} lacks the {min(due - held)}"
             raise Failure(_INVARIANT, message, ours.as_command(query), right.as_command(query))
         differing = min(our_reviews[index] ^ right_reviews[index], default=None)
-        if differing and desk.world.back_tested:
-            query = Query("reviews", index, on=differing.selection_day)
-            message = f"the review of {index} on {differing.selection_day} differs"
+        coarse = [set(map(_as_compared, side[index])) for side in (our_reviews, right_reviews)]
+        if desk.world.back_tested and (other := min(coarse[0] ^ coarse[1], default=None)):
+            query = Query("reviews", index, on=other.selection_day)
+            message = f"the review of {index} on {other.selection_day} differs"
             raise Failure(_INVARIANT, message, ours.as_command(query), right.as_command(query))
         query = Query("levels", index, end=differing.weighting_day - DAY if differing else None)
         found, expected = invariants.levels(ours, query), invariants.levels(right, query)
@@ -119,10 +123,24 @@ def _review(body: dict[str, Any]) -> _Review:
     terms = [body.get(term) for term in ("method", "days", "postponed")]
     # These methods fix no weights. Their record only shows the index's own, as known then.
     unweighted = body.get("method") in ("drift", "hold", "unchanged")
-    figures = _HOLDING if unweighted else ("weight", *_HOLDING)
+    numbers: list[tuple[Decimal, int]] = []
     for candidate in body["candidates"]:
         if candidate["selected"] or candidate["member"]:
             terms += map(candidate.get, ("security", "member", "selected"))
-            # The last digits of a quotient depend on factors that cancel out.
-            terms += (f"{Decimal(candidate[name]):.30e}" for name in figures if name in candidate)
-    return _Review(date.fromisoformat(dates["weighting_day"]), dates["selection_day"], str(terms))
+            numbers += [
+                (Decimal(candidate[name]), places)
+                for name, places in _PLACES.items()
+                if name in candidate and not (unweighted and name == "weight")
+            ]
+    return _Review(
+        date.fromisoformat(dates["weighting_day"]),
+        dates["selection_day"],
+        str(terms),
+        # The last digits of a quotient depend on factors that cancel out.
+        tuple(f"{number:.30e}" for number, _ in numbers),
+        tuple(round(number, places) for number, places in numbers),
+    )
+
+
+def _as_compared(review: _Review) -> _Review:
+    return review._replace(figures=())
