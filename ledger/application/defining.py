@@ -76,11 +76,13 @@ def check_book(replay: Replay, book: RuleBook) -> None:
 
 
 def check_revision(replay: Replay, index: Index, revised: Index) -> None:
-    """Each new version of the rule book must be as sound as a new definition."""
+    """A new version of the rule book may have no fault that the recorded ones are free of."""
     known = [version.book for version in index.rules().versions]
+    old = {fault for book in known for fault in faults(book, replay.feed.is_calendar)}
     for version in revised.rules().versions:
-        if version.book not in known:
-            check_book(replay, version.book)
+        found = faults(version.book, replay.feed.is_calendar) if version.book not in known else []
+        if problems := [fault for fault in found if fault not in old]:
+            raise BadInput.listing(problems)
 
 
 def _partner(replay: Replay, book: RuleBook) -> Index | None:

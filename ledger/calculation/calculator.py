@@ -131,8 +131,9 @@ class Calculator:
         book = self.rules.on(day)
         since = self.rules.disrupted_since(day) if self.rules.decisions else None
         if since:
-            lasted = len(self.pricing.market.calendars.days(book.calendar, since, day))
-            if lasted <= book.disruption.publish_after:
+            calendar = book.disruption.calendar or book.calendar
+            lasted = len(self.pricing.market.calendars.days(calendar, since, day - DAY))
+            if lasted < book.disruption.publish_after:
                 return []
         given = book.base_level if day == book.base_date else None
         return [

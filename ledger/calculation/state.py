@@ -14,8 +14,9 @@ from typing import NamedTuple, TypeVar
 
 from ledger.arithmetic import ZERO
 from ledger.calculation.prices.pricing import Pricing, Quote
-from ledger.calculation.rebalance.plan import Basket
+from ledger.calculation.rebalance.plan import Basket, Reserve
 from ledger.facts.action import Action
+from ledger.market.feed import DAY
 from ledger.rulebook.schema.book import Variant
 
 T = TypeVar("T")
@@ -63,6 +64,9 @@ class State:
     """Ids that have left since the last rebalance, or that it still named, and the day."""
     void_successions: set[int] = field(default_factory=set)
     """The decisions whose successor could not join."""
+    reserve: Reserve | None = None
+    just_rebalanced: bool = False
+    """Set only with a reserve list, since a rebalance can leave places open."""
     passed_over: dict[str, str] = field(default_factory=dict)
     """The outdated ids in the last close's imported composition, each with the reason."""
     estimates: dict[str, dict[Variant, Decimal]] = field(default_factory=dict)
@@ -82,7 +86,7 @@ class State:
         if security in self.frozen:
             return self.frozen[security]
         quote = pricing.quote(security, day)
-        if security in self.insolvent and quote.day != day:
+        if security in self.insolvent and quote.day < _last_day_due(pricing, security, day):
             return quote._replace(price=ZERO, basis="insolvent")
         return quote
 
@@ -113,3 +117,12 @@ class State:
         parts = {name: copy(value) for name, value in vars(self).items()}
         parts["baskets"] = {variant: dict(basket) for variant, basket in self.baskets.items()}
         return replace(self, **parts)
+
+
+def _last_day_due(pricing: Pricing, security: str, day: date) -> date:
+    """The last day on which an insolvent member needed a close, to be worth anything."""
+    if pricing.rules.on(day).actions.insolvency == "zero-on-trading-days":
+        calendar = pricing.market.calendar_of(security, day)
+        while calendar and pricing.market.calendars.session(calendar, day) != "open":
+            day -= DAY
+    return day

@@ -130,6 +130,10 @@ class Action(Fact):
         )
 
     @property
+    def is_announced_late(self) -> bool:
+        return self.announced is not None and self.announced > self.ex_date
+
+    @property
     def about(self) -> frozenset[str]:
         return frozenset(filter(None, [self.security, self.other]))
 

@@ -18,6 +18,7 @@ DecisionKind = Literal[
     "keep-class",
     "adjust",
     "rebalance",
+    "postpone",
     "amend",
     "terminate",
     "disruption",
@@ -42,12 +43,14 @@ _TERMS: dict[DecisionKind, _Terms] = {
     "keep-class": _Terms(needed=("security",), optional=("until",)),
     "adjust": _Terms(needed=("security",), optional=("shares_factor", "price_factor")),
     "rebalance": _Terms(optional=("review", "selection_day")),
+    "postpone": _Terms(needed=("until",)),
     "amend": _Terms(needed=("rulebook",)),
     "terminate": _Terms(),
     "disruption": _Terms(),
     "resumption": _Terms(),
     "revoke": _Terms(needed=("decision",)),
 }
+_LONGEST_POSTPONEMENT = 180
 TERMS = tuple(
     dict.fromkeys(name for terms in _TERMS.values() for name in terms.needed + terms.optional)
 )
@@ -124,6 +127,11 @@ class Decision(Record):
             yield "a decision needs a reason"
         if self.until and self.until < self.effective:
             yield f"it would end on {self.until}, before it takes effect on {self.effective}"
+        if (
+            self.kind == "postpone"
+            and (self.last_day - self.effective).days > _LONGEST_POSTPONEMENT
+        ):
+            yield f"an adjustment can be postponed by {_LONGEST_POSTPONEMENT} days at most"
         if self.selection_day and self.selection_day > self.effective:
             yield f"the selection day {self.selection_day} lies after the rebalance"
         yield from self._number_faults()

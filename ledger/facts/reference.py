@@ -16,6 +16,7 @@ STANDARD_FIELDS: dict[str, FieldType] = {
     "min_monthly_volume_6m": "number",
     "dividend_yield": "number",
     "indicated_yield": "number",
+    "yield_tax_rate": "number",
     "dividend_cut": "number",
     "quarters_since_distribution_held": "number",
     "shares_outstanding": "number",

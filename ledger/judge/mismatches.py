@@ -16,7 +16,7 @@ from ledger.aggregates.publication import (
 )
 from ledger.calculation import calculator
 from ledger.calculation.calculator import Level
-from ledger.errors import CannotCalculate
+from ledger.errors import CannotCalculate, LeftOut
 from ledger.market.feed import DAY
 from ledger.replay.recalculation import Recalculation
 from ledger.replay.record.official import gaps_on_record, is_explained, official_levels
@@ -82,6 +82,10 @@ def of_review(
                 lines = ["its candidates, values or reasons are others"]
     except CannotCalculate as error:
         lines = [f"it stops: {error}"]
+    except LeftOut:
+        if event.calculator == calculator.VERSION:
+            raise
+        lines = ["this calculator reads more of them than the pack holds"]
     for line in lines[:1]:
         text = f"{dates.label} does not come out again from its inputs: {line}"
         yield Mismatch(header.position, event.calculator, dates.weighting_day, text, of_review=True)

@@ -15,6 +15,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import cached_property
 
+from ledger.errors import CannotCalculate
 from ledger.facts.action import Action
 from ledger.facts.reference import ReferenceValue
 from ledger.facts.security import Securities
@@ -95,6 +96,14 @@ class Market:
             found = self.panel(day, day).last_close(security, day)
             if found or not self.closes.widen():
                 return found
+
+    def calendar_of(self, security: str, day: date) -> str | None:
+        """That of a security's exchange; None if it names none, or one without a calendar."""
+        exchange = self.securities.on(security, day).exchange
+        try:
+            return exchange if exchange and self.calendars.session(exchange, day) else None
+        except CannotCalculate:
+            return None
 
     def actions_of(self, security: str, after: date, through: date) -> list[Action]:
         return self.action_book(after, through).of(security, after, through)

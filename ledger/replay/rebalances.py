@@ -34,7 +34,7 @@ class Rebalances:
             candidate.security for candidate in review.candidates if candidate.member
         )
         if plan:
-            self.securities.update(plan.target.securities)
+            self.securities.update(plan.target.securities, review.reserve or ())
             for day in set(plan.days):
                 # After a correction of the base date, only its own first review starts the index.
                 if (day == self._base_date) == (dates.occasion == "base"):

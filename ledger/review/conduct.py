@@ -17,7 +17,7 @@ from ledger.review.selection.selecting import select
 from ledger.review.timing.dates import ReviewDates
 from ledger.review.weighting import holdings
 from ledger.review.weighting.caps import capped
-from ledger.review.weighting.weights import Weights, inherited, uncapped
+from ledger.review.weighting.weights import Weights, replaced, uncapped
 from ledger.rulebook.rules import Rules
 
 
@@ -59,6 +59,7 @@ def conduct(
         notes=(*context.notes, *context.field_values.obstacles),
         method=method,
         days=1 if dates.occasion == "base" or method == "hold" else book.implementation.days,
+        reserve=context.reserve,
         postponed=kind is not None and kind.postpone != "never",
     )
 
@@ -93,7 +94,7 @@ def _weigh(
     if entrants is not None and set(context.selected) == context.members:
         return current, "unchanged"
     weights = (
-        uncapped(context, current) if entrants is None else inherited(context, current, entrants)
+        uncapped(context, current) if entrants is None else replaced(context, current, entrants)
     )
     for security in context.selected:
         if security not in weights:

@@ -5,6 +5,7 @@ The context has a verdict for every listed security. Each step reads fields thro
 goes on record.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
@@ -13,10 +14,12 @@ from functools import cached_property
 from ledger.calculation.maintenance import committee
 from ledger.calculation.prices.pricing import Pricing
 from ledger.calculation.rebalance.plan import ConstituentSnapshot
+from ledger.errors import CannotCalculate
 from ledger.facts.decision import Decision, DecisionKind
 from ledger.review.fields.conditions import Conditions
 from ledger.review.fields.field_values import FieldValues
 from ledger.review.fields.history import MissingValue
+from ledger.review.fields.parsing import shown
 from ledger.review.record import Review
 from ledger.review.timing.dates import ReviewDates
 from ledger.rulebook.rules import Rules
@@ -50,10 +53,15 @@ class ReviewContext:
         self.conditions = Conditions(self.field_values)
         self.book = self.field_values.book
         self._earlier = earlier
-        self.members, self.frozen = frozenset(constituents.basket), constituents.frozen
+        self.members = frozenset(constituents.basket)
+        # Any other event than a bid has ended the company, so it leaves anyway.
+        self.frozen = (
+            frozenset() if self.book.actions.bid_targets == "stay" else constituents.frozen
+        )
         self.verdicts = {security: Verdict() for security in sorted(pricing.market.securities)}
         self._deciding_rules = [pricing.rules, *filter(None, [partner_rules])]
         self.notes: list[str] = []
+        self.reserve: tuple[str, ...] | None = None
         self.partners = self._last_partners() if partner is None else partner
         self.incumbents = self.members | self.partners
         """The members of either index that shares the universe. Members' limits apply to all."""
@@ -72,7 +80,9 @@ class ReviewContext:
     @property
     def drops_frozen(self) -> bool:
         ordinary = self.dates.occasion != "committee"
-        return ordinary and self.book.actions.frozen_until == "next-ordinary-adjustment"
+        policy = self.book.actions
+        lasting = policy.frozen_until == "next-ordinary-adjustment"
+        return ordinary and lasting and policy.bid_targets == "leave"
 
     def decided(self, kind: DecisionKind) -> list[Decision]:
         """A decision on a shared universe counts for both indices."""
@@ -136,27 +146,58 @@ class ReviewContext:
         """Order securities by the rule book's field, and write down their ranks."""
         field = self.book.selection.rank_by
         order = self.ranked(securities, field)
-        for rank, security in enumerate(order if field else (), first):
-            self.verdicts[security].rank = rank
+        for rank, lines in enumerate(self.by_unit(order) if field else (), first):
+            for security in lines:
+                self.verdicts[security].rank = rank
         return order
+
+    def unit(self, security: str) -> str:
+        """What a security is ranked and counted as: itself, or its company."""
+        return self.company(security) if self.book.selection.unit == "company" else security
+
+    def by_unit(self, securities: Iterable[str]) -> list[list[str]]:
+        units: dict[str, list[str]] = defaultdict(list)
+        for security in securities:
+            units[self.unit(security)].append(security)
+        return list(units.values())
+
+    def is_incumbent(self, security: str) -> bool:
+        return self.unit(security) in self._incumbent_units
+
+    @cached_property
+    def _incumbent_units(self) -> set[str]:
+        return set(map(self.unit, self.incumbents))
+
+    def groups(self, securities: Iterable[str], field: str | None) -> dict[str, list[str]]:
+        """The securities by their value of a field. Without one, each is a group of its own."""
+        groups: dict[str, list[str]] = defaultdict(list)
+        for security in securities:
+            try:
+                name = shown(self.field_values.value(security, field)) if field else security
+            except MissingValue as missing:
+                raise CannotCalculate(
+                    f"{security} {missing}; import it as reference data"
+                ) from None
+            groups[name.casefold() if field else name].append(security)
+        return groups
 
     def company(self, security: str) -> str:
         return str(self.field_values.value(security, "company"))
 
-    def _last_partners(self) -> frozenset[str]:
-        """The securities that the last review put on the other side, under today's ids."""
-        split = self.book.selection.split
-        if split is None:
-            return frozenset()
+    def last_sides(self) -> dict[str, Side]:
+        """Where the last review put each security of a shared universe, under today's ids."""
         for review in reversed(self.earlier):
-            if placed := [candidate for candidate in review.candidates if candidate.side]:
-                others = {other.security for other in placed if other.side != split.side}
-                return frozenset(self._current_ids(others, review.dates.selection_day))
-        return frozenset()
+            if placed := {found.security: found.side for found in review.candidates if found.side}:
+                former_ids = self.former_ids(review.dates.selection_day)
+                return {new: placed[old] for new, old in former_ids.items() if old in placed}
+        return {}
 
-    def _current_ids(self, former_ids: set[str], day: date) -> list[str]:
-        return [
-            security
-            for security in self.verdicts
-            if self.field_values.history(security).name_on(day) in former_ids
-        ]
+    def _last_partners(self) -> frozenset[str]:
+        split = self.book.selection.split
+        sides = self.last_sides() if split else {}
+        return frozenset(name for name, side in sides.items() if split and side != split.side)
+
+    def former_ids(self, day: date) -> dict[str, str]:
+        """What each listed security was called on an earlier day."""
+        history = self.field_values.history
+        return {security: history(security).name_on(day) for security in self.verdicts}

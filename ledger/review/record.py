@@ -55,6 +55,8 @@ class Review(Record):
     """Over how many closes it is implemented."""
     postponed: bool = False
     """Whether those wait for a full day at every old and new member's exchange."""
+    reserve: tuple[str, ...] | None = None
+    """The reserve list, if the review draws one up: best first, by the selection day's ids."""
 
     @property
     def selected(self) -> list[Candidate]:
@@ -98,6 +100,10 @@ class Review(Record):
         ]
         for security in sorted(ours.keys() & theirs.keys()):
             lines.extend(self._changed_terms(ours[security], theirs[security]))
+        if self.reserve != other.reserve:
+            lines.append(
+                f"its reserve list would have been {', '.join(other.reserve or ['empty'])}"
+            )
         if not lines and self._implementation != other._implementation:
             lines.append(f"it would have come in {other._implementation}")
         return lines

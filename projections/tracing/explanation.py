@@ -194,6 +194,8 @@ def _events(replayed: ReplayedDay, traced: inputs.Inputs) -> Iterator[list[Cell]
         else:
             name = f"decision {cause.id}: {cause.kind}"
             yield ["open", name, cause.security, cause.terms or None, effect, *divisors]
+    for security in close.opening.from_reserve if close.opening else ():
+        yield ["open", "reserve list", security, None, "joins", *divisors]
     for decision in traced.decisions():
         holds = decision.effective == day or (decision.until or date.min) >= day
         if holds and all(decision != cause for cause, _ in applied):

@@ -67,6 +67,12 @@ def test_traded_value_is_averaged_over_the_sessions_of_three_months(world):
     assert world.value(DAY, "A", "adv_3m_usd") == (5000 + 1500) / 65
 
 
+def test_one_trade_of_an_old_listing_is_spread_over_all_sessions(world):
+    world.close("2023-01-16", "A", 10, 1)
+    world.close(DAY, "A", 13, 1000)
+    assert world.value(DAY, "A", "adv_3m_usd") == 200
+
+
 def test_traded_value_counts_from_the_first_close_at_each_days_rate():
     world = World().add("A", currency="BRL")
     world.trade("A", "2024-05-16", DAY, 10, 100)
@@ -144,6 +150,43 @@ def test_indicated_yield_annualises_the_latest_dividend(world, days, a_year):
 def test_a_cut_is_measured_against_the_payment_before(world, amounts, on, cut):
     pay(world, amounts)
     assert world.value(on, "A", "dividend_cut") == Decimal(cut)
+
+
+MONTHLY = [f"2024-{month:02}-10" for month in range(1, 6)]
+UNEVEN = [f"{year}-{month}-10" for year in (2022, 2023, 2024) for month in ("01", "05")]
+TWO_YEARS = ["2022-08-10", "2022-11-10", "2023-02-10", *QUARTERLY]
+
+
+@pytest.mark.parametrize(
+    ("days", "amounts", "on", "cut"),
+    [
+        (MONTHLY, [10, 10, 10, 5, 5], DAY, "0.5"),
+        (MONTHLY, [10, 10, 9, 8, 7], DAY, "0.3"),
+        (MONTHLY, [10, 5, 5, 5, 5], DAY, "0"),
+        (QUARTERLY, [5, 5, 5, 5, 0], DAY, "1"),
+        (UNEVEN, [7, 3, 7, 3, 7, 3], DAY, "0"),
+        (UNEVEN, [7, 3, 7, 3, 7, 3], "2024-11-15", "0"),
+        (UNEVEN, [7, 4, 7, 4, 7, 3], DAY, "0.25"),
+        (TWO_YEARS, [1, 1, 3, 1, 1, 1, 3, 1], DAY, "0"),
+        (TWO_YEARS, [1, 1, 1, 1, 2, 2, 2, 1], DAY, "0.5"),
+    ],
+)
+def test_a_cut_is_any_fall_over_the_quarter_that_is_not_seasonal(world, days, amounts, on, cut):
+    pay(world, amounts, days)
+    assert world.value(on, "A", "dividend_cut") == Decimal(cut)
+
+
+@pytest.mark.parametrize(("announced", "cut"), [(DAY, "0.4"), ("2024-05-20", 0), (None, 0)])
+def test_a_cut_counts_once_it_is_announced(world, announced, cut):
+    pay(world, [5] * 5)
+    world.action("2024-08-09", "A", "dividend", amount=3, announced=announced)
+    assert world.value(DAY, "A", "dividend_cut") == Decimal(cut)
+
+
+def test_a_yield_bears_the_tax_that_is_supplied_for_it(world):
+    pay(world, [1] * 5)
+    world.change(DAY, "A", yield_tax_rate="15%").close(DAY, "A", 50)
+    assert world.value(DAY, "A", "dividend_yield") == Decimal("0.068")
 
 
 def test_an_interim_dividend_below_the_final_one_is_no_cut(world):

@@ -85,6 +85,25 @@ def test_settings_are_laid_over_the_text():
             "selection.rank_by: company is a text, and a number is needed",
         ),
         ('screens.x.field = "free_float"', "screens.x: sets no limit"),
+        (TOP + "selection.entry = 4", "selection.entry: needs a count"),
+        (TOP + "selection.most_per.price = 1", "selection.most_per.price: price is a number"),
+        (TOP + 'selection.reserve = 1\nweighting.floor = "1%"', "selection.reserve: an entrant"),
+        (TOP + 'selection.unit = "company"\nselection.minimum = 2', "selection.unit: a minimum"),
+        (TOP + 'weighting.floor = "40%"', "weighting.floor: the members would add up to 120%"),
+        ('weighting.cap_by = "company"', "weighting.cap_by: needs a cap"),
+        (
+            "weighting.steps.x = { trigger = 0.1, target = 0.2 }",
+            "weighting.steps.x.target: is above",
+        ),
+        ('fields.x.ratio = "price"', "fields.x.ratio: needs two fields"),
+        ('fields.x.measure = "volatility"', "fields.x.months: is needed"),
+        ('disruption.calendar = "MARS"', "disruption.calendar: unknown calendar"),
+        (
+            REVIEW + TOP + 'weighting = { scheme = "field", field = "price" }\n'
+            'reviews.x.scope = "replace"\n'
+            'reviews.x.replace.leaves = { field = "price", below = 1 }',
+            "reviews.x.replace.weights: is needed",
+        ),
         ("screens.x.above = 1", "screens.x: needs either a field or any_of"),
         ('screens.x = { field = "country", above = 1 }', "screens.x.above: country is a text"),
         (

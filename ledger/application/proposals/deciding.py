@@ -24,15 +24,17 @@ from ledger.errors import BadInput, CannotCalculate, suggestion
 from ledger.facts.decision import Decision
 from ledger.market.feed import DAY
 from ledger.replay.record.facts import current
-from ledger.replay.record.indices import load_index
+from ledger.replay.record.indices import completed_reviews, load_index
 from ledger.replay.record.proposals import next_id
 from ledger.replay.replay import Replay
 from ledger.replay.run import Run
+from ledger.review.timing.implementation import adjustment_days
+from ledger.review.timing.schedule import schedule
 from ledger.rulebook.rules import Rules
 from ledger.store.draft import Draft
 
 # Nobody can give notice of a disruption or of a bad input.
-_WITHOUT_NOTICE = ("disruption", "resumption", "price", "disregard", "revoke")
+_WITHOUT_NOTICE = ("disruption", "resumption", "postpone", "price", "disregard", "revoke")
 
 
 def decide(draft: Draft, name: str, terms: Mapping[str, object], proposer: Proposer) -> Proposal:
@@ -61,6 +63,7 @@ def decide(draft: Draft, name: str, terms: Mapping[str, object], proposer: Propo
     notes = [
         *(f"deviation: {deviation}" for deviation in deviations),
         *_membership_warnings(replay, index, decision),
+        *_postponement_warnings(replay, index.id, decision),
         *_weight_warnings(replay.rules(index.id), decision),
     ]
     notes += notes_on(decision.id, proposer.includes, assessments)
@@ -133,6 +136,19 @@ def _membership_warnings(replay: Replay, index: Index, decision: Decision) -> li
     return [f"warning: {warning}" for warning in warnings]
 
 
+@exact
+def _postponement_warnings(replay: Replay, name: str, decision: Decision) -> list[str]:
+    if decision.kind != "postpone":
+        return []
+    rules, first, last = replay.rules(name), decision.effective, decision.last_day
+    pricing = Pricing(rules, replay.market)
+    reviews = (event.review for _, event in completed_reviews(replay.view, name, end=last))
+    steps = (day for review in reviews for day in adjustment_days(review, pricing, last))
+    if schedule(rules, replay.market, first, last) or any(first <= day <= last for day in steps):
+        return []
+    return [f"warning: no review comes in from {first} through {last}, so nothing is postponed"]
+
+
 def _weight_warnings(rules: Rules, decision: Decision) -> Iterator[str]:
     if (decision.weight or decision.by_size) and rules.first.formula == "price-weighted":
         yield (
@@ -143,12 +159,15 @@ def _weight_warnings(rules: Rules, decision: Decision) -> Iterator[str]:
 
 def _deviations(replay: Replay, name: str, decision: Decision) -> Iterator[str]:
     rules = replay.rules(name)
-    notice = rules.on(decision.effective).notice
+    book = rules.on(decision.effective)
+    notice = book.notice
     period = notice.decisions
     if decision.kind in ("amend", "set", "terminate"):
         period = notice.rule_changes or period
     elif decision.kind in ("remove", "successor", "adjust"):
         period = period or notice.actions
+    if decision.kind in ("waive", "successor") and not book.committee.discretion:
+        yield "the rule book leaves the choice of members to its rules alone"
     if decision.kind not in _WITHOUT_NOTICE:
         pricing = Pricing(rules, replay.market)
         if short := short_notice(pricing, period, decision.announced, decision.effective):

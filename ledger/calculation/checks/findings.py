@@ -168,7 +168,8 @@ def _of_the_open(calculator: Calculator, previous: date) -> Found:
         if not isinstance(cause, Action):
             continue
         if effect == "taken as zero":
-            yield "amount", cause.security, f"the {cause.subject} has no amount and counts as 0"
+            why = "was announced late" if cause.is_announced_late else "has no amount"
+            yield "amount", cause.security, f"the {cause.subject} {why} and counts as 0"
         if cause.announced and cause.ex_date > calculator.state.day - 7 * DAY:
             period = maintenance.book.notice.actions
             if short := short_notice(maintenance.pricing, period, cause.announced, cause.ex_date):

@@ -31,7 +31,7 @@ def unexplained_moves(maintenance: Maintenance, previous: date) -> Iterator[tupl
         before = primary.positions[old].last_value
         if not position.holding or before / _NEAR <= value <= before * _NEAR:
             continue
-        if _is_decided(maintenance, old, security):
+        if _is_decided(maintenance, old, security) or security in maintenance.from_reserve:
             continue
         received = sum(maintenance.received.get(name, ZERO) for name in {old, security})
         own = _own_values(maintenance, old, security, previous)

@@ -9,10 +9,9 @@ from datetime import date
 from decimal import Decimal
 
 from ledger.arithmetic import ONE, ZERO
-from ledger.calculation.maintenance.divisor_adjustment import DivisorAdjustment
+from ledger.calculation.maintenance import joining
 from ledger.calculation.maintenance.maintenance import Maintenance, Remark
 from ledger.calculation.prices.pricing import Pricing
-from ledger.calculation.rebalance.plan import Holding
 from ledger.errors import CannotCalculate
 from ledger.facts.decision import Decision
 from ledger.market.feed import DAY
@@ -77,16 +76,16 @@ def change_members(maintenance: Maintenance) -> None:
             maintenance.note(
                 decision, "removed" if decision.security in maintenance.proceeds else "skipped"
             )
-    joining = [decision for decision in decisions if _can_join(maintenance, decision)]
+    successions = [decision for decision in decisions if _can_join(maintenance, decision)]
     # Those with a given weight come last, and leave room for each other, so that each has its own.
-    joining.sort(key=lambda decision: (bool(decision.weight), bool(decision.by_size)))
-    room = sum(decision.weight or ZERO for decision in joining)
+    successions.sort(key=lambda decision: (bool(decision.weight), bool(decision.by_size)))
+    room = sum(decision.weight or ZERO for decision in successions)
     if room >= ONE:
         raise CannotCalculate(
             f"the successors of {maintenance.day} have weights of {room} together, which leaves "
             "nothing for the other members; revoke one of the decisions"
         )
-    for decision in joining:
+    for decision in successions:
         room -= decision.weight or ZERO
         _admit(maintenance, decision, decision.weight and decision.weight / (ONE - room))
 
@@ -121,21 +120,15 @@ def _admit(maintenance: Maintenance, decision: Decision, weight: Decimal | None)
     successor = decision.successor
     assert successor is not None
     _require_outsider(maintenance, decision, successor)
-    maintenance.join(successor)
-    price_weighted = maintenance.book.formula == "price-weighted"
-    if decision.by_size and not price_weighted:
-        weight = _weight_by_size(maintenance, decision, successor)
-    for basket, divisor_adjustment in enumerate(maintenance.divisor_adjustments):
-        position = divisor_adjustment.admit(successor, maintenance.opening_quote(successor))
-        shares = ONE
-        if not price_weighted:
-            value = (
-                _value_at_weight(divisor_adjustment, weight)
-                if weight
-                else _inherited_value(maintenance, decision, basket)
-            )
-            shares = value / (divisor_adjustment.price_of(successor) * position.rate)
-        divisor_adjustment.set(successor, Holding(shares))
+    if maintenance.book.formula == "price-weighted":
+        joining.at_one_share(maintenance, successor)
+    elif decision.by_size:
+        day = _size_day(maintenance, decision)
+        joining.at_weight(maintenance, successor, joining.weight_by(maintenance, successor, day))
+    elif weight:
+        joining.at_weight(maintenance, successor, weight)
+    else:
+        joining.at_values(maintenance, successor, _inherited_values(maintenance, decision))
     maintenance.note(decision)
 
 
@@ -146,56 +139,22 @@ def _obstacle(
     if ending := maintenance.pricing.master.ending(successor, maintenance.day, traded):
         return f"it has ceased to exist with its {ending.type} on {ending.ex_date}; name another"
     sized = not decision.inherits or maintenance.book.formula == "price-weighted"
-    if not sized and not _inherited_value(maintenance, decision, 0):
+    if not sized and not _inherited_values(maintenance, decision)[0]:
         return f"{decision.security} leaves it nothing; name it again with a weight, or by size"
     return None
 
 
-def _value_at_weight(divisor_adjustment: DivisorAdjustment, weight: Decimal) -> Decimal:
-    """The value that makes up this weight once it has been added to the basket."""
-    return divisor_adjustment.value() * weight / (1 - weight)
-
-
-def _inherited_value(maintenance: Maintenance, decision: Decision, basket: int) -> Decimal:
+def _inherited_values(maintenance: Maintenance, decision: Decision) -> list[Decimal]:
     if decision.security not in maintenance.proceeds:
         raise CannotCalculate(
             f"decision {decision.id} passes on the weight of {decision.security}, which is no "
             f"member on {maintenance.state.day}; revoke it, and give the successor a weight"
         )
-    return maintenance.proceeds[decision.security][basket]
+    return maintenance.proceeds[decision.security]
 
 
-def _weight_by_size(maintenance: Maintenance, decision: Decision, successor: str) -> Decimal:
-    """Its part of the members' free float market cap on the day before the announcement."""
-    pricing, size_of = maintenance.pricing, maintenance.eligibility.size
-    eve = pricing.market.calendars.shift(maintenance.book.calendar, decision.announced, -1)
-    day = min(eve, maintenance.state.day)
-    size = size_of(pricing.master.company(successor, maintenance.day).name_on(day), day)
-    return size / (size + sum(size_of(member, day) for member in _members_then(maintenance, day)))
-
-
-def _members_then(maintenance: Maintenance, day: date) -> list[str]:
-    """The companies that the members consisted of on an earlier day, by their ids of that day.
-
-    A later spin-off was still part of its parent, and a member that has since merged into another
-    was still on its own. A member that counts as zero has no size.
-    """
-    pricing, state, members = maintenance.pricing, maintenance.state, maintenance.members()
-    former = state.left.keys() | state.frozen.keys()
-    companies = [pricing.master.company(member, maintenance.day) for member in sorted(members)]
-    ids = set()
-    while companies:
-        company = companies.pop()
-        security, ending = company.security, company.ending
-        worthless = (
-            security in state.insolvent and not state.quote(pricing, security, state.day).price
-        )
-        taken_over = ending and ending.pays_in_stock and ending.other in members
-        if not (worthless or taken_over or company.spun_off_after(day)):
-            ids.add(company.name_on(day))
-        companies += [
-            pricing.master.company(action.security, action.ex_date - DAY)
-            for action in company.takeovers_after(day)
-            if action.security in former
-        ]
-    return sorted(ids)
+def _size_day(maintenance: Maintenance, decision: Decision) -> date:
+    """The business day before the announcement."""
+    calendar = maintenance.book.committee.calendar or maintenance.book.calendar
+    eve = maintenance.pricing.market.calendars.shift(calendar, decision.announced, -1)
+    return min(eve, maintenance.state.day)

@@ -21,7 +21,7 @@ from ledger.market.securities.ex_date import ExDate
 def apply_event(maintenance: Maintenance, ex_date: ExDate, action: Action) -> None:
     policy = maintenance.book.actions
     if action.type == "insolvency" and policy.insolvency != "remove":
-        if policy.insolvency == "zero-without-close":
+        if policy.insolvency != "carry":
             maintenance.state.insolvent.add(action.security)
         maintenance.note(action, "noted")
     elif policy.extraordinary == "freeze" and action.type != "insolvency":
@@ -171,4 +171,15 @@ def _replacing_quote(
         return None
     if ex_date.removes(acquirer) or pricing.master.ending(acquirer, day - DAY, quote.day):
         return None
-    return quote if maintenance.eligibility.eligible(acquirer, maintenance.state.day) else None
+    if not maintenance.eligibility.eligible(acquirer, maintenance.state.day):
+        return None
+    return None if _is_second_line(maintenance, acquirer, merger.security) else quote
+
+
+def _is_second_line(maintenance: Maintenance, acquirer: str, target: str) -> bool:
+    """Whether its company is a member already, in an index that takes one line of each."""
+    if maintenance.book.share_classes is None:
+        return False
+    others = sorted(maintenance.members() - {target})
+    company, *held = maintenance.eligibility.companies([acquirer, *others], maintenance.state.day)
+    return company in held

@@ -39,7 +39,7 @@ class Remark(NamedTuple):
     """Something that could not be done as its terms ask, for the checks to report."""
 
     check: Literal["acquirer", "successor"]
-    security: str
+    security: str | None
     message: str
 
 
@@ -48,7 +48,9 @@ class Eligibility(Protocol):
 
     def eligible(self, security: str, day: date) -> bool: ...
 
-    def size(self, security: str, day: date) -> Decimal: ...
+    def size(self, security: str, day: date, field: str = ...) -> Decimal: ...
+
+    def companies(self, securities: Sequence[str], day: date) -> list[str]: ...
 
 
 class Maintenance:
@@ -76,6 +78,7 @@ class Maintenance:
         """What each leaver brought in each basket, for a successor to inherit."""
         self.remarks: list[Remark] = []
         self.joined: set[str] = set()
+        self.from_reserve: list[str] = []
         self.old_ids: dict[str, str] = {}
         """The old id of each member that was renamed, by its new one."""
         self.received: dict[str, Decimal] = defaultdict(Decimal)

@@ -1,8 +1,9 @@
 """The open applies all that has gone ex, or taken effect, since the last calculation day.
 
 The ex-dates come first, oldest first, so that one on a holiday is never lost. Then come the
-deferred share counts that are due, the committee's removals and successors, and the dividends that
-have been confirmed. All of it is one maintenance, so shares and divisors are rounded once.
+deferred share counts that are due, the committee's removals and successors, the reserves that fill
+vacancies, and the dividends that have been confirmed. All of it is one maintenance, so shares and
+divisors are rounded once.
 """
 
 from collections import defaultdict
@@ -15,7 +16,7 @@ from ledger.calculation.actions import (
     apply_price_adjustment,
     price_adjustments_of,
 )
-from ledger.calculation.maintenance import share_changes, true_up
+from ledger.calculation.maintenance import reserve, share_changes, true_up
 from ledger.calculation.maintenance.committee import change_members
 from ledger.calculation.maintenance.extraordinary import apply_event, rename_members
 from ledger.calculation.maintenance.maintenance import Eligibility, Maintenance
@@ -43,9 +44,8 @@ def open_day(
         decision for decision in pricing.rules.decisions if last < decision.effective <= day
     ]
     confirmed = true_up.confirmed(state, pricing, day) if state.estimates else []
-    if not (
-        decisions or confirmed or _is_count_due(state, day) or _concern_members(actions, state)
-    ):
+    due = decisions or confirmed or state.just_rebalanced or _is_count_due(state, day)
+    if not (due or _concern_members(actions, state)):
         return None
 
     maintenance = Maintenance(state, values, pricing, eligibility, day)
@@ -56,6 +56,7 @@ def open_day(
     share_changes.bring_in_deferred(maintenance)
     if decisions:
         change_members(maintenance)
+    reserve.fill_vacancies(maintenance)
     true_up.true_up(maintenance, confirmed)
     maintenance.finish()
     true_up.into_points(maintenance)

@@ -84,7 +84,7 @@ def change_shares(
         _take_in(maintenance, security, change)
         return
     if not change.due and abs(shares - last_count) > (_threshold(maintenance) or ZERO) * last_count:
-        change = change._replace(due=_first_of_next_month(action.ex_date))
+        change = change._replace(due=_due(maintenance, action))
     state.waiting[security] = change
     maintenance.note(action, "deferred" if change.due else "skipped")
 
@@ -182,6 +182,16 @@ def after_merger(maintenance: Maintenance, acquirer: str, free_float: Decimal | 
     alike = count and rounded(count.shares, places) == rounded(holding.shares, places)
     if count and alike and count.free_float is None:
         del counts[acquirer]
+
+
+def _due(maintenance: Maintenance, action: Action) -> date:
+    """The first day of the first later month by whose first open the notice has run."""
+    book, calendars = maintenance.book, maintenance.pricing.market.calendars
+    due, notice = _first_of_next_month(action.ex_date), book.actions.share_change_notice
+    announced = action.announced or action.ex_date
+    while notice and len(calendars.days(book.calendar, announced + DAY, due - DAY)) + 1 < notice:
+        due = _first_of_next_month(due)
+    return due
 
 
 def _first_of_next_month(day: date) -> date:

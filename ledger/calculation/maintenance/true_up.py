@@ -17,9 +17,12 @@ from ledger.facts.action import CASH, Action
 
 
 def as_known(maintenance: Maintenance, action: Action) -> Action:
-    """A dividend that is confirmed by the open at which it goes ex needs no estimate."""
-    if _is_confirmed(maintenance, action) and _is_trued_up(maintenance, action):
-        return action.model_copy(update={"amount": action.confirmed_amount})
+    """A dividend with the amount that counts at the open at which it goes ex."""
+    if _is_trued_up(maintenance, action):
+        if _is_confirmed(maintenance, action):
+            return action.model_copy(update={"amount": action.confirmed_amount})
+    elif maintenance.book.actions.late_dividends == "zero" and action.is_announced_late:
+        return action.model_copy(update={"amount": None}) if action.type in CASH else action
     return action
 
 

@@ -62,6 +62,13 @@ Basket = dict[str, Holding]
 Method = Literal["set", "hold", "drift"]
 
 
+class Reserve(NamedTuple):
+    """Who fills the vacancies until the next full review, best first."""
+
+    selected_on: date
+    securities: tuple[str, ...]
+
+
 @dataclass(frozen=True)
 class RebalancePlan:
     """A rebalance, imported or reviewed. Its `method` is one of three:
@@ -84,6 +91,8 @@ class RebalancePlan:
     selected_on: date | None = None
     incumbents: frozenset[str] = frozenset()
     """Whom the review took for the members of its selection day."""
+    reserve: Reserve | None = None
+    """None leaves the present list in place."""
 
 
 @dataclass(frozen=True)

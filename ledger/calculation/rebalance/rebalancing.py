@@ -70,6 +70,7 @@ class Rebalancing:
             counts.stop_following(state)
         self._note_spin_offs()
         self._note_outdated()
+        self._note_reserve()
         if self._day == plan.days[-1]:
             state.spread_from = {}
 
@@ -173,6 +174,12 @@ class Rebalancing:
         }
         if self._plan.fixed_on is None:
             state.passed_over = {security: _in_words(cause) for security, cause in outdated.items()}
+
+    def _note_reserve(self) -> None:
+        """An imported composition is complete as it is, and ends the reserve list."""
+        plan, state = self._plan, self._state
+        state.reserve = (plan.reserve or state.reserve) if plan.fixed_on else None
+        state.just_rebalanced = state.reserve is not None
 
     def _without_aside(self, sizes: dict[str, T]) -> dict[str, T]:
         if not self._aside:

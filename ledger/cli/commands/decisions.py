@@ -64,6 +64,7 @@ def decide(
     keep-class     --security [--until]
     adjust         --security [--shares-factor] [--price-factor]
     rebalance      [--review] [--selection-day]
+    postpone       --until
     amend          --rulebook
     terminate, disruption, resumption
     revoke         --decision

@@ -75,6 +75,16 @@ class Company:
     def spun_off_after(self, day: date) -> bool:
         return any(action.type == "spin_off" and action.ex_date > day for action in self._incoming)
 
+    @property
+    def spun_off_on(self) -> date | None:
+        return next(
+            (action.ex_date for action in self._incoming if action.type == "spin_off"), None
+        )
+
+    def has_close_before(self, day: date) -> bool:
+        close = self._market.last_close(self.name_on(day - DAY), day - DAY)
+        return close is not None and close.day >= self._spans[-1].first
+
     def takeovers_after(self, day: date) -> list[Action]:
         """The actions by which other companies have become part of it, for its shares."""
         return [

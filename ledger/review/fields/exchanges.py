@@ -1,9 +1,4 @@
-"""What a review needs to know of exchanges: their countries and their calendars."""
-
-from datetime import date
-
-from ledger.errors import CannotCalculate
-from ledger.market.market import Market
+"""The country of each exchange, by its MIC."""
 
 _MICS = """
 AE XDFM XADS DIFX; AR XBUE; AT XWBO WBAH; AU XASX CHIA; BE XBRU; BG XBUL; BH XBAH; BM XBDA;
@@ -17,12 +12,3 @@ QA DSMD; RO XBSE; RS XBEL; RU XMOS MISX; SA XSAU; SE XSTO; SG XSES; SI XLJU; SK 
 TR XIST; TW XTAI ROCO; US XNYS XNAS XNGS XNMS XNCM XASE ARCX BATS IEXG; VN XSTC HSTC; ZA XJSE
 """
 COUNTRY_OF = {mic: country for country, *mics in map(str.split, _MICS.split(";")) for mic in mics}
-
-
-def calendar_of(security: str, day: date, market: Market) -> str | None:
-    """The calendar of a security's exchange; None if it names none, or one without a calendar."""
-    exchange = market.securities.on(security, day).exchange
-    try:
-        return exchange if exchange and market.calendars.session(exchange, day) else None
-    except CannotCalculate:
-        return None

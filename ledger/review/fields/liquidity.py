@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from ledger.arithmetic import ZERO
 from ledger.market.feed import DAY
-from ledger.review.fields.exchanges import calendar_of
 from ledger.review.fields.history import CompanyHistory, MissingValue
 from ledger.rulebook.schema.days import add_months
 
@@ -18,16 +17,27 @@ class Trade(NamedTuple):
     volume: int
 
 
-def average_traded_value(history: CompanyHistory, day: date) -> Decimal:
-    """Close times volume in USD, averaged over the sessions of the last three months."""
-    trades = _trades(history, add_months(day, -3) + DAY, day)
+def average_traded_value(
+    history: CompanyHistory, day: date, months: int = 3, currency: str = "USD"
+) -> Decimal:
+    """Close times volume at each day's exchange rate, averaged over the sessions."""
+    trades = _trades(history, start := add_months(day, -months) + DAY, day)
     securities, rate = history.pricing.market.securities, history.pricing.converter.rate
     value = ZERO
     for traded, close, volume in trades:
         if volume:
-            currency = securities.currency(history.name_on(traded), traded)
-            value += close * volume * rate(currency, "USD", traded)
-    return value / _sessions(history, trades, day)
+            own = securities.currency(history.name_on(traded), traded)
+            value += close * volume * rate(own, currency, traded)
+    return value / _sessions(history, [trade.day for trade in trades], start, day)
+
+
+def sessions_traded(history: CompanyHistory, day: date, months: int) -> Decimal:
+    """The part of the sessions that have a close, other than one with a volume of 0."""
+    closes = history.closes(start := add_months(day, -months) + DAY, day)
+    if not closes:
+        return ZERO
+    traded = sum(volume != 0 for _, _, volume in closes)
+    return Decimal(traded) / _sessions(history, [close[0] for close in closes], start, day)
 
 
 def least_monthly_volume(history: CompanyHistory, day: date) -> Decimal:
@@ -42,8 +52,9 @@ def least_monthly_volume(history: CompanyHistory, day: date) -> Decimal:
 
 def volume_per_22_days(history: CompanyHistory, day: date) -> Decimal:
     """Shares traded in 22 sessions, on average over the last six months."""
-    trades = _trades(history, add_months(day, -6) + DAY, day)
-    return Decimal(22 * sum(trade.volume for trade in trades)) / _sessions(history, trades, day)
+    trades = _trades(history, start := add_months(day, -6) + DAY, day)
+    sessions = _sessions(history, [trade.day for trade in trades], start, day)
+    return Decimal(22 * sum(trade.volume for trade in trades)) / sessions
 
 
 def _trades(history: CompanyHistory, start: date, end: date) -> list[Trade]:
@@ -53,10 +64,12 @@ def _trades(history: CompanyHistory, start: date, end: date) -> list[Trade]:
     return [Trade(day, close, volume or 0) for day, close, volume in closes]
 
 
-def _sessions(history: CompanyHistory, trades: list[Trade], day: date) -> int:
-    """The sessions since the first close. One without a close counts, with nothing traded."""
-    sessions = history.pricing.market.calendars.days(_calendar(history, day), trades[0].day, day)
-    return len({*sessions, *(trade.day for trade in trades)})
+def _sessions(history: CompanyHistory, quoted: list[date], start: date, end: date) -> int:
+    """The sessions of a period, with or without a close. A new listing's begin with its first."""
+    sessions = history.pricing.market.calendars.days(_calendar(history, end), start, end)
+    if sessions and sessions[0] < quoted[0] and not history.has_close_before(start):
+        sessions = [session for session in sessions if session >= quoted[0]]
+    return len({*sessions, *quoted})
 
 
 def _month_completed(history: CompanyHistory, day: date) -> date:
@@ -69,5 +82,5 @@ def _month_completed(history: CompanyHistory, day: date) -> date:
 
 
 def _calendar(history: CompanyHistory, day: date) -> tuple[str, ...]:
-    own = calendar_of(history.security, day, history.pricing.market)
+    own = history.pricing.market.calendar_of(history.security, day)
     return (own,) if own else history.pricing.rules.on(day).calendar

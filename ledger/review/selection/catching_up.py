@@ -90,7 +90,7 @@ def _admit_acquirer(context: ReviewContext, acquirer: str, current: Weights) -> 
     if (
         replaces
         and joined
-        and context.having([acquirer], "weighting", *context.book.weighting.factors)
+        and context.having([acquirer], "weighting", *context.book.weighting.needs)
     ):
         context.admit(acquirer, "actions.outside_acquirer: replaces its target")
 

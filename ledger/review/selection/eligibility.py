@@ -1,5 +1,6 @@
 """What the calculator asks of the rule book between two reviews."""
 
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
@@ -37,15 +38,18 @@ class ScreenEligibility:
         )
 
     @exact
-    def size(self, security: str, day: date) -> Decimal:
-        """The free float market cap in USD."""
+    def size(self, security: str, day: date, field: str = "free_float_market_cap_usd") -> Decimal:
         try:
-            return self._field_values(day).number(security, "free_float_market_cap_usd")
+            return self._field_values(day).number(security, field)
         except MissingValue as missing:
             raise CannotCalculate(
                 f"a successor's weight by size needs that of {security}, which {missing} on {day}; "
                 "import it as reference data"
             ) from None
+
+    def companies(self, securities: Sequence[str], day: date) -> list[str]:
+        field_values = self._field_values(day)
+        return [str(field_values.value(security, "company")) for security in securities]
 
     def _field_values(self, day: date) -> FieldValues:
         # Unlike a pro forma review, this decides levels, so a missing fixing must stop it.
@@ -61,10 +65,12 @@ def _as_far_as_known(screen: Screen, security: str, field_values: FieldValues) -
     A measure of the past then counts only if it was supplied, and past quarters are not tested.
     """
     day, history = field_values.dates.selection_day, field_values.history(security)
-    past = [test for test in screen.conditions if test.field in FROM_HISTORY or test.quarters]
+    own = (name for name, rule in field_values.book.fields.items() if rule.months)
+    measures = {*FROM_HISTORY, *own}
+    past = [test for test in screen.conditions if test.field in measures or test.quarters]
     if not past or history.closes(add_months(day, -13), add_months(day, -12)):
         return screen
-    if any(test.field in FROM_HISTORY and not history.reference(test.field, day) for test in past):
+    if any(test.field in measures and not history.reference(test.field, day) for test in past):
         return None
     today = {"quarters": None, "passes": None}
     any_of = {name: condition.model_copy(update=today) for name, condition in screen.any_of.items()}

@@ -15,9 +15,7 @@ def keep_members(context: ReviewContext, fixed: bool) -> None:
     staying = sorted(context.members)
     if not fixed:
         staying = [security for security in context.candidates() if security in context.members]
-        staying = context.rank(
-            context.having(staying, "weighting", *context.book.weighting.factors)
-        )
+        staying = context.rank(context.having(staying, "weighting", *context.book.weighting.needs))
     for security in staying:
         context.admit(security, f"{key}: members stay at this review")
 
@@ -42,6 +40,13 @@ def replace_members(context: ReviewContext, rule: Replacement) -> list[str]:
     field = rule.rank_by or context.book.selection.rank_by
     order = context.ranked([*competing, *challengers], field)
     places = max((context.book.selection.count or len(context.members)) - len(safe), 0)
+    if rule.needs_leaver and context.members <= {*safe, *order[:places]}:
+        for security in challengers:
+            context.exclude(security, f"{key}.needs_leaver: no member leaves")
+        for security in competing:
+            cause = _found(context, security, rule.competes)
+            context.admit(security, f"{key}: {cause}, but it keeps its place by {field}")
+        return []
     for place, security in enumerate(order, 1):
         cause = f"{_found(context, security, rule.competes)}; " if security in competing else ""
         reason = f"{key}: {cause}number {place} by {field} for {places} open places"
@@ -62,11 +67,37 @@ def _leaving_and_competing(
 
 def _challengers(context: ReviewContext, rule: Replacement, candidates: list[str]) -> list[str]:
     order = context.rank(eligible(context, Screening(context, rule.exempt).universe(candidates)))
-    among = rule.among or len(order)
-    for rank, security in enumerate(order[among:], among + 1):
-        key = f"reviews.{context.dates.kind}.replace.among"
-        context.exclude(security, f"{key}: rank {rank} is beyond {among}")
-    return [security for security in order[:among] if security not in context.members]
+    key, among = f"reviews.{context.dates.kind}.replace.among", rule.among or len(order)
+    pool = _last_pool(context, among) if rule.ranks_of == "last-full-review" else None
+    challengers = []
+    for rank, security in enumerate(order, 1):
+        if pool is None and rank > among:
+            context.exclude(security, f"{key}: rank {rank} is beyond {among}")
+        elif pool is not None and security not in pool:
+            context.exclude(security, f"{key}: it was not within {among} at the last full review")
+        elif not context.is_incumbent(security):
+            challengers.append(security)
+        elif security not in context.members:
+            context.exclude(security, f"{key}: its company is a member already")
+    return challengers
+
+
+def _last_pool(context: ReviewContext, among: int) -> set[str] | None:
+    """The best of the last full review, and all that have been selected since."""
+    reviews = context.earlier
+    full = [review for review in reviews if context.book.scope(review.dates.kind) == "full"]
+    if not full:
+        context.notes.append(
+            "replace.ranks_of: no full review is on record, so today's ranks count"
+        )
+        return None
+    best = {found.security for found in full[-1].candidates if (found.rank or among + 1) <= among}
+    named = [(full[-1].dates.selection_day, best)]
+    named += [
+        (review.dates.weighting_day, set(review.weights))
+        for review in reviews[reviews.index(full[-1]) :]
+    ]
+    return {new for day, ids in named for new, old in context.former_ids(day).items() if old in ids}
 
 
 def _found(context: ReviewContext, security: str, condition: Condition | None) -> str:

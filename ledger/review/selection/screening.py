@@ -10,10 +10,12 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from ledger.errors import CannotCalculate
 from ledger.facts.decision import Decision
 from ledger.review.context import ReviewContext
 from ledger.review.fields.conditions import Conditions
-from ledger.review.fields.parsing import shown
+from ledger.review.fields.history import MissingValue
+from ledger.review.fields.parsing import Value, shown
 from ledger.rulebook.schema.days import months_before
 from ledger.rulebook.schema.screens import Alert, Condition, Screen
 
@@ -64,7 +66,7 @@ class Screening:
 
     def _passes(self, security: str, name: str, relaxed: Condition | None) -> bool:
         context = self._context
-        member, verdict = security in context.incumbents, context.verdicts[security]
+        member, verdict = self._counts_as_member(security), context.verdicts[security]
         key, screen = f"screens.{name}", context.book.screens[name]
         if (name in self._exempt and not member) or self._spared_at_start(screen, security):
             return True
@@ -83,8 +85,32 @@ class Screening:
             if waiver.screen == name and waiver.security in (None, security):
                 verdict.remark = f"{key} waived by decision {waiver.id}"
                 return True
+        if screen.if_missing == "stop":
+            self._require_values(key, screen, security)
         context.exclude(security, f"{key}: {failure}")
         return False
+
+    def _counts_as_member(self, security: str) -> bool:
+        """A spin-off that is a member already can have to take the fast track like a newcomer."""
+        fast_track = self._context.book.fast_track
+        if not self._context.is_incumbent(security):
+            return False
+        history = self._context.field_values.history(security)
+        tracked = fast_track and fast_track.applies_to == "all" and history.spun_off_on
+        return not (tracked and (self._is_new(security) or self._too_new(security)))
+
+    def _require_values(self, key: str, screen: Screen, security: str) -> None:
+        context = self._context
+        for condition in screen.conditions:
+            try:
+                context.field_values.value(security, condition.field)
+            except MissingValue as missing:
+                problem = f"{key}: {security} {missing} on {context.day}"
+                if not context.dates.is_pro_forma:
+                    raise CannotCalculate(
+                        f"{problem}; import it as reference data, or waive the screen"
+                    ) from None
+                context.notes.append(f"{problem}, which would stop a real review")
 
     def _spared_at_start(self, screen: Screen, security: str) -> bool:
         """The first members skip such a screen; a pro forma review applies it where it can."""
@@ -117,15 +143,22 @@ class Screening:
         find = field_values.finder.find
         return _ListingWindow(after=find(rule, before), through=find(rule, field_values.month))
 
+    def _first_traded(self, security: str) -> Value | None:
+        field_values, fast_track = self._context.field_values, self._context.book.fast_track
+        first = field_values.find(security, "first_traded")
+        if first is None and fast_track and fast_track.applies_to == "all":
+            return field_values.history(security).spun_off_on
+        return first
+
     def _is_new(self, security: str) -> bool:
-        first = self._context.field_values.find(security, "first_traded")
+        first = self._first_traded(security)
         if self._window is None or not isinstance(first, date):
             return False
         return self._window.after < first <= self._window.through
 
     def _too_new(self, security: str) -> str | None:
         """Whatever measures are supplied for it, a later listing waits for the next full review."""
-        first = self._context.field_values.find(security, "first_traded")
+        first = self._first_traded(security)
         if self._window and isinstance(first, date) and first > self._window.through:
             return f"first_traded is {first}, after the fast track's {self._window.through}"
         return None
@@ -133,7 +166,8 @@ class Screening:
     def _alert(self, name: str, screen: Screen, alert: Alert, pool: list[str]) -> None:
         upper = screen.below if screen.below is not None else screen.at_most
         lower = screen.above if screen.above is not None else screen.at_least
-        values = [self._context.field_values.find(security, screen.field) for security in pool]
+        units = self._context.by_unit(pool)
+        values = [self._context.field_values.find(lines[0], screen.field) for lines in units]
         numbers = [value for value in values if isinstance(value, Decimal)]
         if upper is not None:
             count, beyond = sum(number > upper for number in numbers), f"above {shown(upper)}"

@@ -1,7 +1,8 @@
-"""A full review's choice of members: by rank, with a buffer, and with relaxations."""
+"""A full review's choice of members: screened, ranked, and topped up by relaxations."""
 
 from ledger.review.context import ReviewContext
 from ledger.review.selection.fixed_list import on_the_list
+from ledger.review.selection.ranking import take_the_best
 from ledger.review.selection.screening import Screening
 from ledger.review.selection.share_classes import one_per_company
 from ledger.review.selection.shared_universe import share_out
@@ -16,8 +17,8 @@ def select(context: ReviewContext) -> None:
     order = context.rank(eligible(context, screening.universe(candidates)))
     if selection.split:
         share_out(context, selection.split, order)
-    elif selection.count:
-        _take_the_best(context, order, selection.count, selection.buffer)
+    elif selection.count or selection.coverage or selection.most_per:
+        take_the_best(context, order)
     else:
         for security in order:
             context.admit(security, "selection: passes every screen")
@@ -29,34 +30,16 @@ def select(context: ReviewContext) -> None:
 def eligible(context: ReviewContext, universe: list[str]) -> list[str]:
     """The securities that can be ranked and weighted, one for each company if need be."""
     book, split = context.book, context.book.selection.split
-    needed = book.selection.rank_by, split.field if split else None
+    rule = book.selection
+    needed = rule.rank_by, split.field if split else None, rule.coverage_by, *rule.most_per
     universe = context.having(universe, "selection", *needed)
-    universe = context.having(universe, "weighting", *book.weighting.factors)
+    universe = context.having(universe, "weighting", *book.weighting.needs)
     if not book.selection.list:
         # A security that has passed on defaults alone must at least have traded.
         unknown = [security for security in universe if not context.field_values.has_data(security)]
         untraded = set(unknown) - set(context.having(unknown, "selection", "price"))
         universe = [security for security in universe if security not in untraded]
     return one_per_company(context, universe)
-
-
-def _take_the_best(context: ReviewContext, order: list[str], count: int, buffer: int) -> None:
-    staying = [security for security in order[: count + buffer] if security in context.members][
-        :count
-    ]
-    newcomers = [security for security in order if security not in context.members]
-    chosen = {*staying, *newcomers[: count - len(staying)]}
-    for rank, security in enumerate(order, 1):
-        if security in chosen and rank <= count:
-            context.admit(security, f"selection.count: rank {rank} is within {count}")
-        elif security in chosen:
-            context.admit(security, f"selection.buffer: rank {rank} is within {count + buffer}")
-        elif rank <= count:
-            context.exclude(security, f"selection.buffer: rank {rank} gives way to a member")
-        elif buffer and security in context.members and rank > count + buffer:
-            context.exclude(security, f"selection.buffer: rank {rank} is beyond {count + buffer}")
-        else:
-            context.exclude(security, f"selection.count: rank {rank} is beyond {count}")
 
 
 def _relax(context: ReviewContext, screening: Screening, outside: list[str]) -> None:

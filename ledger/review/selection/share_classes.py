@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from ledger.arithmetic import ZERO
 from ledger.review.context import ReviewContext
+from ledger.review.fields.companies import same_class
 from ledger.review.fields.parsing import per_cent
 from ledger.rulebook.schema.screens import ShareClasses
 
@@ -37,7 +38,7 @@ def _choose(context: ReviewContext, rule: ShareClasses, securities: list[str]) -
     held = [
         listing
         for listing in listings
-        if any(_same_class(context, listing, member) for member in members)
+        if any(same_class(context.field_values, listing, member) for member in members)
     ]
     current = max(held, key=size.__getitem__, default=largest)
     if current == largest or rule.margin is None:
@@ -55,28 +56,17 @@ def _most_liquid(context: ReviewContext, rule: ShareClasses, securities: list[st
     listings: list[str] = []
     for security in order:
         if better := next(
-            (listing for listing in listings if _same_class(context, listing, security)), ""
+            (
+                listing
+                for listing in listings
+                if same_class(context.field_values, listing, security)
+            ),
+            "",
         ):
             context.exclude(security, f"share_classes: {better} is the more liquid listing")
         else:
             listings.append(security)
     return listings
-
-
-def _same_class(context: ReviewContext, first: str, second: str) -> bool:
-    """By `share_class`, else by ISIN, else where one type of security trades on two exchanges."""
-    if first == second:
-        return True
-    listings = [
-        context.pricing.market.securities.on(security, context.day) for security in (first, second)
-    ]
-    classes = [context.field_values.find(security, "share_class") for security in (first, second)]
-    if all(classes):
-        return classes[0] == classes[1]
-    if all(listing.isin for listing in listings):
-        return listings[0].isin == listings[1].isin
-    types = {context.field_values.find(security, "security_type") for security in (first, second)}
-    return len(types) == 1 and len({listing.exchange for listing in listings} - {None}) == 2
 
 
 def _number(context: ReviewContext, security: str, field: str) -> Decimal:

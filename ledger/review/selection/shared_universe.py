@@ -21,7 +21,7 @@ class _Placement(NamedTuple):
 
 def share_out(context: ReviewContext, split: Split, universe: list[str]) -> None:
     values = {security: context.field_values.number(security, split.field) for security in universe}
-    held = _sides_held(context, split.side)
+    held = _sides_held(context, split)
     placed = {
         security: _place(split, value, held.get(_holder(context, security)))
         for security, value in values.items()
@@ -50,11 +50,16 @@ def _place(split: Split, value: Decimal, held: Side | None) -> _Placement:
     return _Placement(side, f"and the upper side begins at {shown(split.entry)}")
 
 
-def _sides_held(context: ReviewContext, own: Side) -> dict[str, Side]:
-    """A company that a merger or a spin-off has put in both indices is placed as a newcomer."""
+def _sides_held(context: ReviewContext, split: Split) -> dict[str, Side]:
+    """A merger or a spin-off can have put a company in both indices."""
     ours = {_holder(context, security) for security in context.members}
     theirs = {_holder(context, security) for security in context.partners}
-    return dict.fromkeys(ours - theirs, own) | dict.fromkeys(theirs - ours, _OTHER[own])
+    held = dict.fromkeys(ours - theirs, split.side)
+    held |= dict.fromkeys(theirs - ours, _OTHER[split.side])
+    if split.acquirers == "keep-side" and (both := ours & theirs):
+        last = {_holder(context, name): side for name, side in context.last_sides().items()}
+        held |= {holder: last[holder] for holder in both & last.keys()}
+    return held
 
 
 def _holder(context: ReviewContext, security: str) -> str:

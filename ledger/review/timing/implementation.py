@@ -4,11 +4,11 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from ledger.arithmetic import ONE, exact
+from ledger.calculation.maintenance import committee
 from ledger.calculation.prices.pricing import Pricing
-from ledger.calculation.rebalance.plan import Method, RebalancePlan
+from ledger.calculation.rebalance.plan import Method, RebalancePlan, Reserve
 from ledger.errors import CannotCalculate
 from ledger.facts.composition import Composition
-from ledger.review.fields.exchanges import calendar_of
 from ledger.review.record import Candidate, Review
 from ledger.review.timing.schedule import adjustment_day
 
@@ -34,6 +34,7 @@ def plan_of(review: Review, pricing: Pricing, through: date = date.max) -> Rebal
         incumbents=frozenset(
             candidate.security for candidate in review.candidates if candidate.member
         ),
+        reserve=None if review.reserve is None else Reserve(dates.selection_day, review.reserve),
     )
 
 
@@ -46,32 +47,40 @@ def adjustment_days(review: Review, pricing: Pricing, through: date = date.max) 
     first = adjustment_day(review.dates, rules, pricing.market)
     if review.dates.occasion == "base":
         return (first,)
-    exchanges = _exchanges(review, pricing, first) if review.postponed else []
-    # The committee's own day is not postponed.
-    days = [first] if review.dates.occasion == "committee" else []
-    for wait in range(len(days), _LONGEST_WAIT):
+    postponements = rules.decided("postpone")
+    days: list[date] = []
+    for wait in range(_LONGEST_WAIT):
         day = first + timedelta(wait)
         if len(days) == review.days or day > through:
             return (*days, *[date.max] * (review.days - len(days)))
-        if calendars.is_open(rules.on(day).calendar, day) and all(
-            calendars.session(exchange, day) == "open" for exchange in exchanges
-        ):
+        postponed = any(
+            decision.effective <= day <= decision.last_day for decision in postponements
+        )
+        if postponed or not calendars.is_open(rules.on(day).calendar, day):
+            continue
+        # The committee's own day waits for no exchange.
+        waits = review.postponed and (wait or review.dates.occasion != "committee")
+        exchanges = _exchanges(review, pricing, day) if waits else []
+        if all(calendars.session(exchange, day) == "open" for exchange in exchanges):
             days.append(day)
     raise CannotCalculate(
         f"the {review.dates.label} finds no {review.days} days within a year on which "
-        f"{', '.join(exchanges)} all trade in full; check their holidays"
+        f"{', '.join(_exchanges(review, pricing, first))} all trade in full; check their holidays"
     )
 
 
 def _exchanges(review: Review, pricing: Pricing, day: date) -> list[str]:
-    traded = (
-        candidate.security
-        for candidate in review.candidates
-        if candidate.selected or candidate.member
-    )
-    return sorted(
-        {name for security in traded if (name := calendar_of(security, day, pricing.market))}
-    )
+    """Those of the old and the new members that are still there on a day."""
+    master, dates = pricing.master, review.dates
+    removals = committee.removals(pricing, day)
+    exchanges = set()
+    for candidate in review.candidates:
+        if candidate.selected or candidate.member:
+            security = master.id_on(candidate.security, dates.weighting_day, day)
+            removed = security in removals and removals[security].effective > dates.selection_day
+            if not removed and not master.ending(security, day, dates.selection_day):
+                exchanges.add(pricing.market.calendar_of(security, day))
+    return sorted(filter(None, exchanges))
 
 
 def _target(review: Review, day: date, price_weighted: bool) -> Composition:

@@ -1,4 +1,4 @@
-"""Caps on weights: flat, by rank and by condition."""
+"""Each member's own cap: flat, by rank or by condition. `steps` adds those that tie members."""
 
 from collections.abc import Mapping
 from decimal import Decimal
@@ -7,6 +7,7 @@ from ledger.arithmetic import ONE, ZERO
 from ledger.errors import CannotCalculate
 from ledger.review.context import ReviewContext
 from ledger.review.fields.parsing import per_cent
+from ledger.review.weighting.steps import within_all_limits
 from ledger.review.weighting.weights import Weights
 from ledger.rulebook.schema.screens import Condition
 from ledger.rulebook.schema.weighting import Ladder, Redistribution
@@ -27,6 +28,8 @@ def capped(context: ReviewContext, weights: Weights) -> Weights:
             f"{len(caps)} members reach only {per_cent(sum(caps.values(), ZERO))}; the committee "
             f"must set other caps or waive a screen, with effect from {context.day}"
         )
+    if rule.joint_limits:
+        return within_all_limits(context, weights, caps)
     result = within(weights, caps, rule.redistribution)
     for security, cap in caps.items():
         if result[security] == cap < 1:
@@ -51,7 +54,7 @@ def within(weights: Weights, caps: Mapping[str, Decimal], how: Redistribution) -
 
 def _caps(context: ReviewContext, weights: Weights, fall_back: bool) -> Weights:
     rule = context.book.weighting
-    caps = dict.fromkeys(weights, rule.cap or ONE)
+    caps = dict.fromkeys(weights, ONE if rule.cap_by else rule.cap or ONE)
     limits = [_ladder(context, rule.ladder, weights)] if rule.ladder else []
     for conditional in rule.caps.values():
         cap = (conditional.fallback or conditional.cap) if fall_back else conditional.cap

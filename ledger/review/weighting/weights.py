@@ -25,16 +25,36 @@ def uncapped(context: ReviewContext, current: Mapping[str, Decimal]) -> Weights:
         return scaled_to_one(dict(zip(members, rule.ranks, strict=False)))
     if rule.factors:
         return _blended(context, rule.blend or dict.fromkeys(rule.factors, ONE))
+    if rule.equal_by:
+        return _equal_by_group(context, rule.equal_by, rule.split_by)
     return scaled_to_one(dict.fromkeys(members, ONE))
 
 
-def inherited(
+def replaced(
     context: ReviewContext, current: Mapping[str, Decimal], entrants: Sequence[str]
+) -> Weights:
+    """The weights after a review that replaces some members. Those that stay keep their ratios."""
+    rule = context.book.reviews[context.dates.kind].replace
+    assert rule is not None
+    if rule.weights != "scheme":
+        return inherited(context, current, entrants, shared=rule.weights == "shared")
+    by_scheme = uncapped(context, current)
+    staying = [name for name in context.selected if name not in entrants and name in current]
+    new = {name: weight for name, weight in by_scheme.items() if name not in staying}
+    kept, rest = scaled_to_one({name: current[name] for name in staying}), ONE - sum(new.values())
+    return scaled_to_one({name: weight * rest for name, weight in kept.items()} | new)
+
+
+def inherited(
+    context: ReviewContext,
+    current: Mapping[str, Decimal],
+    entrants: Sequence[str],
+    shared: bool = False,
 ) -> Weights:
     """Members keep their weights, and entrants share the leavers' in equal parts.
 
-    An entrant beyond the number of leavers fills an earlier vacancy: it gets the weight of an
-    equally weighted member, at everyone's expense.
+    An entrant beyond the number of leavers fills an earlier vacancy. Unless the leavers' weight is
+    `shared` with it, it gets that of an equally weighted member, at everyone's expense.
     """
     members = context.selected
     if not current:
@@ -44,6 +64,7 @@ def inherited(
         security: current.get(security, ZERO) for security in members if security not in entrants
     }
     leavers, freed = len(current.keys() - weights.keys()), ONE - sum(weights.values())
+    leavers = len(entrants) if shared and leavers else leavers
     heirs, others = entrants[:leavers], entrants[leavers:]
     if not heirs and context.book.weighting.redistribution == "equal-parts":
         heirs = list(weights)
@@ -53,6 +74,14 @@ def inherited(
     rest = ONE - part * len(others)
     kept = {security: weight * rest for security, weight in scaled_to_one(weights).items()}
     return kept | dict.fromkeys(others, part)
+
+
+def _equal_by_group(context: ReviewContext, field: str, split_by: str | None) -> Weights:
+    weights: Weights = {}
+    for lines in context.groups(context.selected, field).values():
+        sizes = {line: max(_value(context, line, split_by), ZERO) for line in lines if split_by}
+        weights |= scaled_to_one(sizes) or scaled_to_one(dict.fromkeys(lines, ONE))
+    return scaled_to_one(weights)
 
 
 def _blended(context: ReviewContext, parts: Mapping[str, Decimal]) -> Weights:

@@ -20,6 +20,7 @@ def faults(book: RuleBook, is_calendar: Callable[[str], bool]) -> list[str]:
         *_identifiers(book),
         *_countries(book),
         *_hours(book),
+        *_actions(book),
         *field_faults(book),
         *review_faults(book),
         *weight_faults(book),
@@ -40,8 +41,7 @@ def _base(book: RuleBook) -> Faults:
 
 
 def _calendars(book: RuleBook, is_calendar: Callable[[str], bool]) -> Faults:
-    named = [(f"{key}.calendar", rule.calendar) for key, rule in book.day_rules()]
-    for key, calendars in [("calendar", book.calendar), *named]:
+    for key, calendars in book.named_calendars():
         for name in calendars:
             if name != "weekdays" and not is_calendar(name):
                 yield (
@@ -72,6 +72,14 @@ def _countries(book: RuleBook) -> Faults:
         for country in countries:
             if not (len(country) == 2 and country.isalpha() and country.isupper()):
                 yield key, f"'{country}' is no country code of two capitals, such as US"
+
+
+def _actions(book: RuleBook) -> Faults:
+    actions = book.actions
+    if actions.late_dividends == "zero" and actions.unknown_amount != "zero":
+        yield "actions.late_dividends", 'needs unknown_amount = "zero"'
+    if actions.share_change_notice and actions.share_change_threshold is None:
+        yield "actions.share_change_notice", "needs a share_change_threshold"
 
 
 def _hours(book: RuleBook) -> Faults:

@@ -6,7 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from ledger.errors import suggestion
 from ledger.rulebook.schema.book import RuleBook
-from ledger.rulebook.schema.fields import BUILT_IN, FieldRule
+from ledger.rulebook.schema.fields import BUILT_IN, DERIVATIONS, FieldRule
 from ledger.rulebook.schema.screens import BOUNDS, CHOICES, Condition, Limits, Screen
 
 Faults = Iterator[tuple[str, str]]
@@ -33,6 +33,13 @@ def number_named(book: RuleBook, key: str, field: str | None) -> Faults:
         yield from _field_named(book, key, field)
         if book.field_type(field) not in ("number", None):
             yield key, f"{field} is a {book.field_type(field)}, and a number is needed"
+
+
+def group_named(book: RuleBook, key: str, field: str | None) -> Faults:
+    if field is not None:
+        yield from _field_named(book, key, field)
+        if book.field_type(field) in ("number", "date"):
+            yield key, f'{field} is a {book.field_type(field)}; a group needs type = "text"'
 
 
 def screen_named(book: RuleBook, key: str, name: str) -> Faults:
@@ -88,14 +95,16 @@ def _declaration(book: RuleBook, key: str, name: str, rule: FieldRule) -> Faults
     kind = book.field_type(name)
     if rule.type not in (None, kind):
         yield f"{key}.type", f"{name} is built in as a {kind}"
-    if rule.one_minus and rule.product:
-        yield key, "has either one_minus or product, not both"
+    ways = [way for way in DERIVATIONS if getattr(rule, way)]
+    if len(ways) > 1:
+        yield key, f"has either {ways[0]} or {ways[1]}, not both"
     for operand in rule.operands:
-        yield from number_named(
-            book, f"{key}.{'one_minus' if rule.one_minus else 'product'}", operand
-        )
-    if kind != "number" and (rule.operands or rule.floor is not None):
-        yield key, f"a {kind} takes no one_minus, product or floor"
+        yield from number_named(book, f"{key}.{ways[0]}", operand)
+    if len(rule.ratio) not in (0, 2):
+        yield f"{key}.ratio", "needs two fields: the numerator and the denominator"
+    if kind != "number" and (ways or rule.floor is not None):
+        yield key, f"a {kind} takes no {ways[0] if ways else 'floor'}"
+    yield from _measure(key, rule)
     if rule.fallback:
         yield from _field_named(book, f"{key}.fallback", rule.fallback)
         if book.field_type(rule.fallback) not in (None, kind):
@@ -104,13 +113,23 @@ def _declaration(book: RuleBook, key: str, name: str, rule: FieldRule) -> Faults
         yield f"{key}.default", f"is no {kind}"
 
 
+def _measure(key: str, rule: FieldRule) -> Faults:
+    if rule.measure in ("traded_value", "volatility", "sessions_traded") and not rule.months:
+        yield f"{key}.months", f"is needed for the measure {rule.measure}"
+    if rule.months and rule.measure in (None, "age"):
+        yield f"{key}.months", "needs a measure that looks back"
+    if rule.currency and rule.measure in (None, "age", "sessions_traded"):
+        yield f"{key}.currency", "needs a measure in money, or volatility"
+
+
 def _cycle(book: RuleBook) -> Faults:
     sources = {
         "market_cap_usd": ["shares_outstanding"],
         "free_float_market_cap_usd": ["market_cap_usd", "free_float"],
     }
     for name, rule in book.fields.items():
-        sources[name] = [*(rule.operands or sources.get(name, ())), *filter(None, [rule.fallback])]
+        read = ["market_cap_usd"] if rule.measure == "market_cap" else sources.get(name, [])
+        sources[name] = [*(rule.operands or read), *filter(None, [rule.fallback])]
     try:
         TopologicalSorter(sources).prepare()
     except CycleError as error:

@@ -6,6 +6,7 @@ from ledger.errors import BadInput
 from ledger.rulebook.faults.fields import (
     Faults,
     condition_faults,
+    group_named,
     limit_faults,
     number_named,
     screen_named,
@@ -68,6 +69,16 @@ def _scope(book: RuleBook, key: str, kind: ReviewKind) -> Faults:
             yield f"{key}.replace", "needs leaves, competes or both"
         if book.selection.rank_by is None or book.selection.list or book.selection.split:
             yield f"{key}.replace", "needs a selection by rank, without a list or a split"
+        if rule.ranks_of != "this-review" and not rule.among:
+            yield f"{key}.replace.ranks_of", "needs among"
+        if rule.weights is None and book.weighting.scheme not in ("equal", "inherited"):
+            yield (
+                f"{key}.replace.weights",
+                'is needed, or an entrant would take a leaver\'s weight; write "scheme" to weight '
+                "it like the others",
+            )
+        if book.selection.most_per or book.selection.coverage:
+            yield f"{key}.replace", "cannot keep to selection.most_per or selection.coverage"
         yield from condition_faults(book, f"{key}.replace.leaves", rule.leaves)
         yield from condition_faults(book, f"{key}.replace.competes", rule.competes)
         yield from number_named(book, f"{key}.replace.rank_by", rule.rank_by)
@@ -80,8 +91,10 @@ def _selection(book: RuleBook) -> Faults:
     yield from number_named(book, "selection.rank_by", rule.rank_by)
     if rule.rank_by is None and (rule.count or rule.relaxations):
         yield "selection.rank_by", "is needed for a count or for relaxations"
-    if rule.buffer and not rule.count:
+    if rule.buffer and not (rule.count or rule.coverage):
         yield "selection.buffer", "needs a count"
+    yield from _counting(book)
+    yield from _reserve(book)
     if rule.count and rule.minimum and rule.minimum > rule.count:
         yield "selection.minimum", f"is more than the count of {rule.count}"
     if rule.relaxations and not rule.minimum:
@@ -95,6 +108,43 @@ def _selection(book: RuleBook) -> Faults:
             yield from limit_faults(book, key, screen.field, relaxation)
     if rule.split:
         yield from _split(book, rule.split)
+
+
+def _counting(book: RuleBook) -> Faults:
+    rule = book.selection
+    yield from number_named(book, "selection.coverage_by", rule.coverage_by)
+    for field in rule.most_per:
+        yield from group_named(book, f"selection.most_per.{field}", field)
+    for key in ("coverage", "most_per"):
+        if getattr(rule, key) and (rule.rank_by is None or rule.split or rule.relaxations):
+            yield f"selection.{key}", "needs a selection by rank, without a split or relaxations"
+    if rule.coverage_by and not rule.coverage:
+        yield "selection.coverage_by", "needs a coverage"
+    if rule.entry and rule.entry > (rule.count or 0):
+        yield "selection.entry", "needs a count that is at least as high"
+    counts_lines = rule.minimum or rule.split or book.weighting.ranks
+    replaces = any(kind.replace for kind in book.reviews.values())
+    if rule.unit == "company" and book.share_classes is None and (counts_lines or replaces):
+        yield (
+            "selection.unit",
+            "a minimum, a split, weights by rank and a replace review count securities; add "
+            "[share_classes], so that each company has one",
+        )
+
+
+def _reserve(book: RuleBook) -> Faults:
+    selection, weighting = book.selection, book.weighting
+    if not selection.reserve:
+        return
+    if not selection.count or selection.list or selection.most_per or selection.coverage:
+        yield "selection.reserve", "needs a count, without a list, most_per or coverage"
+    others = weighting.joint_limits or weighting.ladder or weighting.caps or weighting.equal_by
+    if others or weighting.scheme not in ("equal", "field"):
+        yield (
+            "selection.reserve",
+            "an entrant between reviews can be weighted only equally or by a field, and under "
+            "no limit but weighting.cap",
+        )
 
 
 def _split(book: RuleBook, split: Split) -> Faults:

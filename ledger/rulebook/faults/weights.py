@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from ledger.facts.record import plain, trimmed
-from ledger.rulebook.faults.fields import Faults, condition_faults, number_named
+from ledger.rulebook.faults.fields import Faults, condition_faults, group_named, number_named
 from ledger.rulebook.schema.book import RuleBook
 
 _TERMS = {"field": "field", "rank": "ranks", "blend": "blend"}
@@ -22,7 +22,14 @@ def weight_faults(book: RuleBook) -> Faults:
             yield f"weighting.{term}", f"the weights add up to {_per_cent(total)}, not 100%"
     if rule.ranks and book.selection.count != len(rule.ranks):
         yield "weighting.ranks", f"its {len(rule.ranks)} weights need that selection.count"
+    yield from group_named(book, "weighting.equal_by", rule.equal_by)
+    yield from number_named(book, "weighting.split_by", rule.split_by)
+    if rule.equal_by and rule.scheme != "equal":
+        yield "weighting.equal_by", 'needs scheme = "equal"'
+    if rule.split_by and not rule.equal_by:
+        yield "weighting.split_by", "needs equal_by"
     yield from _caps(book)
+    yield from _joint_limits(book)
     yield from _implementation(book)
 
 
@@ -45,6 +52,30 @@ def _caps(book: RuleBook) -> Faults:
             yield key, f"{most} members can add up to only {_per_cent(total)}, not 100%"
 
 
+def _joint_limits(book: RuleBook) -> Faults:
+    rule = book.weighting
+    yield from group_named(book, "weighting.cap_by", rule.cap_by)
+    for field in rule.group_caps:
+        yield from group_named(book, f"weighting.group_caps.{field}", field)
+    if rule.cap_by and not rule.cap:
+        yield "weighting.cap_by", "needs a cap"
+    if rule.redistribution != "pro-rata":
+        yield from (
+            (f"weighting.{key}", "needs pro-rata redistribution") for key in rule.joint_limits
+        )
+    if rule.floor and rule.floor > (rule.cap or 1):
+        yield "weighting.floor", "is above the cap"
+    if rule.floor and (total := rule.floor * (book.selection.count or 0)) > 1:
+        yield "weighting.floor", f"the members would add up to {_per_cent(total)}, not 100%"
+    for name, step in rule.steps.items():
+        key = f"weighting.steps.{name}"
+        yield from group_named(book, f"{key}.by", step.by)
+        if step.target > step.trigger:
+            yield f"{key}.target", "is above the trigger"
+        if step.largest and step.those_above:
+            yield key, "has either largest or those_above, not both"
+
+
 def _implementation(book: RuleBook) -> Faults:
     rule, method = book.weighting, book.implementation.method
     if book.formula == "price-weighted" and (rule.model_fields_set or method != "weights"):
@@ -54,7 +85,7 @@ def _implementation(book: RuleBook) -> Faults:
     if book.implementation.days > 1 and (method != "weights" or book.formula == "price-weighted"):
         yield "implementation.days", "only weights can be spread over several days"
     shares_out = (rule.scheme, rule.redistribution) == ("inherited", "equal-parts")
-    uncapped = not (rule.cap or rule.ladder or rule.caps)
+    uncapped = not (rule.cap or rule.ladder or rule.caps or rule.joint_limits)
     if method == "drift" and not (book.selection.list and shares_out and uncapped):
         yield (
             "implementation.method",

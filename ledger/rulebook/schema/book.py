@@ -68,7 +68,7 @@ class RuleBook(Table):
     @property
     def calendars(self) -> frozenset[str]:
         """Every calendar that the rule book names."""
-        return frozenset(self.calendar).union(*(rule.calendar for _, rule in self.day_rules()))
+        return frozenset(name for _, names in self.named_calendars() for name in names)
 
     @property
     def selects(self) -> bool:
@@ -93,6 +93,13 @@ class RuleBook(Table):
         if name in BUILT_IN or name not in self.fields:
             return BUILT_IN.get(name)
         return self.fields[name].type or "number"
+
+    def named_calendars(self) -> Iterator[tuple[str, tuple[str, ...]]]:
+        """Each key that names calendars, with those that it names."""
+        yield "calendar", self.calendar
+        yield from ((f"{key}.calendar", rule.calendar) for key, rule in self.day_rules())
+        yield "disruption.calendar", self.disruption.calendar
+        yield "committee.calendar", self.committee.calendar
 
     def day_rules(self) -> Iterator[tuple[str, DayRule]]:
         """Every day rule, with its key."""

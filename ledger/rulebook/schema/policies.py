@@ -32,7 +32,9 @@ class Actions(Table):
     """After a merger, delisting or nationalisation the member leaves, or stays at a frozen price.
     A takeover bid freezes too, but never removes."""
     frozen_until: Literal["next-composition", "next-ordinary-adjustment"] = "next-composition"
-    insolvency: Literal["carry", "zero-without-close", "remove"] = "carry"
+    bid_targets: Literal["leave", "stay"] = "leave"
+    """Whether a member that a takeover bid has frozen may stay when the freeze ends."""
+    insolvency: Literal["carry", "zero-without-close", "zero-on-trading-days", "remove"] = "carry"
     spin_offs: Literal["stay", "leave", "stay-if-eligible"] = "stay"
     spin_off_days: Annotated[int, Field(ge=1)] = 2
     """A spin-off that does not stay leaves after the close of this many days of trading."""
@@ -41,7 +43,11 @@ class Actions(Table):
     share_change_threshold: Fraction | None = None
     """A larger change comes in on the first day of the next month, a smaller one at a review.
     Without it, every change comes in on its ex-date."""
+    share_change_notice: Annotated[int, Field(ge=0, le=60)] = 0
+    """Calculation days of notice that a larger change needs, or it waits a month more."""
     unknown_amount: Literal["zero", "stop"] = "zero"
+    late_dividends: Literal["count", "zero"] = "count"
+    """Whether a dividend that was announced after its ex-date counts."""
     true_up_countries: Names = ()
     """Where dividends are estimated, and the difference is added in index points once confirmed."""
 
@@ -53,7 +59,9 @@ class ExchangeRates(Table):
 
 class Disruption(Table):
     publish_after: Annotated[int, Field(ge=0)] = 0
-    """Calculation days without a level before one is published from the last prices."""
+    """Days without a level before one is published from the last prices."""
+    calendar: Names = ()
+    """Whose trading days those are; by default the index's."""
 
 
 class Notice(Table):
@@ -69,6 +77,10 @@ class Committee(Table):
     """Whether the committee may order one."""
     successor_below: Annotated[int, Field(ge=1)] | None = None
     """A removal that leaves fewer members than this calls for a successor."""
+    calendar: Names = ()
+    """A successor is sized on the day before the announcement by this calendar, or the index's."""
+    discretion: bool = True
+    """Without it, a waiver or a successor is recorded as a deviation."""
 
 
 class Checks(Table):

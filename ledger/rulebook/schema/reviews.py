@@ -21,6 +21,13 @@ class Replacement(Table):
     """A member that meets this competes with the candidates."""
     among: Count | None = None
     """Candidates come from this many top ranks of the universe."""
+    ranks_of: Literal["this-review", "last-full-review"] = "this-review"
+    """Whose ranks `among` goes by. With the last full review's, former members count too."""
+    needs_leaver: bool = False
+    """Whether earlier vacancies stay open at a review at which no member leaves."""
+    weights: Literal["inherited", "shared", "scheme"] | None = None
+    """`inherited`, the default, gives each entrant a leaver's part or else 1/count. `shared`
+    divides the leavers' weight among all entrants. `scheme` weights them by `weighting.scheme`."""
     exempt: Names = ()
     """Screens that candidates need not pass."""
     rank_by: str | None = None

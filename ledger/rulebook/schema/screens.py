@@ -57,6 +57,8 @@ class Screen(Condition):
     applies_to: Literal["all", "members", "newcomers"] = "all"
     at_start: bool = True
     """Whether the first members must pass it."""
+    if_missing: Literal["exclude", "stop"] = "exclude"
+    """What a candidate without the value does: fail the screen, or stop the review."""
     alert: Alert | None = None
 
     @property
@@ -71,6 +73,8 @@ class FastTrack(Table):
     """It must have been trading by this day, and not by that of the full review before."""
     screens: dict[str, Screen]
     """Each takes the place of the screen with its name."""
+    applies_to: Literal["newcomers", "all"] = "newcomers"
+    """`all` includes a spin-off that is a member already."""
 
 
 class ShareClasses(Table):

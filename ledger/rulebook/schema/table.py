@@ -49,6 +49,7 @@ Figure = Annotated[
 ]
 """An exact number, or a percentage such as "8%"."""
 
+Weight = Annotated[Figure, Field(gt=0, le=1)]
 Count = Annotated[int, Field(ge=1, strict=True)]
 
 

@@ -5,9 +5,8 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from ledger.rulebook.schema.screens import Condition
-from ledger.rulebook.schema.table import Figure, Table
+from ledger.rulebook.schema.table import Count, Table, Weight
 
-Weight = Annotated[Figure, Field(gt=0, le=1)]
 Redistribution = Literal["pro-rata", "equal-parts"]
 
 
@@ -31,6 +30,19 @@ class ConditionalCap(Table):
     """Takes the place of `cap` if the caps do not reach 100%."""
 
 
+class CappingStep(Table):
+    """A weight above `trigger` is brought to `target`. By default that is each member's own."""
+
+    trigger: Weight
+    target: Weight
+    by: str | None = None
+    """Members with one value of this field count as one."""
+    largest: Count | None = None
+    """The weight is that of this many of the largest together."""
+    those_above: Weight | None = None
+    """The weight is that of all above this one together."""
+
+
 class Weighting(Table):
     """Target weights. Where several caps apply to a member, the lowest counts."""
 
@@ -41,7 +53,21 @@ class Weighting(Table):
     """For `rank`: the weights of rank 1, 2 and so on."""
     blend: dict[str, Weight] = Field(default_factory=dict)
     """For `blend`: fields, and the part of the index that is weighted by each."""
+    equal_by: str | None = None
+    """For `equal`: the members with one value of this field share one equal weight."""
+    split_by: str | None = None
+    """They share it in proportion to this field; by default equally."""
+    market_caps: Literal["supplied", "at-close"] = "supplied"
+    """Whether a market cap that was supplied before the weighting day counts as it is."""
     cap: Weight | None = None
+    cap_by: str | None = None
+    """`cap` holds for the sum of the members with one value of this field."""
+    group_caps: dict[str, Weight] = Field(default_factory=dict)
+    """Fields, and the cap on the sum of the members with one value of each."""
+    floor: Weight | None = None
+    """The least weight of a member."""
+    steps: dict[str, CappingStep] = Field(default_factory=dict)
+    """In the order of the text, after the other limits."""
     ladder: Ladder | None = None
     caps: dict[str, ConditionalCap] = Field(default_factory=dict)
     redistribution: Redistribution = "pro-rata"
@@ -51,6 +77,17 @@ class Weighting(Table):
     def factors(self) -> tuple[str, ...]:
         """The fields that weights are in proportion to."""
         return (self.field,) if self.field else tuple(self.blend)
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        """The fields without which a security cannot be weighted."""
+        groups = self.equal_by, self.cap_by, *(step.by for step in self.steps.values())
+        return *self.factors, *filter(None, (self.split_by, *groups)), *self.group_caps
+
+    @property
+    def joint_limits(self) -> list[str]:
+        """The keys in use that do more than cap each member by itself."""
+        return [key for key in ("cap_by", "group_caps", "floor", "steps") if getattr(self, key)]
 
 
 class Implementation(Table):

@@ -120,7 +120,7 @@ def _reviews(terminal: Terminal, desk: Desk) -> dict[str, set[_Review]]:
 
 def _review(body: dict[str, Any]) -> _Review:
     dates = body["dates"]
-    terms = [body.get(term) for term in ("method", "days", "postponed")]
+    terms = [body.get(term) for term in ("method", "days", "postponed", "reserve")]
     # These methods fix no weights. Their record only shows the index's own, as known then.
     unweighted = body.get("method") in ("drift", "hold", "unchanged")
     numbers: list[tuple[Decimal, int]] = []

@@ -55,6 +55,7 @@ def invented(random: Random, world: World, terminal: Terminal, index: str, day: 
         choices += [
             ("rebalance", {"selection-day": day}),
             ("rebalance", {"selection-day": day - 7 * DAY}),
+            ("postpone", {"until": until}),
             ("waive", {"screen": screen, "security": outsider}),
             ("keep-class", {"security": member}),
             ("disregard", {"security": member, "field": "free_float", "until": until}),

@@ -23,25 +23,51 @@ SWITCHES: dict[str, list[object]] = {
     "withholding.US": [0, "15%"],
     "actions.extraordinary": ["freeze"],
     "actions.frozen_until": ["next-ordinary-adjustment"],
-    "actions.insolvency": ["zero-without-close", "remove"],
+    "actions.insolvency": ["zero-without-close", "zero-on-trading-days", "remove"],
+    "actions.bid_targets": ["stay"],
+    "actions.late_dividends": ["zero"],
     "actions.spin_offs": ["leave", "stay-if-eligible"],
     "actions.outside_acquirer": ["replace-if-eligible"],
     "actions.share_change_threshold": ["10%"],
     "actions.true_up_countries": [["US", "DE"]],
     "disruption.publish_after": [2],
+    "disruption.calendar": ["weekdays"],
+    "committee.calendar": ["weekdays"],
+    "committee.discretion": [False],
     "notice.decisions": ["2 trading days"],
 }
 POLICIES: dict[str, list[object]] = {
     "corrections.window_days": [3, 10],
     "corrections.threshold_bp": [20, 300],
 }
-_COUNTED = ("formula", "scope", "postpone", "scheme", "method", ".days", "side", "_days", "_bp")
+_COUNTED = (
+    "formula",
+    "scope",
+    "postpone",
+    "scheme",
+    "method",
+    ".days",
+    "side",
+    "_days",
+    "_bp",
+    "reserve",
+)
 _ADJUSTMENTS: list[Book] = [
     {"day": "third Friday", "roll": -1},
     {"day": "last business day"},
     {"day": "first business day"},
     {"day": "15th day"},
     {"day": "third Monday", "roll": 1},
+]
+_OWN_FIELDS: list[Book] = [
+    {"measure": "volatility", "months": 1},
+    {"measure": "sessions_traded", "months": 1},
+    {"measure": "age"},
+    {"measure": "traded_value", "months": 1, "currency": "EUR"},
+    {"measure": "market_cap", "months": 1},
+    {"company_sum": "market_cap_usd"},
+    {"ratio": ["score", "price"], "max_age": 10},
+    {"inverse": "score"},
 ]
 
 
@@ -110,7 +136,7 @@ def reviewed(random: Random, name: str, base_date: date, exchanges: Sequence[str
     book |= _review(random, "main", "full", range(odd, 13, 2))
     if random.random() < 0.8:
         book |= _review(random, "between", random.choice(scopes), range(3 - odd, 13, 2))
-    return book
+    return book | _places(random, book)
 
 
 def sharing_a_universe(random: Random, base_date: date, exchanges: Sequence[str]) -> list[Book]:
@@ -154,6 +180,20 @@ def mistyped(random: Random, book: Book) -> tuple[str, Book]:
     return key.rpartition(".")[2], book | {key: slips[key]}
 
 
+def _places(random: Random, book: Book) -> Book:
+    """Further rules of selection, as far as they go with the rest of a book."""
+    options: dict[str, list[object]] = {"selection.entry": [2]}
+    if book.get("reviews.between.scope") != "replace":
+        options["selection.unit"] = ["company"]
+        if random.random() < 0.3:
+            options |= {"selection.most_per.country": [3], "selection.coverage": ["99%"]}
+    weighting = {key.split(".")[1] for key in book if key.startswith("weighting.")}
+    simple = weighting <= {"scheme", "field", "cap", "redistribution", "market_caps"}
+    if simple and "selection.coverage" not in options and "inherited" not in book.values():
+        options["selection.reserve"] = [2]
+    return some(random, options, 0.5)
+
+
 def _screens(random: Random) -> Book:
     # The first keeps the plain index's members to itself.
     book: Book = {
@@ -163,6 +203,9 @@ def _screens(random: Random) -> Book:
     }
     if random.random() < 0.4:
         book |= {"screens.traded.field": "adv_3m_usd", "screens.traded.at_least": 1000}
+    if random.random() < 0.3:
+        book |= dict(_dotted({"fields.own": random.choice(_OWN_FIELDS)}))
+        book |= {"screens.own.field": "own", "screens.own.at_least": 0, "fields.own.default": 0}
     return book
 
 
@@ -173,6 +216,10 @@ def _weighting(random: Random) -> Book:
         {"scheme": "inherited"},
         size,
         size | {"cap": "40%", "redistribution": random.choice(["pro-rata", "equal-parts"])},
+        size | {"cap": "60%", "cap_by": "company", "floor": "5%", "market_caps": "at-close"},
+        size | {"steps": {"one": {"trigger": "55%", "target": "50%"}}},
+        size | {"group_caps": {"company": "70%"}},
+        {"scheme": "equal", "equal_by": "country", "split_by": "market_cap_usd"},
         {"scheme": "blend", "blend": {"score": "30%", "market_cap_usd": "70%"}},
     ]
     return dict(_dotted({"weighting": random.choice(schemes)}))
@@ -197,6 +244,11 @@ def _review(random: Random, name: str, scope: str, months: range) -> Book:
         review["weighting"] = {"day": "adjustment day", "offset": -random.randint(1, 3)}
     if scope == "replace":
         review["replace"] = {"competes": {"field": "score", "below": 60}, "among": 9}
+        review["replace"] |= {
+            "weights": random.choice(["inherited", "shared", "scheme"]),
+            "ranks_of": random.choice(["this-review", "last-full-review"]),
+            "needs_leaver": random.random() < 0.5,
+        }
     return dict(_dotted({f"reviews.{name}": review}))
 
 

@@ -33,8 +33,33 @@ def test_nobody_joins_or_returns(world):
     assert candidate(review, "OTHER").reason == "selection.list: is not named"
 
 
-def test_a_frozen_member_leaves_at_the_ordinary_adjustment(world):
-    assert world.review(DAY, MEMBERS, frozen=["REP"]).leavers == ["REP"]
+def test_a_frozen_member_leaves_unless_it_was_only_bid_for_and_still_qualifies(world):
+    world.action("2011-06-01", "CCRO3", "takeover_bid")
+    world.action("2011-06-01", "REP", "delisting")
+    world.action("2011-06-01", "TEF", "takeover_bid")
+    world.change(DAY, "TEF", market_cap_usd=BILLION - 1)
+    assert world.review(DAY, MEMBERS, frozen=MEMBERS).leavers == ["REP", "TEF"]
+
+
+def test_a_member_without_a_market_cap_stops_the_review(world):
+    world.change("2011-06-01", "TEF", market_cap_usd="unset")
+    (dates,) = world.schedule("2011-12-01", "2011-12-31")
+    with pytest.raises(CannotCalculate, match="TEF lacks market_cap_usd"):
+        world.review(dates, MEMBERS)
+    assert "would stop a real review" in world.review(DAY, MEMBERS).notes[0]
+    world.decide("waive", "2011-12-01", screen="size", security="TEF")
+    assert world.review(dates, MEMBERS).leavers == []
+
+
+def test_an_insolvent_member_is_zero_only_when_its_own_exchange_trades(tmp_path):
+    scene = Scene(tmp_path, "brazil-infrastructure", "2011-11-10")
+    scene.list(["A", "B"], "EUR", "BR", "BVMF")
+    scene.hold(A="50%", B="50%")
+    scene.act("2011-11-11,A,insolvency")
+    # Sao Paulo is shut on the 15th.
+    scene.trade(["A", "B"], 10, "2011-11-16", A={"2011-11-11": 2, "2011-11-15": None})
+    scene.run("publish")
+    assert list(scene.series("NTR").values()) == [100, 60, 60, 60, 50]
 
 
 def test_a_successor_stays_and_a_spin_off_leaves(world):

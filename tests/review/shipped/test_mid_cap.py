@@ -119,3 +119,23 @@ def test_a_security_that_has_gone_is_no_candidate(world, event):
     world.action(DAY, "GONE", event)
     world.action("2021-05-17", "LATER", event)
     assert list(world.review(DAY, ["GONE"]).weights) == ["A", "LATER"]
+
+
+@pytest.mark.parametrize(
+    ("second", "selected"),
+    [
+        ({"market_cap_usd": 4 * BILLION}, ["OTHER"]),
+        ({"market_cap_usd": 4 * BILLION - 1}, ["ON", "OTHER"]),
+        ({"market_cap_usd": 4 * BILLION, "adv_3m_usd": 0}, ["OTHER"]),
+        ({"market_cap_usd": 5 * BILLION, "security_type": "adr"}, ["ON", "OTHER"]),
+    ],
+)
+def test_a_companys_classes_add_up_and_its_largest_stands_for_it(world, second, selected):
+    world.add("OTHER").add("ON", company="C", market_cap_usd=6 * BILLION)
+    assert sorted(world.add("PN", company="C", **second).review(DAY).weights) == selected
+
+
+def test_a_company_is_a_member_whichever_class_stands_for_it(world):
+    world.add("ON", company="C", market_cap_usd=5 * BILLION)
+    review = world.add("PN", company="C", market_cap_usd=7 * BILLION).review(DAY, ["ON"])
+    assert (review.joiners, review.leavers) == (["PN"], ["ON"])

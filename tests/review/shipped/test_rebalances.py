@@ -30,13 +30,50 @@ def test_a_leaver_is_shared_out_equally_at_the_adjustment_close(tmp_path):
     scene.hold(**dict.fromkeys(names, "25%"))
     scene.describe(names, market_cap_usd=BILLION)
     scene.describe(["GOL"], "2011-12-02", market_cap_usd=BILLION - 1)
-    scene.act("2011-12-06,TAM,takeover_bid")
+    scene.act("2011-12-06,TAM,nationalisation")
     moves = {"REP": {"2011-12-08": 12}, "GOL": {"2011-12-09": 14}, "TAM": {"2011-12-07": 11}}
     scene.trade(names, 10, "2011-12-12", **moves)
     scene.run("publish")
     # REP 30 and TEF 25 each gain half of GOL's 35 and the frozen TAM's 25.
     assert scene.held("2011-12-09") == {"REP": 5, "TEF": Decimal("5.5")}
     assert scene.series("NTR")["2011-12-12"] == 115
+
+
+def test_a_member_that_was_bid_for_keeps_its_frozen_value_and_trades_again(tmp_path):
+    scene = Scene(tmp_path, "brazil-infrastructure", "2011-11-28")
+    scene.list(["REP", "TAM"], "EUR", "ES", "XMAD")
+    scene.hold(REP="50%", TAM="50%")
+    scene.describe(["REP", "TAM"], market_cap_usd=BILLION)
+    scene.act("2011-12-06,TAM,takeover_bid")
+    scene.trade(["REP", "TAM"], 10, "2011-12-12", TAM={"2011-12-07": 20, "2011-12-12": 22})
+    scene.run("publish")
+    assert scene.held("2011-12-09") == {"REP": 5, "TAM": Decimal("2.5")}
+    assert list(scene.series("NTR").values())[-2:] == [100, 105]
+
+
+def test_a_disruption_is_counted_in_the_days_of_sao_paulo(tmp_path):
+    scene = Scene(tmp_path, "brazil-mid-cap", "2022-02-17")
+    scene.list(["A"], "USD", "BR", "BVMF")
+    scene.hold(A=1)
+    scene.trade(["A"], 10, "2022-03-08")
+    scene.run("decide", scene.index, "disruption", "--effective", "2022-02-21", "--reason", "down")
+    scene.run("--by", "oversight", "approve", "1")
+    scene.run("publish")
+    # With Carnival on 28 February and 1 March, the eighth trading day is 4 March.
+    assert list(scene.series("NTR"))[1:] == ["2022-02-18", "2022-03-07", "2022-03-08"]
+
+
+def test_a_successor_is_sized_on_a_day_on_which_only_london_is_shut(tmp_path):
+    scene = Scene(tmp_path, "mlp-infrastructure", "2023-08-24")
+    scene.list(["A", "S"], "USD", "US", "XNYS")
+    scene.hold(A=1)
+    scene.describe(["A", "S"], shares_outstanding=100, free_float=1)
+    scene.trade(["A", "S"], 30, "2023-08-31", S={"2023-08-28": 10})
+    days = "--announced", "2023-08-29", "--effective", "2023-08-31", "--reason", "too few"
+    scene.run("decide", scene.index, "successor", "--successor", "S", "--by-size", *days)
+    scene.run("--by", "oversight", "approve", "1")
+    scene.run("publish")
+    assert scene.per_cent("2023-08-31") == {"A": 75, "S": 25}
 
 
 def mlp_scene(tmp_path, base_date):

@@ -3,6 +3,7 @@ from decimal import Decimal
 import pytest
 
 from ledger.review.timing.implementation import plan_of
+from tests.review.shipped.scene import Scene
 from tests.review.world import BILLION, MILLION, World, candidate, per_cent, rule_of
 
 ANNUAL, QUARTERLY = "2024-02-15", "2024-05-17"
@@ -131,12 +132,48 @@ def test_entrants_share_the_leavers_weight_and_the_others_keep_theirs(world):
     assert [weights[name] for name in ("S101", "S102", "S003", "S004")] == [0.3, 0.3, 2.4, 1]
 
 
-def test_an_entrant_that_fills_an_earlier_vacancy_gets_one_per_cent(world):
+def test_an_entrant_that_fills_an_earlier_vacancy_shares_the_leavers_weight(world):
     names = by_yield(world, 101)
-    members = dict.fromkeys(names[:99], "0.01") | {"S001": "0.02"}
+    members = dict.fromkeys(names[:99], "0.01") | {"S001": "0.005", "S002": "0.025"}
     world.change(QUARTERLY, "S001", negative_dividend_outlook=True)
+    world.change(QUARTERLY, "S001", indicated_yield=0)
     weights = per_cent(cut_review(world, members))
-    assert [weights[name] for name in ("S100", "S101", "S002")] == [1.98, 1, 0.99]
+    assert [weights[name] for name in ("S100", "S101", "S002", "S003")] == [0.25, 0.25, 2.5, 1]
+
+
+def test_nobody_joins_if_the_member_that_cut_keeps_its_place(world):
+    names = by_yield(world, 110)
+    world.change(QUARTERLY, "S001", dividend_cut="0.3", indicated_yield="0.11")
+    assert cut_review(world, names[:98]).method == "unchanged"
+
+
+def test_candidates_are_februarys_top_200_and_the_members_removed_since(world):
+    names = by_yield(world, 202)
+    february = world.review(ANNUAL)
+    world.change(QUARTERLY, "S001", negative_dividend_outlook=True)
+    world.change(QUARTERLY, "S200", dividend_yield="0.061", indicated_yield="0.15")
+    world.change(QUARTERLY, "S201", dividend_yield="0.19", indicated_yield="0.19")
+    may = world.review(QUARTERLY, names[:100], "dividend-cut", [february])
+    assert (may.joiners, may.leavers) == (["S200"], ["S001"])
+    world.change("2024-08-01", "S002", negative_dividend_outlook=True)
+    world.change("2024-08-01", "S001", indicated_yield="0.12")
+    august = world.review("2024-08-16", list(may.weights), "dividend-cut", [february, may])
+    assert august.joiners == ["S001"]
+
+
+def test_the_exchange_of_a_member_that_has_gone_postpones_nothing(world):
+    world.add("NEW", exchange="north").add("OLD", exchange="south")
+    world.holiday("south", "2024-02-29")
+    world.action("2024-02-20", "OLD", "delisting")
+    (dates,) = world.schedule("2024-02-01", "2024-02-29")
+    assert str(plan_of(world.review(dates, ["OLD"]), world.pricing).days[0]) == "2024-02-29"
+
+
+def test_a_waiver_or_a_successor_is_a_deviation(tmp_path):
+    scene = Scene(tmp_path, "global-superdividend", "2024-02-12")
+    days = "--announced", "2024-02-01", "--effective", "2024-02-14", "--reason", "judged"
+    proposal = scene.run("decide", scene.index, "waive", "--screen", "size", *days)
+    assert "deviation: the rule book leaves the choice of members" in proposal.text
 
 
 def test_the_five_days_wait_for_a_full_day_at_every_old_and_new_exchange(world):

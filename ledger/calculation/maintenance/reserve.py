@@ -1,0 +1,61 @@
+"""A vacancy between two reviews goes to the best company on the last full review's reserve list.
+
+The list is never used up. A company on it is passed over while it is a member, and for good once
+it has ceased to exist or the committee has removed it.
+"""
+
+from collections.abc import Iterable, Iterator
+
+from ledger.arithmetic import ONE
+from ledger.calculation.maintenance import committee, joining
+from ledger.calculation.maintenance.maintenance import Maintenance, Remark
+from ledger.calculation.rebalance.plan import Reserve
+
+
+def fill_vacancies(maintenance: Maintenance) -> None:
+    state, rule = maintenance.state, maintenance.book.selection
+    due, state.just_rebalanced = state.just_rebalanced or maintenance.proceeds, False
+    if not (due and state.reserve and rule.reserve and rule.count):
+        return
+    held = set(_units(maintenance, sorted(maintenance.members() - state.spun_off.keys())))
+    if len(held) >= rule.count:
+        return
+    available, entering = list(_available(maintenance, state.reserve)), set[str]()
+    for security, unit in zip(available, _units(maintenance, available), strict=True):
+        if unit in entering or (unit not in held and len(held) + len(entering) < rule.count):
+            entering.add(unit)
+            _admit(maintenance, security)
+    if maintenance.proceeds and (count := len(held) + len(entering)) < rule.count:
+        message = f"the reserve list is used up, with {count} of {rule.count} places filled"
+        maintenance.remarks.append(Remark("successor", None, message))
+
+
+def _units(maintenance: Maintenance, securities: list[str]) -> Iterable[str]:
+    """What each security counts as: itself, or its company."""
+    if maintenance.book.selection.unit == "security":
+        return securities
+    return maintenance.eligibility.companies(securities, maintenance.day)
+
+
+def _available(maintenance: Maintenance, reserve: Reserve) -> Iterator[str]:
+    pricing, day = maintenance.pricing, maintenance.day
+    removals = committee.removals(pricing, day)
+    listed = (pricing.master.id_on(name, reserve.selected_on, day) for name in reserve.securities)
+    for security in dict.fromkeys(listed):
+        removed = security in removals and removals[security].effective >= reserve.selected_on
+        gone = removed or pricing.master.company(security, day).ending
+        if security not in maintenance and not gone and maintenance.opening_quote(security).price:
+            yield security
+
+
+def _admit(maintenance: Maintenance, security: str) -> None:
+    """Its weight is the one that the scheme gives it at the last close."""
+    rule = maintenance.book.weighting
+    if maintenance.book.formula == "price-weighted":
+        joining.at_one_share(maintenance, security)
+    else:
+        weight = ONE / max(len(maintenance.members()) + 1, 2)
+        if rule.field:
+            weight = joining.weight_by(maintenance, security, maintenance.state.day, rule.field)
+        joining.at_weight(maintenance, security, min(weight, rule.cap or ONE))
+    maintenance.from_reserve.append(security)
