@@ -204,6 +204,10 @@ def _check_same_index(before: Rules, after: Rules) -> None:
         raise BadInput(
             f"a correction cannot change the id or the shared universe of {before.first.id}"
         )
+    if any(
+        version.book.selection.parent != before.first.selection.parent for version in after.versions
+    ):
+        raise BadInput("selection.parent: it cannot be changed; define a new index")
     versions = {version.decision: version for version in after.versions}
     for decision in after.decided("amend", "set"):
         version = versions[decision.id]

@@ -23,6 +23,14 @@ class UniverseShared(Event):
     partner: str
 
 
+class UniverseInherited(Event):
+    """Stands in both indices' streams, so that a change to the parent finds its children."""
+
+    TOPIC = "universe.inherited"
+    parent: str
+    child: str
+
+
 class RuleBookCorrected(Event):
     TOPIC = "rulebook.corrected"
     correction: int

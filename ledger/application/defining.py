@@ -3,11 +3,12 @@
 import json
 from contextlib import suppress
 from datetime import date
+from operator import attrgetter
 from os import PathLike, fspath
 from pathlib import Path
 
 from ledger.aggregates.index import Index
-from ledger.aggregates.methodology import UniverseShared
+from ledger.aggregates.methodology import UniverseInherited, UniverseShared
 from ledger.application.recording import record_calendars
 from ledger.errors import BadInput, CannotCalculate, NotFound, suggestion
 from ledger.intake import read_text
@@ -46,12 +47,17 @@ def define(
     try:
         book = parse(text, settings)
         check_book(replay, book)
+        _check_parent(replay, book)
     except BadInput as error:
         raise BadInput(f"{Path(source).name}: {error}") from None
     index = load_index(draft, book.id)
     if (index.rulebook, index.settings) == (text, settings):
         return book.id
     index = draft.save(index, index.define(text, settings))
+    if parent := book.selection.parent:
+        link = UniverseInherited(parent=parent, child=book.id)
+        index = draft.save(index, link)
+        draft.save(load_index(draft, parent), link)
     if partner := _partner(replay, book):
         draft.save(index, UniverseShared(partner=partner.id))
         draft.save(partner, UniverseShared(partner=book.id))
@@ -73,6 +79,20 @@ def _record_calendars_of(book: RuleBook, draft: Draft, replay: Replay) -> None:
 def check_book(replay: Replay, book: RuleBook) -> None:
     if problems := faults(book, replay.feed.is_calendar):
         raise BadInput.listing(problems)
+
+
+def _check_parent(replay: Replay, book: RuleBook) -> None:
+    """A child sells what its parent sells, so both must do that at one price."""
+    name = book.selection.parent
+    if name is None:
+        return
+    if name not in replay.ids():
+        hint = suggestion(name, replay.ids()) or "; define it first"
+        raise BadInput(f"selection.parent: no index is defined as '{name}'{hint}")
+    parent = replay.rules(name).on(book.base_date)
+    for key in ("actions.extraordinary", "actions.insolvency"):
+        if attrgetter(key)(book) != attrgetter(key)(parent):
+            raise BadInput(f"{key}: must be that of the parent {name}")
 
 
 def check_revision(replay: Replay, index: Index, revised: Index) -> None:

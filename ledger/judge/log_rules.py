@@ -17,7 +17,7 @@ from ledger.aggregates.correction import (
     correction_stream,
 )
 from ledger.aggregates.event import Event
-from ledger.aggregates.index import index_stream
+from ledger.aggregates.index import index_of, index_stream
 from ledger.aggregates.market import Corrected
 from ledger.aggregates.methodology import (
     DecisionApproved,
@@ -31,6 +31,7 @@ from ledger.aggregates.publication import LevelKey, LevelsPublished, LevelsResta
 from ledger.aggregates.settings import STREAM, LedgerCreated, same_person
 from ledger.facts.change import Change
 from ledger.market.feed import DAY
+from ledger.replay.record.indices import with_ancestors
 from ledger.store.entry import Header
 from ledger.store.view import View
 
@@ -165,12 +166,15 @@ class _IndexRecord:
 
 
 def _is_approved(view: View, header: Header, number: int) -> bool:
-    """In the commit of this event: a correction, or a decision of the same index."""
+    """In the commit of this event: a correction, or a decision of this index or of a parent."""
     if _approved_correction(view, header.commit, number):
         return True
     before, first = view.at(header.position), view.commit(header.commit).first
-    decisions = before.events(DecisionApproved, stream=header.stream, after=first - 1)
-    return any(event.id == number for _, event in decisions)
+    return any(
+        event.id == number
+        for name in with_ancestors(before, index_of(header.stream))
+        for _, event in before.events(DecisionApproved, stream=index_stream(name), after=first - 1)
+    )
 
 
 def _approved_correction(view: View, commit: int, number: int) -> CorrectionProposed | None:

@@ -28,6 +28,7 @@ from ledger.aggregates.methodology import (
     ReviewCompleted,
     RuleBookCorrected,
 )
+from ledger.replay.record.indices import with_ancestors
 from ledger.store.entry import Header
 from ledger.store.view import View
 
@@ -77,6 +78,7 @@ class LaterInputs:
     def __init__(self, view: View) -> None:
         self._view = view
         self._market: dict[tuple[int, date], list[Header]] = {}
+        self._lineages: dict[str, list[str]] = {}
         self._holidays: dict[int, list[Header]] = {}
         self._subjects: dict[int, set[_Subject]] = {}
 
@@ -89,11 +91,13 @@ class LaterInputs:
         return min(days, default=None)
 
     def own(self, index: str, after: int, through: date) -> list[Header]:
-        """The events that are inputs of this index alone."""
-        streams = {
-            stream_of("composition", index): _COMPOSITIONS,
-            index_stream(index): _METHODOLOGY,
-        }
+        """The events that are inputs of this index alone, or of the parents that it follows."""
+        if index not in self._lineages:
+            self._lineages[index] = with_ancestors(self._view, index)
+        streams: dict[str, tuple[type[Event], ...]] = {}
+        for name in self._lineages[index]:
+            streams[stream_of("composition", name)] = _COMPOSITIONS
+            streams[index_stream(name)] = _METHODOLOGY
         return [
             header
             for stream, types in streams.items()

@@ -30,9 +30,7 @@ class Rebalances:
     def add_review(self, review: Review, plan: RebalancePlan | None) -> None:
         dates = review.dates
         self._weighting_days.append(dates.weighting_day)
-        self.securities.update(
-            candidate.security for candidate in review.candidates if candidate.member
-        )
+        self.securities.update(review.members)
         if plan:
             self.securities.update(plan.target.securities, review.reserve or ())
             for day in set(plan.days):
@@ -47,6 +45,16 @@ class Rebalances:
             return self._imported.get(day)
         plans = [plan for dates, plan in self._reviewed[day] if dates.weighting_day < before]
         return plans[-1] if plans else None
+
+    def pending(self, weighted_by: date, day: date) -> list[tuple[ReviewDates, RebalancePlan]]:
+        """In order, the reviews weighted by one day with a step at another's close or later."""
+        entries = {
+            order(dates): (dates, plan)
+            for step, reviews in self._reviewed.items()
+            for dates, plan in reviews
+            if step >= day and dates.weighting_day <= weighted_by
+        }
+        return [entries[place] for place in sorted(entries)]
 
     def under_way_since(self, day: date) -> date:
         """The first weighting day among the reviews with a step at this close or a later one."""

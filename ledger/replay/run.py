@@ -18,12 +18,13 @@ from ledger.calculation.rebalance.plan import ConstituentSnapshot
 from ledger.errors import CannotCalculate
 from ledger.facts.composition import Composition
 from ledger.market.feed import DAY
-from ledger.replay.dependencies import ReadSet, linked
+from ledger.replay.dependencies import EVERYTHING, ReadSet, linked
 from ledger.replay.rebalances import Rebalances
 from ledger.replay.record.facts import current
 from ledger.replay.record.indices import completed_reviews
 from ledger.replay.replay import Replay
 from ledger.replay.reviews.later_actions import recorded_plan
+from ledger.replay.reviews.parent import Parent
 from ledger.replay.reviews.partners import partner_on, waits_for
 from ledger.replay.snapshots import Snapshot
 from ledger.review.conduct import conduct
@@ -73,14 +74,16 @@ class Run:
         self._reads = snapshot.reads if snapshot else ReadSet()
         start = snapshot.state.day if snapshot else base_date
         self.pricing.market.panel(start - 7 * DAY, through)
-        self._rebalances = Rebalances(base_date)
+        self.rebalances = Rebalances(base_date)
         self._load_rebalances(start, snapshot.under_way_since if snapshot else date.min)
+        self._parent = self._parent_since(min([start, *needed]))
         selects_first = self.from_base and reviewing and self.rules.first.selects
-        if selects_first and not self._rebalances.on(base_date):
+        if selects_first and not self.rebalances.on(base_date):
             self._conduct(base_review(self.rules))
         state = snapshot.state if snapshot else None
+        outsiders = self._parent.outsiders if self._parent else None
         self.calculator = Calculator(
-            self.pricing, self._rebalances.on, ScreenEligibility(self.pricing), state
+            self.pricing, self.rebalances.on, ScreenEligibility(self.pricing, outsiders), state
         )
         self.days = self.calculator.days(through)
         self._remaining = self.days[::-1]
@@ -104,7 +107,7 @@ class Run:
 
     def snapshot(self) -> Snapshot:
         """Take it at a close, before the calculator ends that day."""
-        state, rebalances, before = self.calculator.state, self._rebalances, self._reads
+        state, rebalances, before = self.calculator.state, self.rebalances, self._reads
         decided = (
             name for taken in self.rules.decisions for name in (taken.security, taken.successor)
         )
@@ -115,6 +118,8 @@ class Run:
             max(before.everything_through, rebalances.last_weighting_day(state.day)),
             max(before.calendars_through, *(calendar.furthest for calendar in calendars)),
         )
+        # What a parent has read is not kept apart, so any input may touch its child.
+        reads = EVERYTHING if self._parent else reads
         return Snapshot(state, rebalances.under_way_since(state.day), reads)
 
     def constituents(self, day: date, weighting_day: date = date.max) -> ConstituentSnapshot:
@@ -128,7 +133,7 @@ class Run:
                 self._step()
             self._kept[day] = self.calculator.fork()
         self._review_through(min(day, weighting_day - DAY))
-        return self._kept[day].constituents(partial(self._rebalances.on, before=weighting_day))
+        return self._kept[day].constituents(partial(self.rebalances.on, before=weighting_day))
 
     def review(self, dates: ReviewDates) -> Review:
         """A review from the facts at this position, whether or not one is on record."""
@@ -138,7 +143,9 @@ class Run:
             selection = self.constituents(dates.selection_day, dates.weighting_day)
             weighting = self.constituents(dates.weighting_day, dates.weighting_day)
         earlier = self.earlier_reviews(dates)
-        return conduct(dates, self.pricing, selection, weighting, earlier, *self._other_side(dates))
+        partner, rules = self._other_side(dates)
+        universe = self._parent.universe(dates) if self._parent else None
+        return conduct(dates, self.pricing, selection, weighting, earlier, partner, rules, universe)
 
     def earlier_reviews(self, dates: ReviewDates) -> Iterator[Review]:
         """Oldest first. Nothing is read until the first is asked for."""
@@ -147,6 +154,10 @@ class Run:
         for review in sorted(reviews, key=lambda review: order(review.dates)):
             if order(review.dates) < order(dates):
                 yield review
+
+    def _parent_since(self, day: date) -> Parent | None:
+        name = self.rules.first.selection.parent
+        return as_parent(self.replay, name, day, self.through) if name else None
 
     def _due_reviews(self, ahead: bool) -> list[ReviewDates]:
         if not any(version.book.selects for version in self.rules.versions):
@@ -161,9 +172,9 @@ class Run:
         if self.index.reviews:
             for recorded in completed_reviews(view, name, under_way_since, self.through):
                 plan = recorded_plan(view, recorded, self.pricing, self.through)
-                self._rebalances.add_review(recorded.event.review, plan)
+                self.rebalances.add_review(recorded.event.review, plan)
         for composition in current(view, "composition", start, self.through, name):
-            self._rebalances.add_composition(composition)
+            self.rebalances.add_composition(composition)
 
     def _step(self) -> date:
         day = self._remaining.pop()
@@ -184,7 +195,7 @@ class Run:
         except CannotCalculate as error:
             raise CannotCalculate(f"the {dates.label} stopped: {error}") from None
         self.conducted.append(review)
-        self._rebalances.add_review(review, plan_of(review, self.pricing, self.through))
+        self.rebalances.add_review(review, plan_of(review, self.pricing, self.through))
 
     def _other_side(self, dates: ReviewDates) -> tuple[frozenset[str] | None, Rules | None]:
         """The members and rules of the index that shares the universe, where they count."""
@@ -219,3 +230,12 @@ class Run:
 
     def _unstarted(self, day: date) -> ConstituentSnapshot:
         return ConstituentSnapshot(day, {}, {}, starting_value(self.rules.first))
+
+
+def as_parent(replay: Replay, name: str, since: date, through: date) -> Parent:
+    """The index of this name, as its children see it."""
+
+    def start(first: date, last: date) -> Run:
+        return Run(replay, name, first, max(last, through), ahead=True)
+
+    return Parent(name, start, since)

@@ -8,7 +8,7 @@ from ledger.calculation.prices.pricing import Pricing
 from ledger.calculation.rebalance.plan import Basket, ConstituentSnapshot
 from ledger.errors import CannotCalculate
 from ledger.facts.record import trimmed
-from ledger.review.context import ReviewContext
+from ledger.review.context import ReviewContext, Universe
 from ledger.review.record import Candidate, Method, Review
 from ledger.review.selection.agreement import check_agreement
 from ledger.review.selection.catching_up import catch_up
@@ -30,6 +30,7 @@ def conduct(
     earlier: Iterable[Review] = (),
     partner: frozenset[str] | None = None,
     partner_rules: Rules | None = None,
+    universe: Universe | None = None,
 ) -> Review:
     """Select and weight by the rule book in force on the selection day.
 
@@ -37,7 +38,7 @@ def conduct(
     that shares the universe; without it, the sides of the last review stand in. Waivers and kept
     share classes in `partner_rules` count too, so that both indices see one universe.
     """
-    context = ReviewContext(dates, pricing, at_selection, earlier, partner, partner_rules)
+    context = ReviewContext(dates, pricing, at_selection, earlier, partner, partner_rules, universe)
     if partner_rules and context.book.scope(dates.kind) == "full":
         check_agreement(context.book, partner_rules, context.day)
     current = at_weighting.weights

@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from typing import NamedTuple
 
 from ledger.calculation.maintenance import committee
 from ledger.calculation.prices.pricing import Pricing
@@ -36,6 +37,13 @@ class Verdict:
     """A waiver or a fast track that let it through."""
 
 
+class Universe(NamedTuple):
+    """The candidates that a parent index gives, and what the committee should know of them."""
+
+    securities: frozenset[str]
+    notes: tuple[str, ...]
+
+
 class ReviewContext:
     """What the steps of one review share: its days, its data and its verdicts."""
 
@@ -47,6 +55,7 @@ class ReviewContext:
         earlier: Iterable[Review],
         partner: frozenset[str] | None,
         partner_rules: Rules | None,
+        universe: Universe | None,
     ) -> None:
         self.dates, self.day, self.pricing = dates, dates.selection_day, pricing
         self.field_values = FieldValues(dates, pricing)
@@ -60,7 +69,8 @@ class ReviewContext:
         )
         self.verdicts = {security: Verdict() for security in sorted(pricing.market.securities)}
         self._deciding_rules = [pricing.rules, *filter(None, [partner_rules])]
-        self.notes: list[str] = []
+        self._universe = universe
+        self.notes = list(universe.notes if universe else ())
         self.reserve: tuple[str, ...] | None = None
         self.partners = self._last_partners() if partner is None else partner
         self.incumbents = self.members | self.partners
@@ -103,6 +113,8 @@ class ReviewContext:
                 self.exclude(security, f"no candidate after its {ending.type} on {ending.ex_date}")
             elif security in removals and (why := self._kept_out(security, removals[security])):
                 self.exclude(security, f"no candidate after {why}")
+            elif self._universe and security not in self._universe.securities:
+                self.exclude(security, f"selection.parent: not in {self.book.selection.parent}")
             elif security in self.frozen and self.drops_frozen:
                 self.exclude(
                     security, "actions.frozen_until: a frozen member leaves at this review"

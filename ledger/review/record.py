@@ -63,6 +63,10 @@ class Review(Record):
         return [candidate for candidate in self.candidates if candidate.selected]
 
     @property
+    def members(self) -> set[str]:
+        return {candidate.security for candidate in self.candidates if candidate.member}
+
+    @property
     def weights(self) -> dict[str, Decimal]:
         return {candidate.security: candidate.weight or ZERO for candidate in self.selected}
 
@@ -104,6 +108,12 @@ class Review(Record):
             lines.append(
                 f"its reserve list would have been {', '.join(other.reserve or ['empty'])}"
             )
+        if not lines:
+            # The rebalance treats a member that has left since otherwise than a joiner.
+            lines = [
+                f"{security} would {'' if security in other.members else 'not '}have been a member"
+                for security in sorted(self.members ^ other.members)
+            ]
         if not lines and self._implementation != other._implementation:
             lines.append(f"it would have come in {other._implementation}")
         return lines

@@ -15,6 +15,7 @@ from ledger.aggregates.market import SecuritiesListed, stream_of
 from ledger.aggregates.methodology import DecisionProposed, ReviewAnnulled, RuleBookCorrected
 from ledger.aggregates.outline import CorrectionOutlined
 from ledger.aggregates.publication import ImpactAssessed, LevelsRestated
+from ledger.replay.record.indices import with_ancestors
 from ledger.replay.record.proposals import proposal_header
 from ledger.store.entry import Commit, Header
 from ledger.store.files.extract import disclosed
@@ -85,11 +86,11 @@ class Disclosure:
                 yield event.correction
 
     def _foreign_proposals(self) -> Iterator[tuple[int, int]]:
-        """The id and the commit of each proposal that is about another index, a partner aside.
+        """The id and the commit of each proposal that is about an unrelated index.
 
         One that includes a correction of market data has an impact on this index too.
         """
-        shown = {self._index.id, self._index.partner}
+        shown = {*with_ancestors(self._view, self._index.id), self._index.partner}
         proposals = self._view.headers(CorrectionProposed, DecisionProposed)
         for number, header in enumerate(proposals, 1):
             if header.topic == DecisionProposed.TOPIC and index_of(header.stream) not in shown:

@@ -11,6 +11,7 @@ from ledger.aggregates.methodology import DecisionProposed
 from ledger.aggregates.outline import CorrectionOutlined
 from ledger.replay.dependencies import linked
 from ledger.replay.record.facts import history
+from ledger.replay.record.indices import with_ancestors
 from ledger.replay.replay import Replay
 from ledger.store.entry import Header
 from ledger.store.files.extract import holds
@@ -33,13 +34,15 @@ def relevant_corrections(view: View, whole: View, index: str, end: date) -> Iter
     A correction from before outlines were recorded is outlined from its body, if that is at hand.
     """
     outlines = {event.id: event for _, event in view.events(CorrectionOutlined)}
-    securities = input_securities(Replay(view), index, end)
+    securities, lineage = input_securities(Replay(view), index, end), with_ancestors(view, index)
     for number, header in correction_headers(view, end).items():
         if number not in outlines and holds(whole, header.position):
             proposal = whole.event_at(header.position).event
             assert isinstance(proposal, CorrectionProposed)
             outlines[number] = CorrectionOutlined.of(proposal)
-        if number in outlines and _concerns(outlines[number], index, securities):
+        if number in outlines and any(
+            _concerns(outlines[number], name, securities) for name in lineage
+        ):
             yield number
 
 

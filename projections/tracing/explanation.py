@@ -194,6 +194,8 @@ def _events(replayed: ReplayedDay, traced: inputs.Inputs) -> Iterator[list[Cell]
         else:
             name = f"decision {cause.id}: {cause.kind}"
             yield ["open", name, cause.security, cause.terms or None, effect, *divisors]
+    for security in close.opening.left_with_parent if close.opening else ():
+        yield ["open", "parent index", security, None, "removed", *divisors]
     for security in close.opening.from_reserve if close.opening else ():
         yield ["open", "reserve list", security, None, "joins", *divisors]
     for decision in traced.decisions():

@@ -99,3 +99,12 @@ def test_the_committee_postpones_an_adjustment_that_is_selected(tiny, published)
 def test_a_postponement_without_an_adjustment_is_warned_of(tiny):
     terms = "--effective", DAYS[1], "--until", DAYS[5], "--reason", "judged"
     assert "nothing is postponed" in start(tiny).desk.run("decide", "X", "postpone", *terms).text
+
+
+def test_a_review_that_took_a_removed_company_for_a_member_is_redone(tiny):
+    start(tiny, rules="").decide(1, "set --key selection.count --value 6")
+    tiny.ledger.publish(through=DAYS[5])
+    terms = "--security", "A", "--effective", DAYS[2], "--reason", "judged"
+    assert "A would not have been a member" in tiny.desk.run("decide", "X", "remove", *terms).text
+    tiny.desk.run("--by", "oversight", "approve", "2", "--redo-reviews")
+    assert "".join(per_cent(tiny, 6)) == "ABCDEF"

@@ -21,7 +21,7 @@ from ledger.arithmetic import exact
 from ledger.facts.calendar import CalendarYears
 from ledger.replay.dependencies import EVERYTHING, MARKET_INPUTS, OWN_INPUTS, LaterInputs
 from ledger.replay.recalculation import Recalculation, differences, recalculate
-from ledger.replay.record.indices import completed_reviews, published_through
+from ledger.replay.record.indices import completed_reviews, published_through, with_descendants
 from ledger.replay.record.official import (
     OfficialLevel,
     gaps_on_record,
@@ -100,7 +100,8 @@ def _perhaps_reached(view: View, before: int) -> list[str]:
     ):
         return Replay(view).ids()
     own = view.headers(*OWN_INPUTS, after=before)
-    return list(dict.fromkeys(header.stream.partition(":")[2] for header in own))
+    names = dict.fromkeys(header.stream.partition(":")[2] for header in own)
+    return list(dict.fromkeys(found for name in names for found in with_descendants(view, name)))
 
 
 @exact

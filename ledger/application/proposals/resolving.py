@@ -27,7 +27,7 @@ from ledger.application.proposals.enacting import (
 from ledger.application.proposals.impact import Assessment, assess, assess_record
 from ledger.application.proposals.restating import restate
 from ledger.errors import BadInput, NotAllowed
-from ledger.replay.record.indices import load_index
+from ledger.replay.record.indices import load_index, with_ancestors
 from ledger.replay.record.proposals import impacts_as_proposed
 from ledger.store.draft import Draft
 from ledger.store.entry import Recorded
@@ -70,8 +70,10 @@ def approve(draft: Draft, number: int, approver: Approver) -> Approval:
         assess_now = partial(assess_record, draft, event.index, approver.workers)
     assessments = assess_now()
     changed = _impacts(assessments) != impacts_as_proposed(draft, proposal.header)
-    annulled = _annul(draft, assessments, cause) if approver.redo_reviews else {}
-    if annulled:
+    annulled: dict[str, list[str]] = {}
+    # A parent's new review can make its child's differ in turn.
+    while approver.redo_reviews and (more := _annul(draft, assessments, cause)):
+        annulled |= {name: [*annulled.get(name, ()), *labels] for name, labels in more.items()}
         assessments = assess_now(ahead=True)
     for obstacle in obstacles(number, assessments):
         raise NotAllowed(obstacle)
@@ -144,7 +146,7 @@ def _cause(draft: Draft, approvals: Sequence[Approved], index: str) -> Approved:
     concerning = (
         approval
         for approval in approvals
-        if _index_of(proposed(draft, approval.id)) in (None, index)
+        if _index_of(proposed(draft, approval.id)) in (None, *with_ancestors(draft, index))
     )
     return [approvals[-1], *concerning][-1]
 

@@ -138,6 +138,8 @@ def _obstacle(
     """Why a successor cannot join, if it cannot. `traded` is the day of its last close."""
     if ending := maintenance.pricing.master.ending(successor, maintenance.day, traded):
         return f"it has ceased to exist with its {ending.type} on {ending.ex_date}; name another"
+    if maintenance.eligibility.outsiders({successor}, maintenance.day):
+        return f"it is not in the parent index {maintenance.book.selection.parent}; name another"
     sized = not decision.inherits or maintenance.book.formula == "price-weighted"
     if not sized and not _inherited_values(maintenance, decision)[0]:
         return f"{decision.security} leaves it nothing; name it again with a weight, or by size"

@@ -66,6 +66,17 @@ def rename_members(maintenance: Maintenance, renames: Sequence[Action]) -> None:
     maintenance.old_ids |= {new: maintenance.old_ids.get(old, old) for new, old in old_ids.items()}
 
 
+def follow_parent(maintenance: Maintenance) -> None:
+    """Take out the members that a parent index does not hold. An unpriced spin-off has to wait."""
+    if maintenance.book.selection.parent is None:
+        return
+    outsiders = maintenance.eligibility.outsiders(maintenance.members(), maintenance.day)
+    for security, price in outsiders.items():
+        if maintenance.primary.price_of(security) or security in maintenance.state.insolvent:
+            maintenance.remove(security, price)
+            maintenance.left_with_parent.append(security)
+
+
 def release_spin_offs(maintenance: Maintenance) -> None:
     """After a close, take out the spin-offs that have had their days of trading."""
     state, policy = maintenance.state, maintenance.book.actions

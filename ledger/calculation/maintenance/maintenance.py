@@ -13,7 +13,7 @@ All baskets have the same members, so questions about a member go to the first, 
 """
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from datetime import date
 from decimal import Decimal
 from typing import Literal, NamedTuple, Protocol
@@ -50,6 +50,9 @@ class Eligibility(Protocol):
 
     def size(self, security: str, day: date, field: str = ...) -> Decimal: ...
 
+    def outsiders(self, securities: Set[str], day: date) -> dict[str, Decimal | None]:
+        """Those outside a parent index at an open, with any price that it removed them at."""
+
     def companies(self, securities: Sequence[str], day: date) -> list[str]: ...
 
 
@@ -78,6 +81,7 @@ class Maintenance:
         """What each leaver brought in each basket, for a successor to inherit."""
         self.remarks: list[Remark] = []
         self.joined: set[str] = set()
+        self.left_with_parent: list[str] = []
         self.from_reserve: list[str] = []
         self.old_ids: dict[str, str] = {}
         """The old id of each member that was renamed, by its new one."""

@@ -1,9 +1,9 @@
 """The open applies all that has gone ex, or taken effect, since the last calculation day.
 
 The ex-dates come first, oldest first, so that one on a holiday is never lost. Then come the
-deferred share counts that are due, the committee's removals and successors, the reserves that fill
-vacancies, and the dividends that have been confirmed. All of it is one maintenance, so shares and
-divisors are rounded once.
+deferred share counts that are due, a parent index's leavers, the committee's removals and
+successors, the reserves that fill vacancies, and the dividends that have been confirmed. All of it
+is one maintenance, so shares and divisors are rounded once.
 """
 
 from collections import defaultdict
@@ -18,7 +18,7 @@ from ledger.calculation.actions import (
 )
 from ledger.calculation.maintenance import reserve, share_changes, true_up
 from ledger.calculation.maintenance.committee import change_members
-from ledger.calculation.maintenance.extraordinary import apply_event, rename_members
+from ledger.calculation.maintenance.extraordinary import apply_event, follow_parent, rename_members
 from ledger.calculation.maintenance.maintenance import Eligibility, Maintenance
 from ledger.calculation.prices.adjustments import PriceAdjustment
 from ledger.calculation.prices.pricing import Pricing
@@ -45,7 +45,9 @@ def open_day(
     ]
     confirmed = true_up.confirmed(state, pricing, day) if state.estimates else []
     due = decisions or confirmed or state.just_rebalanced or _is_count_due(state, day)
-    if not (due or _concern_members(actions, state)):
+    if not (
+        due or _concern_members(actions, state) or eligibility.outsiders(state.members.keys(), day)
+    ):
         return None
 
     maintenance = Maintenance(state, values, pricing, eligibility, day)
@@ -54,6 +56,7 @@ def open_day(
     for ex_date in sorted(ex_dates):
         _ExDateMaintenance(maintenance, ex_date).apply(manual)
     share_changes.bring_in_deferred(maintenance)
+    follow_parent(maintenance)
     if decisions:
         change_members(maintenance)
     reserve.fill_vacancies(maintenance)

@@ -43,7 +43,8 @@ def _available(maintenance: Maintenance, reserve: Reserve) -> Iterator[str]:
     listed = (pricing.master.id_on(name, reserve.selected_on, day) for name in reserve.securities)
     for security in dict.fromkeys(listed):
         removed = security in removals and removals[security].effective >= reserve.selected_on
-        gone = removed or pricing.master.company(security, day).ending
+        outside = maintenance.eligibility.outsiders({security}, day)
+        gone = removed or outside or pricing.master.company(security, day).ending
         if security not in maintenance and not gone and maintenance.opening_quote(security).price:
             yield security
 

@@ -12,6 +12,7 @@ from ledger.aggregates.methodology import (
     ReviewAnnulled,
     ReviewCompleted,
     RuleBookCorrected,
+    UniverseInherited,
     UniverseShared,
 )
 from ledger.aggregates.publication import LevelsPublished
@@ -43,6 +44,19 @@ def load_index(view: View, name: str) -> Index:
 def published_through(view: View, name: str) -> date | None:
     last = view.headers(LevelsPublished, stream=index_stream(name), newest_first=True, limit=1)
     return last[0].last_day if last else None
+
+
+def with_ancestors(view: View, name: str) -> list[str]:
+    """An index, its parent, and so on."""
+    links = view.events(UniverseInherited, stream=index_stream(name))
+    parents = (link.parent for _, link in links if link.child == name)
+    return [name, *(older for parent in parents for older in with_ancestors(view, parent))]
+
+
+def with_descendants(view: View, name: str) -> list[str]:
+    links = view.events(UniverseInherited, stream=index_stream(name))
+    children = (link.child for _, link in links if link.parent == name)
+    return [name, *(younger for child in children for younger in with_descendants(view, child))]
 
 
 def completed_reviews(

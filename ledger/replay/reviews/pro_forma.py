@@ -12,7 +12,7 @@ from ledger.facts.composition import Composition
 from ledger.replay.record.facts import current
 from ledger.replay.replay import Replay
 from ledger.replay.reviews.partners import partner_on
-from ledger.replay.run import Run
+from ledger.replay.run import Run, as_parent
 from ledger.review.conduct import conduct
 from ledger.review.record import Review
 from ledger.review.timing.schedule import pro_forma
@@ -33,8 +33,17 @@ def pro_forma_review(replay: Replay, name: str, day: date, kind: str | None) -> 
     earlier = run.earlier_reviews(dates) if run else ()
     pricing = Pricing(rules, replay.market)
     partner_rules = replay.rules(partner) if partner else None
+    parent = rules.first.selection.parent
+    universe = as_parent(replay, parent, day, day).universe(dates) if parent else None
     review = conduct(
-        dates, pricing, constituents, constituents, earlier, members or None, partner_rules
+        dates,
+        pricing,
+        constituents,
+        constituents,
+        earlier,
+        members or None,
+        partner_rules,
+        universe,
     )
     return review.model_copy(update={"notes": (*notes, *review.notes)})
 

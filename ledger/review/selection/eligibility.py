@@ -1,6 +1,6 @@
 """What the calculator asks of the rule book between two reviews."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence, Set
 from datetime import date
 from decimal import Decimal
 
@@ -16,10 +16,15 @@ from ledger.review.timing.schedule import pro_forma
 from ledger.rulebook.schema.days import add_months
 from ledger.rulebook.schema.screens import Screen
 
+Outsiders = Callable[[Set[str], date], dict[str, Decimal | None]]
+
 
 class ScreenEligibility:
-    def __init__(self, pricing: Pricing) -> None:
-        self._pricing = pricing
+    def __init__(self, pricing: Pricing, outsiders: Outsiders | None = None) -> None:
+        self._pricing, self._outsiders = pricing, outsiders
+
+    def outsiders(self, securities: Set[str], day: date) -> dict[str, Decimal | None]:
+        return self._outsiders(securities, day) if self._outsiders else {}
 
     @exact
     def eligible(self, security: str, day: date) -> bool:

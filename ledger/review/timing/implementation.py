@@ -31,9 +31,7 @@ def plan_of(review: Review, pricing: Pricing, through: date = date.max) -> Rebal
         share_counts=review.method in ("cap-factors", "hold"),
         label=dates.label,
         selected_on=dates.selection_day,
-        incumbents=frozenset(
-            candidate.security for candidate in review.candidates if candidate.member
-        ),
+        incumbents=frozenset(review.members),
         reserve=None if review.reserve is None else Reserve(dates.selection_day, review.reserve),
     )
 

@@ -118,6 +118,8 @@ def _counting(book: RuleBook) -> Faults:
     for key in ("coverage", "most_per"):
         if getattr(rule, key) and (rule.rank_by is None or rule.split or rule.relaxations):
             yield f"selection.{key}", "needs a selection by rank, without a split or relaxations"
+    if rule.parent and (rule.split or rule.list):
+        yield "selection.parent", "goes with neither a split nor a list"
     if rule.coverage_by and not rule.coverage:
         yield "selection.coverage_by", "needs a coverage"
     if rule.entry and rule.entry > (rule.count or 0):

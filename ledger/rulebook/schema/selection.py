@@ -44,6 +44,8 @@ class Split(Table):
 class Selection(Table):
     """Which of the securities that pass the screens become members. By default all do."""
 
+    parent: str | None = None
+    """The index whose members are the candidates. One that leaves it leaves this index too."""
     rank_by: str | None = None
     order: Literal["descending", "ascending"] = "descending"
     """By default the largest value has rank 1."""

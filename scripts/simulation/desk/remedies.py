@@ -48,8 +48,12 @@ def publish_to(desk: Desk, day: date) -> None:
         if not mended:
             put_right(desk)
             mended = True
-        elif not _revoke_one(desk, stopped):
+        elif not _revoke_one(desk, stopped + _parents(desk, stopped)):
             raise Failure("way out", result.said, result.command)
+
+
+def _parents(desk: Desk, indices: list[str]) -> list[str]:
+    return [name for index in indices if (name := desk.world.books[index].get("selection.parent"))]
 
 
 def _fixes(desk: Desk) -> list[Fix]:

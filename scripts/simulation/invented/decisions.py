@@ -51,7 +51,7 @@ def invented(random: Random, world: World, terminal: Terminal, index: str, day: 
     if coming := [action for action in actions if action.day >= day]:
         choices.append(("disregard", {"action": coming[0].cells["id"]}))
     if rulebooks.selects(book):
-        screen = next(key.split(".")[1] for key in book if key.startswith("screens."))
+        screen = next((key.split(".")[1] for key in book if key.startswith("screens.")), "none")
         choices += [
             ("rebalance", {"selection-day": day}),
             ("rebalance", {"selection-day": day - 7 * DAY}),

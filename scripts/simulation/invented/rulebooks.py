@@ -51,6 +51,7 @@ _COUNTED = (
     "_days",
     "_bp",
     "reserve",
+    "parent",
 )
 _ADJUSTMENTS: list[Book] = [
     {"day": "third Friday", "roll": -1},
@@ -155,6 +156,16 @@ def sharing_a_universe(random: Random, base_date: date, exchanges: Sequence[str]
     ]
 
 
+def child_of(parent: Book) -> Book:
+    """Its parent's members at equal weights, reviewed on the same days."""
+    own = ("selection.", "screens.", "weighting.")
+    book = {
+        key: parent[key] for key in parent if not key.startswith(own) and ".replace." not in key
+    }
+    book |= {key: "full" for key in book if key.endswith(".scope")}
+    return book | {"id": "CHILD", "name": "Invented child", "selection.parent": parent["id"]}
+
+
 def some(random: Random, options: Mapping[str, list[object]], share: float) -> Book:
     return {
         key: random.choice(values) for key, values in options.items() if random.random() < share
@@ -172,7 +183,7 @@ def mistyped(random: Random, book: Book) -> tuple[str, Book]:
     for key, value in book.items():
         # Two that share a universe must agree on these.
         if "selection.split.side" not in book:
-            if key.endswith(".months") and len(value) > 1:
+            if key.startswith("reviews.") and key.endswith(".months") and len(value) > 1:
                 slips[key] = random.sample(value, len(value) // 2)
             elif key == "selection.count":
                 slips[key] = value + 1

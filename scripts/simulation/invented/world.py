@@ -117,7 +117,10 @@ class World:
             return
         for name in random.choice([["ONE"], ["ONE"], ["ONE"], ["ONE", "TWO"]]):
             kind = rulebooks.reviewed if random.random() < 0.75 else rulebooks.imported
-            yield kind(random, name, self.start + random.choice([0, 0, 1, 4]) * DAY, exchanges)
+            book = kind(random, name, self.start + random.choice([0, 0, 1, 4]) * DAY, exchanges)
+            yield book
+        if rulebooks.selects(book) and random.random() < 0.12:
+            yield rulebooks.child_of(book)
 
     def _operation(self, random: Random) -> Book:
         live = random.choice([self.start, random.choice(self.days)])
