@@ -156,8 +156,8 @@ class Calculator:
         weights = weights_of(state.members, state, self.pricing)
         return ConstituentSnapshot(
             state.day,
-            state.members,
-            weights,
+            state.under_todays_ids(self.pricing, state.members),
+            state.under_todays_ids(self.pricing, weights),
             value,
             frozenset(state.frozen),
             frozenset(state.void_successions),

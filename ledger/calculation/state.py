@@ -90,6 +90,18 @@ class State:
             return quote._replace(price=ZERO, basis="insolvent")
         return quote
 
+    def under_todays_ids(self, pricing: Pricing, values: dict[str, T]) -> dict[str, T]:
+        """A frozen member keeps its id. One that may stay after a bid needs its new one."""
+        if not self.frozen or pricing.rules.on(self.day).actions.bid_targets == "leave":
+            return values
+        new_ids = {}
+        for security, quote in self.frozen.items():
+            for ending in pricing.master.endings(security, quote.day, self.day)[:1]:
+                new_id = pricing.master.id_on(security, ending.ex_date - DAY, self.day)
+                if ending.type == "rename" and new_id not in values:
+                    new_ids[security] = new_id
+        return {new_ids.get(security, security): value for security, value in values.items()}
+
     def scale_count(self, security: str, factor: Decimal) -> None:
         """Take what is remembered of a company's count through a split or the like."""
         if count := self.counts.get(security):

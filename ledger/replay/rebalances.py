@@ -1,6 +1,7 @@
 """The rebalances of one run by day: imported compositions, and those that reviews have fixed."""
 
 from collections import defaultdict
+from dataclasses import replace
 from datetime import date
 
 from ledger.calculation.rebalance.plan import RebalancePlan
@@ -44,7 +45,18 @@ class Rebalances:
         if day in self._imported or day not in self._reviewed:
             return self._imported.get(day)
         plans = [plan for dates, plan in self._reviewed[day] if dates.weighting_day < before]
+        # A refresh brings no members, so it never displaces a review postponed to its day.
+        plans = [plan for plan in plans if plan.method != "hold"] or plans
         return plans[-1] if plans else None
+
+    def as_reviewed(self, day: date, weighting_day: date, close: date) -> RebalancePlan | None:
+        """What follows the last close by a day, for a review: a postponed one counts as in."""
+        overdue = [
+            replace(plan, days=(close,))
+            for dates, plan in self.pending(weighting_day - DAY, day + DAY)
+            if dates.adjustment_day <= day < plan.days[0] and plan.method != "hold"
+        ]
+        return overdue[-1] if overdue else self.on(close, weighting_day)
 
     def pending(self, weighted_by: date, day: date) -> list[tuple[ReviewDates, RebalancePlan]]:
         """In order, the reviews weighted by one day with a step at another's close or later."""

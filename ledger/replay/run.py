@@ -133,7 +133,8 @@ class Run:
                 self._step()
             self._kept[day] = self.calculator.fork()
         self._review_through(min(day, weighting_day - DAY))
-        return self._kept[day].constituents(partial(self.rebalances.on, before=weighting_day))
+        reviewed = partial(self.rebalances.as_reviewed, day, weighting_day)
+        return self._kept[day].constituents(reviewed if weighting_day < date.max else None)
 
     def review(self, dates: ReviewDates) -> Review:
         """A review from the facts at this position, whether or not one is on record."""

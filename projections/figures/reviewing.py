@@ -68,6 +68,9 @@ def reviews(view: View, index: str, day: date | None = None) -> Table:
         now = dates_of.adjustment_day(dates, replay.rules(index), replay.market)
         if now != dates.adjustment_day:
             notes.append(f"the calendar has since moved the {dates.label} to {now}")
+        if replay.rules(index).decided("postpone"):
+            first = adjustment_days(review, Pricing(replay.rules(index), replay.market))[0]
+            notes += [f"the {dates.label} is postponed to {first}"] if first != now else []
         which = dates.selection_day, dates.adjustment_day, dates.label
         counts = len(review.selected), len(review.joiners), len(review.leavers)
         turnover, remarks = rounded(review.turnover, 10), "; ".join(review.notes) or None

@@ -108,3 +108,22 @@ def test_a_review_that_took_a_removed_company_for_a_member_is_redone(tiny):
     assert "A would not have been a member" in tiny.desk.run("decide", "X", "remove", *terms).text
     tiny.desk.run("--by", "oversight", "approve", "2", "--redo-reviews")
     assert "".join(per_cent(tiny, 6)) == "ABCDEF"
+
+
+def test_a_reserve_that_buys_the_leaver_joins_at_its_new_size(tiny):
+    start(tiny, "2 A merger other=D new=1 old=1")
+    assert per_cent(tiny, 2) == {"B": 31.25, "C": 18.75, "D": 50}
+
+
+@pytest.mark.parametrize("until", [7, 8])
+def test_a_later_review_starts_from_the_members_of_one_that_is_postponed(tiny, until):
+    rules = """
+        [reviews.later]
+        scope = "reweight"
+        months = [3]
+        selection = { day = "7th day", month = -1 }
+        adjustment = { day = "8th day", month = -1 }
+    """
+    start(tiny, rules=rules).reference("shares_outstanding", "3,F,100")
+    tiny.decide(6, f"postpone --until {DAYS[until]}")
+    assert ["".join(per_cent(tiny, day)) for day in (7, 9)] == ["ABC", "ABF"]

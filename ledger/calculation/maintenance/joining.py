@@ -33,12 +33,21 @@ def at_values(maintenance: Maintenance, security: str, values: Sequence[Decimal]
 
 
 def weight_by(
-    maintenance: Maintenance, security: str, day: date, field: str = "free_float_market_cap_usd"
+    maintenance: Maintenance,
+    security: str,
+    day: date,
+    field: str = "free_float_market_cap_usd",
+    growth: Decimal = ONE,
 ) -> Decimal:
-    """Its part of a field's sum over the members and itself, on an earlier day."""
+    """Its part of a field's sum over the members and itself, on an earlier day.
+
+    `growth` scales its own value.
+    """
+    if not maintenance.members():
+        raise CannotCalculate(f"no member is left on {maintenance.day} for {security} to join")
     size_of = maintenance.eligibility.size
     then = maintenance.pricing.master.company(security, maintenance.day).name_on(day)
-    size = size_of(then, day, field)
+    size = size_of(then, day, field) * growth
     others = sum(size_of(member, day, field) for member in _members_then(maintenance, day))
     if size <= 0 or others <= 0:
         raise CannotCalculate(
@@ -61,9 +70,8 @@ def _members_then(maintenance: Maintenance, day: date) -> list[str]:
     while companies:
         company = companies.pop()
         security, ending = company.security, company.ending
-        worthless = (
-            security in state.insolvent and not state.quote(pricing, security, state.day).price
-        )
+        held = security in state.members
+        worthless = held and not state.quote(pricing, security, state.day).price
         taken_over = ending and ending.pays_in_stock and ending.other in members
         if not (worthless or taken_over or company.spun_off_after(day)):
             ids.add(company.name_on(day))

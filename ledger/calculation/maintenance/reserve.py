@@ -5,6 +5,7 @@ it has ceased to exist or the committee has removed it.
 """
 
 from collections.abc import Iterable, Iterator
+from decimal import Decimal
 
 from ledger.arithmetic import ONE
 from ledger.calculation.maintenance import committee, joining
@@ -57,6 +58,19 @@ def _admit(maintenance: Maintenance, security: str) -> None:
     else:
         weight = ONE / max(len(maintenance.members()) + 1, 2)
         if rule.field:
-            weight = joining.weight_by(maintenance, security, maintenance.state.day, rule.field)
+            growth = _growth(maintenance, security) if "market_cap" in rule.field else ONE
+            last = maintenance.state.day
+            weight = joining.weight_by(maintenance, security, last, rule.field, growth)
         joining.at_weight(maintenance, security, min(weight, rule.cap or ONE))
     maintenance.from_reserve.append(security)
+
+
+def _growth(maintenance: Maintenance, security: str) -> Decimal:
+    """What the shares that it issues at this open, as for the leaver, do to its market cap."""
+    pricing, last, day = maintenance.pricing, maintenance.state.day, maintenance.day
+    company = pricing.master.company(security, day)
+    then, now = company.share_count(last), company.share_count(day)
+    if not (then and now) or now == then * company.splits(last, day):
+        return ONE
+    before = pricing.value(company.name_on(last), last)
+    return now * pricing.convert(maintenance.opening_quote(security), last) / (then * before)

@@ -187,7 +187,8 @@ class Rebalancing:
         return {security: size for security, size in sizes.items() if security not in self._aside}
 
     def _current_weights(self, variant: Variant) -> dict[str, Decimal]:
-        return weights_of(self._state.baskets[variant], self._state, self._pricing)
+        state, pricing = self._state, self._pricing
+        return state.under_todays_ids(pricing, weights_of(state.baskets[variant], state, pricing))
 
 
 def _in_words(cause: Cause) -> str:

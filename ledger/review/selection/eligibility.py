@@ -48,7 +48,7 @@ class ScreenEligibility:
             return self._field_values(day).number(security, field)
         except MissingValue as missing:
             raise CannotCalculate(
-                f"a successor's weight by size needs that of {security}, which {missing} on {day}; "
+                f"a joiner's weight needs the size of {security}, which {missing} on {day}; "
                 "import it as reference data"
             ) from None
 

@@ -101,6 +101,11 @@ class Screening:
 
     def _require_values(self, key: str, screen: Screen, security: str) -> None:
         context = self._context
+        if (
+            not context.pricing.market.last_close(security, context.day)
+            and security not in context.members
+        ):
+            return  # It has yet to trade.
         for condition in screen.conditions:
             try:
                 context.field_values.value(security, condition.field)

@@ -2,6 +2,8 @@
 
 from decimal import Decimal
 
+import pytest
+
 from tests.review.shipped.exposure import ABROAD, AT_HOME, GLOBAL, exposure_scene
 from tests.review.shipped.scene import Scene
 
@@ -49,6 +51,19 @@ def test_a_member_that_was_bid_for_keeps_its_frozen_value_and_trades_again(tmp_p
     scene.run("publish")
     assert scene.held("2011-12-09") == {"REP": 5, "TAM": Decimal("2.5")}
     assert list(scene.series("NTR").values())[-2:] == [100, 105]
+
+
+@pytest.mark.parametrize("day", ["2011-12-01", "2011-12-07"])
+def test_a_member_that_was_bid_for_stays_under_the_id_that_it_has_got_since(tmp_path, day):
+    scene = Scene(tmp_path, "brazil-infrastructure", "2011-11-28")
+    scene.list(["REP", "TAM", "NEW"], "EUR", "ES", "XMAD")
+    scene.hold(REP="50%", TAM="50%")
+    scene.describe(["REP", "TAM"], market_cap_usd=BILLION)
+    scene.act("2011-11-29,TAM,takeover_bid,", f"{day},TAM,rename,NEW", columns=",other")
+    moves = {"TAM": {day: None}, "NEW": {"2011-11-28": None, day: 20}}
+    scene.trade(["REP", "TAM", "NEW"], 10, "2011-12-12", **moves)
+    scene.run("publish")
+    assert scene.held("2011-12-09") == {"REP": 5, "NEW": Decimal("2.5")}
 
 
 def test_a_disruption_is_counted_in_the_days_of_sao_paulo(tmp_path):
