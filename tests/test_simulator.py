@@ -23,7 +23,7 @@ def test_an_approval_that_restates_nothing_is_found_and_can_be_repeated(
     tmp_path, monkeypatch, capsys
 ):
     monkeypatch.setattr(resolving, "restate", lambda *_: {})
-    assert main(["--first", "1", "--stop", "--out", str(tmp_path)]) == 1
+    assert main(["--first", "2", "--stop", "--out", str(tmp_path)]) == 1
     [script] = tmp_path.glob("*/repeat.sh")
     report = capsys.readouterr().out
     assert f"seed {script.parent.name} fails on recalculation" in report

@@ -18,7 +18,7 @@ from tests.ledger.pair import PRICES, PUBLISHED, series
 from tests.support.desk import Desk
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
-LATER_TOPICS = {"correction.outlined", "review.annulled"}
+LATER_TOPICS = {"correction.outlined", "review.annulled", "universe.inherited"}
 
 
 @pytest.fixture
