@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from decimal import Decimal
 
-from ledger.arithmetic import ONE, ZERO
+from ledger.arithmetic import ONE, ZERO, scaled_to_one
 from ledger.errors import CannotCalculate
 from ledger.review.context import ReviewContext
 from ledger.review.fields.parsing import per_cent
@@ -28,6 +28,8 @@ def capped(context: ReviewContext, weights: Weights) -> Weights:
             f"{len(caps)} members reach only {per_cent(sum(caps.values(), ZERO))}; the committee "
             f"must set other caps or waive a screen, with effect from {context.day}"
         )
+    if rule.ladder and rule.ladder.others == "last-weight":
+        weights = _up_to_last_rung(context, rule.ladder, weights)
     if rule.joint_limits:
         return within_all_limits(context, weights, caps)
     result = within(weights, caps, rule.redistribution)
@@ -64,10 +66,25 @@ def _caps(context: ReviewContext, weights: Weights, fall_back: bool) -> Weights:
     return caps
 
 
-def _ladder(context: ReviewContext, ladder: Ladder, weights: Weights) -> Weights:
+def _up_to_last_rung(context: ReviewContext, ladder: Ladder, weights: Weights) -> Weights:
+    """The unranked start no higher than the last rung's member, and so get no more than it does."""
+    order = _ranked(context, ladder, weights)
+    if len(order) < len(ladder.caps):
+        return weights
+    last = order[len(ladder.caps) - 1]
+    above = [name for name in weights if name not in order and weights[name] > weights[last]]
+    for security in above:
+        context.verdicts[security].reason += f"; weighting.ladder.others: no more than {last}"
+    return scaled_to_one(weights | dict.fromkeys(above, weights[last])) if above else weights
+
+
+def _ranked(context: ReviewContext, ladder: Ladder, weights: Weights) -> list[str]:
     order = sorted(weights, key=weights.__getitem__, reverse=True)
-    if ladder.among:
-        order = _meeting(context, ladder.among, order)
+    return _meeting(context, ladder.among, order) if ladder.among else order
+
+
+def _ladder(context: ReviewContext, ladder: Ladder, weights: Weights) -> Weights:
+    order = _ranked(context, ladder, weights)
     vacancies = max((context.book.selection.minimum or 0) - len(weights), 0)
     rungs = [cap + vacancies * (ladder.raise_per_vacancy or ZERO) for cap in ladder.caps]
     return dict.fromkeys(weights, rungs[-1]) | dict(zip(order, rungs, strict=False))

@@ -17,6 +17,8 @@ class Ladder(Table):
     """For rank 1, 2 and so on. The last one holds for all lower ranks."""
     among: Condition | None = None
     """Only these members are ranked; the others take the last cap."""
+    others: Literal["last-cap", "last-weight"] = "last-cap"
+    """With `last-weight`, those others also weigh no more than the member on the last rung."""
     raise_per_vacancy: Weight | None = None
     """Added to each cap for every member short of `selection.minimum`."""
 

@@ -116,6 +116,14 @@ def test_lower_ranks_have_the_cap_of_the_sixth_and_the_excess_goes_pro_rata(worl
     assert (weights["SEVENTH"], weights["T"], weights["S001"]) == (5, 5, 3.75)
 
 
+def test_a_corporation_weighs_no_more_than_the_sixth(world):
+    world.add_many("P", 19, market_cap_usd=lambda rank: (90 if rank <= 5 else 3) * BILLION)
+    world.add("CORP", taxed_as="corporation", market_cap_usd=50 * BILLION)
+    weights = per_cent(world.review(DAY))
+    # The five largest are capped at 40% together, and the other fifteen share the rest.
+    assert (weights["P001"], weights["P006"], weights["CORP"]) == (10, 4, 4)
+
+
 def test_a_corporation_has_the_cap_of_the_lower_ranks(world):
     steep(world, 19)
     world.add("CORP", taxed_as="corporation", market_cap_usd=200 * BILLION)
