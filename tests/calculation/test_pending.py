@@ -222,3 +222,18 @@ def test_review_after_a_back_dated_termination_would_not_have_been_held(tiny):
     start(tiny, "weights").ledger.publish(through=DAYS[4])
     terms = "--effective", DAYS[2], "--reason", "judged"
     assert "would not have been held" in tiny.desk.run("decide", "X", "terminate", *terms).text
+
+
+@each_method
+def test_review_that_missed_an_id_changing_hands_buys_the_company_that_it_meant(tiny, method):
+    closes = {"A": until(1, "100", "50"), "E": until(1, "-", "100"), "F": until(1, "50")}
+    record_late(start(tiny, method, **closes), "1 F rename other=A; 1 A rename other=E")
+    tiny.approve_last()
+    assert sorted(per_cent(tiny)) == list("BCDE")
+
+
+def test_id_is_taken_by_a_company_that_has_not_traded_since_it_got_it(tiny):
+    actions = "1 A rename other=E; 2 B rename other=E; 2 E rename other=F"
+    closes = {"A": until(1, "200"), "B": until(2), "E": until(2, "-", "100")}
+    start(tiny, "cap-factors", actions, F=until(2, "-", "200"), **closes)
+    assert per_cent(tiny) == {"C": 20, "D": 20, "E": 20, "F": 40}

@@ -144,7 +144,15 @@ class SecurityMaster:
 
     def _is_known(self, security: str, before: date) -> bool:
         eve, market = before - DAY, self.market
-        return bool(market.last_close(security, eve)) or market.is_described(security, eve)
+        if market.last_close(security, eve) or market.is_described(security, eve):
+            return True
+        # A company that has not traded since it got the id is known only by that action.
+        arrivals = market.action_book(date.min, eve).into.get(security, ())
+        return any(
+            action.ex_date <= eve and not self.ending(security, eve, action.ex_date + DAY)
+            for action in arrivals
+            if action.type in ("rename", "spin_off")
+        )
 
 
 def _linked(actions: Sequence[Action], securities: set[str]) -> list[Action]:

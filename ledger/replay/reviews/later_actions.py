@@ -53,17 +53,23 @@ def recorded_plan(
         own = [revision for revision in revisions if planned in revision.action.about]
         if not own:
             continue
+        is_reused = False
         if renamed := [action.ex_date for action, _ in own if action.type == "rename"]:
             eve = min(renamed) - DAY
             former = then.master.company(planned, day).name_on(eve)
-            if pricing.master.id_on(former, eve, day) != planned:
-                ids[planned] = former
+            if (present := pricing.master.id_on(former, eve, day)) != planned:
+                # The rebalance follows an id that has ended, but not one that another has taken.
+                is_reused = present != former and not pricing.master.ending(former, day, eve)
+                ids[planned] = present if is_reused else former
         if planned in shares:
             company = pricing.master.company(ids[planned], day)
-            unforeseen = _unforeseen_splits(then, planned, company)
-            shares[planned] *= unforeseen
+            if is_reused:
+                factor = then.value(planned, day) / (pricing.value(ids[planned], day) or ONE)
+            else:
+                factor = _unforeseen_splits(then, planned, company)
+            shares[planned] *= factor
             postponed = (_is_postponed(revision, pricing.market, day, until) for revision in own)
-            if plan.share_counts and (unforeseen != ONE or any(postponed)):
+            if plan.share_counts and (factor != ONE or any(postponed)):
                 shares[planned] = company.share_count(_last_day(company)) or shares[planned]
     if len(set(ids.values())) < len(ids):
         return plan  # The review took one company for two; only doing it again can tell which.

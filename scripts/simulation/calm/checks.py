@@ -163,6 +163,10 @@ class CompositionCheck:
                 allowed = {
                     key: [*stakes, *map(Stake.caught_up, stakes)] for key, stakes in allowed.items()
                 }
+                # A lag is one of counts, which misses the true size where free floats differ.
+                for key in allowed if self.rules.field == "free_float_market_cap_usd" else ():
+                    if all(stake.value for stake in allowed[key]):
+                        allowed[key].append(Stake(self._size(self.companies[key])))
         for key, company in self.companies.items():
             if key in untraded or (key in self.left_outside and company.first_close == self.day):
                 allowed[key] = [UNKNOWN]
