@@ -60,6 +60,11 @@ _ADJUSTMENTS: list[Book] = [
     {"day": "15th day"},
     {"day": "third Monday", "roll": 1},
 ]
+_STEPS: Book = {
+    "one": {"by": "company", "trigger": "55%", "target": "50%"},
+    "two": {"largest": 2, "trigger": "90%", "target": "85%"},
+    "large": {"those_above": "30%", "trigger": "80%", "target": "75%"},
+}
 _OWN_FIELDS: list[Book] = [
     {"measure": "volatility", "months": 1},
     {"measure": "sessions_traded", "months": 1},
@@ -192,7 +197,7 @@ def mistyped(random: Random, book: Book) -> tuple[str, Book]:
 
 
 def _places(random: Random, book: Book) -> Book:
-    """Further rules of selection, as far as they go with the rest of a book."""
+    """Further rules, as far as they go with the rest of a book."""
     options: dict[str, list[object]] = {"selection.entry": [2]}
     if book.get("reviews.between.scope") != "replace":
         options["selection.unit"] = ["company"]
@@ -202,7 +207,12 @@ def _places(random: Random, book: Book) -> Book:
     simple = weighting <= {"scheme", "field", "cap", "redistribution", "market_caps"}
     if simple and "selection.coverage" not in options and "inherited" not in book.values():
         options["selection.reserve"] = [2]
-    return some(random, options, 0.5)
+    keys = some(random, options, 0.5)
+    if "selection.coverage" in keys:
+        keys["selection.coverage_by"] = "score"
+    if "actions.share_change_threshold" in book:
+        keys["actions.share_change_notice"] = 3
+    return keys
 
 
 def _screens(random: Random) -> Book:
@@ -228,7 +238,7 @@ def _weighting(random: Random) -> Book:
         size,
         size | {"cap": "40%", "redistribution": random.choice(["pro-rata", "equal-parts"])},
         size | {"cap": "60%", "cap_by": "company", "floor": "5%", "market_caps": "at-close"},
-        size | {"steps": {"one": {"trigger": "55%", "target": "50%"}}},
+        size | {"steps": _STEPS},
         size | {"group_caps": {"company": "70%"}},
         {"scheme": "equal", "equal_by": "country", "split_by": "market_cap_usd"},
         {"scheme": "blend", "blend": {"score": "30%", "market_cap_usd": "70%"}},
