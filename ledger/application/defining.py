@@ -82,7 +82,7 @@ def check_book(replay: Replay, book: RuleBook) -> None:
 
 
 def _check_parent(replay: Replay, book: RuleBook) -> None:
-    """A child sells what its parent sells, so both must do that at one price."""
+    """A child sells what its parent sells, so both must do that on one day and at one price."""
     name = book.selection.parent
     if name is None:
         return
@@ -90,7 +90,7 @@ def _check_parent(replay: Replay, book: RuleBook) -> None:
         hint = suggestion(name, replay.ids()) or "; define it first"
         raise BadInput(f"selection.parent: no index is defined as '{name}'{hint}")
     parent = replay.rules(name).on(book.base_date)
-    for key in ("actions.extraordinary", "actions.insolvency"):
+    for key in ("calendar", "actions.extraordinary", "actions.insolvency"):
         if attrgetter(key)(book) != attrgetter(key)(parent):
             raise BadInput(f"{key}: must be that of the parent {name}")
 

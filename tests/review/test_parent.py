@@ -76,6 +76,14 @@ def test_a_late_decision_on_the_parent_restates_the_child(family, tmp_path):
     family.run("verify-pack", str(tmp_path / "pack.zip"))
 
 
+def test_the_committees_price_reaches_a_grandchild(family):
+    changes = {"id": ('"EQUAL"', '"THIRD"'), "parent": ('"HUNDRED"', '"EQUAL"')}
+    family.run("define", book(family, "equal-weight", **changes))
+    remove(family, "B", "2024-02-01", "--price", "4")
+    family.run("publish", "--through", "2024-02-01")
+    assert family.levels("THIRD")["2024-02-01"] == "800.00"
+
+
 def test_the_child_goes_on_with_the_last_members_of_a_parent_that_has_ended(family):
     family.run("decide", "HUNDRED", "terminate", "--effective", "2024-01-10", "--reason", "unused")
     family.run("--by", "oversight", "approve", "1")
@@ -92,6 +100,7 @@ def test_a_child_cannot_start_before_its_parent(family):
     ("change", "cause"),
     [
         (('"HUNDRED"', '"HUNDRET"'), "did you mean 'HUNDRED'"),
+        (('"weekdays"', '"XNYS"'), "calendar: must be that of the parent"),
         (("[selection]", '[actions]\ninsolvency = "remove"\n[selection]'), "that of the parent"),
     ],
 )

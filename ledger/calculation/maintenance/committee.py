@@ -71,7 +71,7 @@ def change_members(maintenance: Maintenance) -> None:
         if decision.security:
             maintenance.state.left[decision.security] = decision.effective
             if decision.security in maintenance:
-                maintenance.remove(decision.security, decision.price)
+                maintenance.sell(decision.security, decision.price)
         if decision.kind == "remove":
             maintenance.note(
                 decision, "removed" if decision.security in maintenance.proceeds else "skipped"

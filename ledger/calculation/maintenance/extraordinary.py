@@ -72,9 +72,11 @@ def follow_parent(maintenance: Maintenance) -> None:
         return
     outsiders = maintenance.eligibility.outsiders(maintenance.members(), maintenance.day)
     for security, price in outsiders.items():
+        if security not in maintenance:
+            continue  # It has gone with the member that spun it off.
         if maintenance.primary.price_of(security) or security in maintenance.state.insolvent:
-            maintenance.remove(security, price)
-            maintenance.left_with_parent.append(security)
+            maintenance.sell(security, price)
+            maintenance.left_with_parent[security] = price
 
 
 def release_spin_offs(maintenance: Maintenance) -> None:

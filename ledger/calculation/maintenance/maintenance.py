@@ -81,7 +81,8 @@ class Maintenance:
         """What each leaver brought in each basket, for a successor to inherit."""
         self.remarks: list[Remark] = []
         self.joined: set[str] = set()
-        self.left_with_parent: list[str] = []
+        self.left_with_parent: dict[str, Decimal | None] = {}
+        """The members that a parent index has dropped, each with any price that it set."""
         self.from_reserve: list[str] = []
         self.old_ids: dict[str, str] = {}
         """The old id of each member that was renamed, by its new one."""
@@ -118,6 +119,16 @@ class Maintenance:
             for divisor_adjustment in self.divisor_adjustments
         ]
         self.state.forget(security)
+
+    def sell(self, security: str, price: Decimal | None) -> None:
+        """Remove a member that lives on. Its last close includes today's unpriced spin-offs."""
+        self.remove(security, price)
+        ids = security, self.old_ids.get(security)
+        for cause, _ in self.applied if price is None else ():
+            if isinstance(cause, Action) and cause.type == "spin_off" and cause.security in ids:
+                child = cause.other or ""
+                if child in self and not self.primary.price_of(child):
+                    self.remove(child)
 
     def join(self, security: str) -> None:
         """Note a new member. Its holding comes from another's, and is no count of its shares."""

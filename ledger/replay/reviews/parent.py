@@ -27,7 +27,7 @@ class _Day(NamedTuple):
     day: date
     at_open: Set[str]
     after_close: Set[str]
-    prices: dict[str, Decimal]
+    prices: dict[str, Decimal | None]
     """At which the committee removed members at the open."""
 
 
@@ -102,10 +102,13 @@ def _ended(calculator: Calculator) -> _Day:
         if isinstance(cause, Decision) and cause.security and cause.price is not None
         if cause.kind in ("remove", "successor")
     }
+    inherited = opening.left_with_parent if opening else {}
     at_open = frozenset(state.members)
     calculator.end_day()
     unchanged = state.members.keys() == at_open
-    return _Day(state.day, at_open, at_open if unchanged else frozenset(state.members), prices)
+    return _Day(
+        state.day, at_open, at_open if unchanged else frozenset(state.members), inherited | prices
+    )
 
 
 def _id(run: "Run", security: str, then: date, day: date) -> str:

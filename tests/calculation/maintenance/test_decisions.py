@@ -68,6 +68,13 @@ def test_successors_of_one_open_each_get_their_weight(tiny):
     assert tiny.members(1) == {"B": 2.5, "C": 1, "D": 4, "E": 2.5}
 
 
+@pytest.mark.parametrize("price", ["", " price=40"])
+def test_member_that_is_removed_as_it_spins_off_counts_once(tiny, price):
+    tiny.start("A 100 60; C - 40", f"1 A spin_off other=C new=1 old=1{price}")
+    tiny.decide(1, "remove --security A")
+    assert tiny.levels() == "1000.00"
+
+
 def test_successors_cannot_take_the_whole_index(tiny):
     tiny.start("A 100 100; C 100 100; D 100 100")
     tiny.decide(1, "successor --successor C --weight 0.6")
