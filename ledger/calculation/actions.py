@@ -107,7 +107,9 @@ def _spin_off(maintenance: Maintenance, action: Action, price_adjustment: PriceA
             f"the {action.subject} needs a price or an amount, "
             "since nothing joins a price-weighted index"
         )
-    if price_weighted or action.other is None:
+    if action.other:
+        maintenance.make_way(action.other, action.ex_date)
+    if price_weighted or action.other is None or action.other in maintenance.state.frozen:
         # Nothing joins, so it counts as an untaxed payment in every variant.
         parts = dict.fromkeys(maintenance.book.variants, ONE)
         for divisor_adjustment in maintenance.divisor_adjustments:

@@ -89,10 +89,7 @@ class ReviewContext:
 
     @property
     def drops_frozen(self) -> bool:
-        ordinary = self.dates.occasion != "committee"
-        policy = self.book.actions
-        lasting = policy.frozen_until == "next-ordinary-adjustment"
-        return ordinary and lasting and policy.bid_targets == "leave"
+        return self.dates.occasion != "committee" and self.book.actions.reviews_drop_frozen
 
     def decided(self, kind: DecisionKind) -> list[Decision]:
         """A decision on a shared universe counts for both indices."""

@@ -6,7 +6,6 @@ pays.
 """
 
 from collections.abc import Sequence
-from datetime import date
 from decimal import Decimal
 
 from ledger.arithmetic import ONE
@@ -44,7 +43,7 @@ def rename_members(maintenance: Maintenance, renames: Sequence[Action]) -> None:
     for rename in renames:
         old, new = rename.security, rename.other
         assert new is not None
-        _remove_frozen_holder(maintenance, new, rename.ex_date)
+        maintenance.make_way(new, rename.ex_date)
         absorber = new if new in maintenance and new not in ratios else old_ids.get(new)
         if absorber:
             maintenance.note_received(new, old)
@@ -94,13 +93,6 @@ def release_spin_offs(maintenance: Maintenance) -> None:
         del state.spun_off[security]
         if policy.spin_offs == "leave" or not maintenance.eligibility.eligible(security, state.day):
             maintenance.remove(security)
-
-
-def _remove_frozen_holder(maintenance: Maintenance, security: str, day: date) -> None:
-    """A frozen member that has given up its id makes way for the company that takes it."""
-    frozen = maintenance.state.frozen.get(security)
-    if frozen and maintenance.pricing.master.endings(security, frozen.day, day):
-        maintenance.remove(security)
 
 
 def _freeze(maintenance: Maintenance, ex_date: ExDate, action: Action) -> None:

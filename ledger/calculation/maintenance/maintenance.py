@@ -20,6 +20,7 @@ from typing import Literal, NamedTuple, Protocol
 
 from ledger.calculation.maintenance.divisor_adjustment import DivisorAdjustment
 from ledger.calculation.prices.pricing import Pricing, Quote
+from ledger.calculation.rebalance.set_aside import still_in_parents
 from ledger.calculation.state import State
 from ledger.facts.action import Action
 from ledger.facts.decision import Decision
@@ -121,14 +122,18 @@ class Maintenance:
         self.state.forget(security)
 
     def sell(self, security: str, price: Decimal | None) -> None:
-        """Remove a member that lives on. Its last close includes today's unpriced spin-offs."""
+        """Remove a member that lives on. Its last close includes any unpriced spin-offs since."""
+        children = self._spun_off_since_close(security) if price is None else []
         self.remove(security, price)
-        ids = security, self.old_ids.get(security)
-        for cause, _ in self.applied if price is None else ():
-            if isinstance(cause, Action) and cause.type == "spin_off" and cause.security in ids:
-                child = cause.other or ""
-                if child in self and not self.primary.price_of(child):
-                    self.remove(child)
+        for child in children:
+            if child in self and not self.primary.price_of(child):
+                self.remove(child)
+
+    def make_way(self, security: str, ex_date: date) -> None:
+        """A frozen member that has given up its id leaves when another company takes it."""
+        frozen = self.state.frozen.get(security)
+        if frozen and self.pricing.master.endings(security, frozen.day, ex_date):
+            self.remove(security)
 
     def join(self, security: str) -> None:
         """Note a new member. Its holding comes from another's, and is no count of its shares."""
@@ -144,6 +149,17 @@ class Maintenance:
     def finish(self) -> None:
         for adjustment in self.divisor_adjustments:
             adjustment.finish(self.day)
+
+    def _spun_off_since_close(self, security: str) -> list[str]:
+        old, basket, state = self.old_ids.get(security, security), self.primary.basket, self.state
+        earlier = still_in_parents({old: basket[old]}, state, self.pricing) if old in basket else {}
+        return [self.pricing.master.id_on(child, state.day, self.day) for child in earlier] + [
+            cause.other or ""
+            for cause, _ in self.applied
+            if isinstance(cause, Action)
+            and cause.type == "spin_off"
+            and cause.security in (security, old)
+        ]
 
     def _variants_served_by(self, variant: Variant) -> Sequence[Variant]:
         return [variant] if self.book.formula == "shares" else self.book.variants

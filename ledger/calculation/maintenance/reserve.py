@@ -1,7 +1,7 @@
 """A vacancy between two reviews goes to the best company on the last full review's reserve list.
 
-The list is never used up. A company on it is passed over while it is a member, and for good once
-it has ceased to exist or the committee has removed it.
+A company stays on the list until the next review. It is passed over while it is a member, and for
+good once it has ceased to exist or the committee has removed it.
 """
 
 from collections.abc import Iterable, Iterator
@@ -11,6 +11,8 @@ from ledger.arithmetic import ONE
 from ledger.calculation.maintenance import committee, joining
 from ledger.calculation.maintenance.maintenance import Maintenance, Remark
 from ledger.calculation.rebalance.plan import Reserve
+from ledger.rulebook.schema.book import RuleBook
+from ledger.rulebook.schema.fields import BUILT_IN, FieldRule
 
 
 def fill_vacancies(maintenance: Maintenance) -> None:
@@ -41,11 +43,13 @@ def _units(maintenance: Maintenance, securities: list[str]) -> Iterable[str]:
 def _available(maintenance: Maintenance, reserve: Reserve) -> Iterator[str]:
     pricing, day = maintenance.pricing, maintenance.day
     removals = committee.removals(pricing, day)
-    listed = (pricing.master.id_on(name, reserve.selected_on, day) for name in reserve.securities)
-    for security in dict.fromkeys(listed):
+    listed = dict.fromkeys(
+        pricing.master.id_on(name, reserve.selected_on, day) for name in reserve.securities
+    )
+    outsiders = maintenance.eligibility.outsiders(listed.keys(), day)
+    for security in listed:
         removed = security in removals and removals[security].effective >= reserve.selected_on
-        outside = maintenance.eligibility.outsiders({security}, day)
-        gone = removed or outside or pricing.master.company(security, day).ending
+        gone = removed or security in outsiders or pricing.master.company(security, day).ending
         if security not in maintenance and not gone and maintenance.opening_quote(security).price:
             yield security
 
@@ -58,11 +62,22 @@ def _admit(maintenance: Maintenance, security: str) -> None:
     else:
         weight = ONE / max(len(maintenance.members()) + 1, 2)
         if rule.field:
-            growth = _growth(maintenance, security) if "market_cap" in rule.field else ONE
+            by_size = _grows_with_shares(maintenance.book, rule.field)
+            growth = _growth(maintenance, security) if by_size else ONE
             last = maintenance.state.day
             weight = joining.weight_by(maintenance, security, last, rule.field, growth)
         joining.at_weight(maintenance, security, min(weight, rule.cap or ONE))
     maintenance.from_reserve.append(security)
+
+
+def _grows_with_shares(book: RuleBook, field: str) -> bool:
+    rule = book.fields.get(field) or FieldRule()
+    parts = filter(None, (*rule.product, *rule.ratio[:1], rule.company_sum))
+    return (
+        rule.measure == "market_cap"
+        or (field in BUILT_IN and "market_cap" in field)
+        or any(_grows_with_shares(book, part) for part in parts)
+    )
 
 
 def _growth(maintenance: Maintenance, security: str) -> Decimal:

@@ -167,8 +167,7 @@ class ProFormaHoldings:
         """Whether an action takes its company out of the target."""
         policy = self._pricing.rules.on(self._last).actions
         if action.type == "takeover_bid":
-            lasting = policy.frozen_until == "next-ordinary-adjustment"
-            return self._reviewed and lasting and policy.bid_targets == "leave"
+            return self._reviewed and policy.reviews_drop_frozen
         if action.type == "insolvency":
             return self._reviewed or policy.insolvency == "remove"
         return action.type in REMOVALS

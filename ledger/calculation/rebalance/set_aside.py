@@ -35,10 +35,10 @@ def resized(
     """The holdings that were set aside from the `old` basket, as they go with the `new` one."""
     units = {security: holding.units * scale for security, holding in aside.items()}
     if aside:
-        for child, owed in _still_in_parents(old, state, pricing).items():
+        for child, owed in still_in_parents(old, state, pricing).items():
             if child in units:
                 units[child] -= owed * scale
-    for child, owed in _still_in_parents(new, state, pricing).items():
+    for child, owed in still_in_parents(new, state, pricing).items():
         units[child] = units.get(child, ZERO) + owed
     basket, places = {}, pricing.rules.on(state.day).precision.shares
     for security, amount in units.items():
@@ -49,7 +49,7 @@ def resized(
     return basket
 
 
-def _still_in_parents(basket: Basket, state: State, pricing: Pricing) -> dict[str, Decimal]:
+def still_in_parents(basket: Basket, state: State, pricing: Pricing) -> dict[str, Decimal]:
     """The units of unpriced spin-offs from members that have had no close since."""
     day, master = state.day, pricing.master
     owed: dict[str, Decimal] = defaultdict(Decimal)

@@ -51,6 +51,11 @@ class Actions(Table):
     true_up_countries: Names = ()
     """Where dividends are estimated, and the difference is added in index points once confirmed."""
 
+    @property
+    def reviews_drop_frozen(self) -> bool:
+        """Whether an ordinary review leaves out a member that a takeover bid has frozen."""
+        return self.frozen_until == "next-ordinary-adjustment" and self.bid_targets == "leave"
+
 
 class ExchangeRates(Table):
     sources: Names = ()

@@ -75,6 +75,12 @@ def test_member_that_is_removed_as_it_spins_off_counts_once(tiny, price):
     assert tiny.levels() == "1000.00"
 
 
+def test_member_that_is_removed_before_it_or_its_spin_off_has_traded_counts_once(tiny):
+    tiny.start("A 100 - - 60; C - - - 40", "1 A spin_off other=C new=1 old=1")
+    tiny.decide(2, "remove --security A")
+    assert tiny.levels() == "1000.00 1000.00 1000.00"
+
+
 def test_successors_cannot_take_the_whole_index(tiny):
     tiny.start("A 100 100; C 100 100; D 100 100")
     tiny.decide(1, "successor --successor C --weight 0.6")

@@ -186,3 +186,11 @@ def test_bid_on_the_day_of_a_rename_freezes_the_close_under_either_id(tiny, clos
     actions = "1 A takeover_bid; 1 A rename other=C"
     tiny.start(closes, actions, rules='actions.extraordinary = "freeze"')
     assert tiny.levels() == "1100.00 1100.00"
+
+
+@both_formulas
+def test_dividend_in_a_frozen_members_shares_counts_at_their_market_price(tiny, formula):
+    actions = "1 B takeover_bid; 2 B split new=2 old=1; 3 A spin_off other=B new=1 old=5"
+    rules = '[actions]\nextraordinary = "freeze"'
+    tiny.start("A 100 100 100 90; B 100 100 50 50", actions, formula=formula, rules=rules)
+    assert tiny.levels() == "1000.00 1000.00 1000.00"
