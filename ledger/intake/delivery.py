@@ -42,6 +42,8 @@ class Context:
     next_session: Callable[[str, date], date]
     """The first trading day of an exchange (a MIC) after a day."""
     progress: Callable[[str], None] = lambda step: None
+    adjusted: bool = False
+    """Also hand back the adjusted closes that stand beside as-traded ones."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,9 @@ class Delivery:
     rows: list[Row] = field(default_factory=list)
     """Of prices, only the withdrawals; the rest are in `closes`."""
     closes: CloseTable | None = None
+    adjusted: CloseTable | None = None
+    """If `Context.adjusted` asks for them, and a table has both kinds of close. They are in the
+    units of `closes`, and have no volumes. An empty or bad cell is left out."""
     listed: list[Security] = field(default_factory=list)
     """Securities that the ledger lacks and the options or the file let it list."""
     unknown: dict[str, int] = field(default_factory=dict)

@@ -33,14 +33,14 @@ class Desk:
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         return path
 
-    def read(self, kind, *contents, **options):
+    def read(self, kind, *contents, adjusted=False, **options):
         inputs = [
             self.file(content, f"file{number or ''}.csv")
             if isinstance(content, str | bytes) and content != "-"
             else content
             for number, content in enumerate(contents)
         ]
-        context = Context(Securities(self.securities), next_weekday, self.steps.append)
+        context = Context(Securities(self.securities), next_weekday, self.steps.append, adjusted)
         self.delivery = read(kind, inputs, ReadOptions(**options), context)
         self.notes = "\n".join(self.delivery.notes)
         self.warnings = "\n".join(self.delivery.warnings)

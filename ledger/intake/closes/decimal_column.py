@@ -22,11 +22,12 @@ _DOUBLE_PRECISION = 5e-15
 class DecimalColumn:
     """A column in which each number is `digits / 10**places`, with as few places as possible."""
 
-    def __init__(self, table: Table, column: str) -> None:
+    def __init__(self, table: Table, column: str, likely_mark: str | None = None) -> None:
+        """`likely_mark` counts where the column's own values leave its decimal mark open."""
         self._table, self._column = table, column
-        self._mark = decimal_mark(table, column)
+        self.mark = decimal_mark(table, column, likely_mark)
         cells = table.cells(column)
-        self.digits, self.places, plain = cells.plain_numbers(self._mark)
+        self.digits, self.places, plain = cells.plain_numbers(self.mark)
         self._rest = np.flatnonzero(~plain)
         rest = cells.take(self._rest).encoded()
         self.present: Column = plain
@@ -39,7 +40,7 @@ class DecimalColumn:
         self._numbers = numbers = columns.parse(
             self._table,
             self._column,
-            lambda text: columns.amount(text, self._mark),
+            lambda text: columns.amount(text, self.mark),
             rows=self._rest,
         )
         pairs = [to_digits(number.value) if number else (1, 0) for number in numbers.distinct]

@@ -36,6 +36,7 @@ class PriceReader(Reader):
     def __init__(self, options: ReadOptions, context: Context, report: Report) -> None:
         super().__init__(options, context, report)
         self._parts: list[TableCloses] = []
+        self._adjusted: list[TableCloses] = []
 
     def rows(self, table: Table) -> Iterator[Row]:
         """Only the withdrawals; the closes are kept as columns."""
@@ -55,21 +56,32 @@ class PriceReader(Reader):
         pitfalls.check_fund_prices(table, currencies)
         securities = self.matcher.identify(table, days, currencies=currencies)
         pitfalls.hint_at_intraday(table, days, securities)
-        closes.read()
-        table.fault(
-            (closes.digits <= 0) & ~withdrawn,
-            column,
-            lambda row: f"a close must be above zero, not {quoted(table.cells(column)[row])}",
-        )
-        if cleaned := closes.drop_float_noise():
-            table.note(f"took the binary noise off {counted(cleaned, 'close')}")
-        if "quote_factor" in table:
-            closes.shift(-columns.lot_powers(table, "quote_factor"))
         ordinals = columns.ordinals(days)
-        to_own_currency(table, column, closes, securities, ordinals, currencies, self.directory)
+
+        def per_share(table: Table, column: str, closes: DecimalColumn) -> None:
+            closes.read()
+            table.fault(
+                (closes.digits <= 0) & ~withdrawn,
+                column,
+                lambda row: f"a close must be above zero, not {quoted(table.cells(column)[row])}",
+            )
+            if cleaned := closes.drop_float_noise():
+                table.note(f"took the binary noise off {counted(cleaned, 'close')}")
+            if "quote_factor" in table:
+                closes.shift(-columns.lot_powers(table, "quote_factor"))
+            to_own_currency(table, column, closes, securities, ordinals, currencies, self.directory)
+
+        per_share(table, column, closes)
         found = _close_table(securities, ordinals, closes, _volumes(table))
-        kept = table.live & ~withdrawn
-        self._parts.append(TableCloses.of(found, table.origin, kept))
+        self._parts.append(TableCloses.of(found, table.origin, table.live & ~withdrawn))
+        if self.context.adjusted and column == "close" and "adjusted_close" in table:
+            aside = table.aside()
+            adjusted = DecimalColumn(aside, "adjusted_close", closes.mark)
+            aside.ignored |= ~adjusted.present | withdrawn
+            per_share(aside, "adjusted_close", adjusted)
+            beside = _close_table(securities, ordinals, adjusted, np.full(len(table), NO_VOLUME))
+            self._adjusted.append(TableCloses.of(beside, table.origin, aside.live))
+            table.used.add("adjusted_close")
         rows = np.flatnonzero(table.live & withdrawn)
         for row, close in zip(rows.tolist(), found.take(rows).facts(), strict=True):
             yield Row(close, table.origin.of(row), withdrawn=True)
@@ -86,6 +98,8 @@ class PriceReader(Reader):
         super().finish(delivery)
         delivery.closes = closes = merge(self._parts, self.report)
         self._parts.clear()
+        if self._adjusted:
+            delivery.adjusted = merge(self._adjusted, Report())
         self._check_withdrawals(delivery.rows, closes)
         self.report.warnings += hundredfold_days(closes)
 

@@ -17,12 +17,12 @@ from ledger.intake.values.words import is_missing
 _SAMPLE = 50
 
 
-def decimal_mark(table: Table, column: str) -> str:
+def decimal_mark(table: Table, column: str, likely: str | None = None) -> str:
     mark: str | None = table.options.decimal
     if mark is None:
         mark, ambiguous = numbers.infer_mark(table.cells(column).number_samples())
         if mark is None and ambiguous:
-            mark = _mark_of_file(table, column, ambiguous)
+            mark = likely or _mark_of_file(table, column, ambiguous)
     if mark == ",":
         table.note("decimal comma")
     return mark or "."

@@ -106,6 +106,12 @@ class Table:
             columns={name: cells.take(rows) for name, cells in self.columns.items()},
         )
 
+    def aside(self) -> "Table":
+        """The live rows, for a look at a column whose faults must not refuse the file."""
+        copy = replace(self, report=Report(), notes=[], used=set())
+        copy.ignored |= ~self.live
+        return copy
+
     def fault(self, rows: Column | int, column: str, cause: str | Callable[[int], str]) -> None:
         """Refuse one row, the rows at some positions, or those under a mask."""
         positions = np.atleast_1d(rows)

@@ -67,6 +67,19 @@ def test_only_adjusted_closes_get_a_warning(desk):
     assert "only adjusted closes" in desk.warnings
 
 
+def test_adjusted_closes_beside_traded_ones_are_handed_back_on_request(desk):
+    cells = enumerate(["1.25", "", "x", "0", "1.5"], 1)
+    text = "date,security,close,adj close,currency\n" + "".join(
+        f"2020-01-0{day},L,2,{cell},GBP\n" for day, cell in cells
+    )
+    delivery = desk.read("prices", text, HEAD + "2020-01-02,B,3", adjusted=True)
+    adjusted = [(close.day.day, close.security, close.close) for close in delivery.adjusted.facts()]
+    assert (adjusted, len(delivery.closes)) == ([(1, "L", 125), (5, "L", 150)], 6)
+    assert desk.read("prices", text).adjusted is None
+    only = "date,security,adj close\n2020-01-02,A,1"
+    assert desk.read("prices", only, HEAD, adjusted=True).adjusted is None
+
+
 def test_a_file_with_no_close_at_all_is_refused(desk):
     assert "no row has a close" in desk.refusal("prices", HEAD + "2020-01-02,A,\n")
 
