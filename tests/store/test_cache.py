@@ -1,4 +1,5 @@
 import pytest
+from sqlalchemy import text
 
 from ledger.aggregates.event import Aggregate
 from ledger.store.draft import dry_run_over
@@ -55,6 +56,31 @@ def test_a_snapshot_is_not_used_once_its_class_has_gained_a_field(warm):
 
     Later.__name__ = "Tally"
     assert warm.view().load(Later, "a").smallest == 1
+
+
+def snapshots(store):
+    found = store.database.rows(text("SELECT key, slot FROM cache WHERE key LIKE 'snapshot:%'"))
+    return sorted((key.rpartition(":")[2], slot) for key, slot in found)
+
+
+def test_the_last_two_snapshots_are_kept_and_one_in_250_events(warm):
+    for versions in [(100, 240), (260, 280, 500), (520,), (540,), (560,)]:
+        with warm.commit("operations", "count") as draft:
+            state = draft.load(Tally, "b")
+            for version in versions:
+                state = draft.save(state, *[Counted(amount=1)] * (version - state.version))
+    assert snapshots(warm) == [("a", 20), ("a", 40), ("b", 260), ("b", 500), ("b", 540), ("b", 560)]
+    assert warm.view().at(46 + 250).load(Tally, "b").total == 250
+    assert len(kept(warm.view())) == 3
+
+
+def test_snapshots_of_another_shape_of_the_class_are_pruned(warm):
+    for shape, stream in ("Tally-00000000", "c"), ("Tally-ffffffff", "d"), ("TallyHo-0", "e"):
+        key = f"snapshot:{shape}:{stream}"
+        sql(warm, f"INSERT INTO cache VALUES ('{key}', 20, 21, '', '')")
+    with warm.commit("operations", "count") as draft:
+        draft.save(Tally(stream="b"), *[Counted(amount=1)] * 20)
+    assert snapshots(warm) == [("a", 20), ("a", 40), ("b", 20), ("e", 20)]
 
 
 def test_a_state_that_json_would_alter_is_never_a_snapshot(store):

@@ -1,5 +1,6 @@
 """Aggregates' states in the cache, so that loading one does not cost its whole history."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
@@ -12,6 +13,8 @@ from ledger.aggregates.event import Aggregate
 from ledger.store.sources.source import Source
 
 SNAPSHOT_INTERVAL = 20
+LASTING_INTERVAL = 250
+"""Of older snapshots, one in this many events is kept for views of the past: about one a year."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,12 @@ class AggregateSnapshots(EventStore[str]):
 
 def snapshot_key(aggregate: type[Aggregate], stream: str) -> str:
     return f"snapshot:{_shape(aggregate)}:{stream}"
+
+
+def key_prefixes(key: str) -> tuple[str, str] | None:
+    """How a snapshot's key begins: as all of its class do, and as those of its present shape."""
+    found = re.match(r"(snapshot:\w+-)\w+:", key)
+    return (found[1], found[0]) if found else None
 
 
 def serialised(state: Aggregate) -> bytes | None:

@@ -1,14 +1,16 @@
 """The cache table, which holds the snapshots of aggregates and of calculations.
 
 No answer depends on it. A row that is lost or fails its checksum is skipped, and worked out again.
+A new snapshot of an aggregate prunes that aggregate's older ones.
 """
 
 from collections.abc import Iterator, Mapping
 
-from sqlalchemy import Connection, bindparam, select
+from sqlalchemy import Connection, bindparam, func, select
 
 from ledger.errors import StoreError
 from ledger.store.proof.canonical import MAX_BODY_BYTES, digest
+from ledger.store.repository.snapshots import LASTING_INTERVAL, key_prefixes
 from ledger.store.sources.source import CacheEntry
 from ledger.store.sql.compression import compress, decompress
 from ledger.store.sql.database import Database
@@ -23,6 +25,23 @@ _LATEST = (
     .limit(1)
 )
 _DELETE = CACHE.delete().where(_row.key == bindparam("key"), _row.slot == bindparam("slot"))
+_DELETE_KEYS = CACHE.delete().where(_row.key >= bindparam("first"), _row.key < bindparam("end"))
+
+_kept = CACHE.alias("kept").c
+# The snapshot before the new one stays too, for readers whose views are older than this commit.
+_PREVIOUS = select(func.max(_kept.slot)).where(
+    _kept.key == bindparam("key"), _kept.slot < bindparam("slot")
+)
+_LASTING = (
+    select(func.min(_kept.slot))
+    .where(_kept.key == bindparam("key"), _kept.slot >= LASTING_INTERVAL)
+    .group_by(_kept.slot // LASTING_INTERVAL)
+)
+_THIN_OUT = CACHE.delete().where(
+    _row.key == bindparam("key"),
+    _row.slot < _PREVIOUS.scalar_subquery(),
+    _row.slot.not_in(_LASTING),
+)
 
 
 def read(database: Database, key: str, last_slot: int, through: int) -> Iterator[CacheEntry]:
@@ -54,6 +73,22 @@ def write(connection: Connection, changes: Mapping[str, Mapping[int, CacheEntry 
     ]
     if rows:
         connection.execute(CACHE.insert(), rows)
+    _prune(connection, {key: max(slots) for key, slots in changes.items() if key_prefixes(key)})
+
+
+def _prune(connection: Connection, newest: Mapping[str, int]) -> None:
+    if not newest:
+        return
+    connection.execute(_THIN_OUT, [{"key": key, "slot": slot} for key, slot in newest.items()])
+    # What was saved for another shape of the class is never read again.
+    for of_class, of_shape in set(filter(None, map(key_prefixes, newest))):
+        for first, end in (of_class, of_shape), (_after(of_shape), _after(of_class)):
+            connection.execute(_DELETE_KEYS, {"first": first, "end": end})
+
+
+def _after(prefix: str) -> str:
+    """The first text after all that begin with a prefix."""
+    return prefix[:-1] + chr(ord(prefix[-1]) + 1)
 
 
 def _row_of(key: str, entry: CacheEntry) -> dict[str, object]:
