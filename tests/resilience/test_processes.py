@@ -89,7 +89,7 @@ def test_ctrl_c_in_the_middle_of_a_commit(database, tmp_path):
     desk = open_market(Desk(tmp_path, database), 10, indices=1)
     with running(interrupted, desk) as (_, pipe):
         result = heard(pipe)
-    assert (result.code, "Interrupted" in result.err, desk.levels("I0")) == (1, True, {})
+    assert (result.code, "interrupted" in result.err, desk.levels("I0")) == (130, True, {})
     desk.run("publish")
     desk.run("verify")
 

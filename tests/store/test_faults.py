@@ -65,7 +65,7 @@ def test_a_writer_waits_tells_of_it_and_then_says_why(store, database):
 def test_ctrl_c_after_the_events_are_written_records_nothing(filled, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(cache, "write", lambda *_: signal.raise_signal(signal.SIGINT))
-        with pytest.raises(StoreError, match=r"Interrupted.*Nothing was recorded"):
+        with pytest.raises(KeyboardInterrupt, match=r"Interrupted.*Nothing was recorded"):
             count(filled, 1)
     assert_untouched_and_usable(filled)
 
@@ -73,7 +73,7 @@ def test_ctrl_c_after_the_events_are_written_records_nothing(filled, monkeypatch
 def test_ctrl_c_ends_the_wait_for_another_writer(filled, database):
     with Store.open(database) as second, filled.commit("operations", "import"):
         Timer(0.1, signal.raise_signal, [signal.SIGINT]).start()
-        with pytest.raises(StoreError, match="Interrupted"):
+        with pytest.raises(KeyboardInterrupt):
             count(second, 1)
     assert_untouched_and_usable(filled)
 

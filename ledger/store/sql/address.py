@@ -2,18 +2,15 @@
 
 import os
 import re
-import sqlite3
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import Engine, QueuePool, create_engine, make_url
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy import Engine, QueuePool, create_engine
 
 from ledger.errors import BadInput, StoreError
-from ledger.store.sql.dialects import READ_TIMEOUT_MS, Dialect, PostgreSQL, SQLite
-
-_URL_FORM = "postgresql://USER:PASSWORD@HOST/DATABASE"
-_SECRET_OPTIONS = ("password", "sslpassword")
+from ledger.store.sql import sqlite_file, url
+from ledger.store.sql.dialects import Dialect, PostgreSQL, SQLite
 
 # Reads need no transaction, since what they ask for never changes; a writer begins its own.
 _ENGINE: dict[str, Any] = {
@@ -24,6 +21,21 @@ _ENGINE: dict[str, Any] = {
     "hide_parameters": True,
 }
 
+_CONNECTION_STRING = re.compile(
+    r"""
+    :// | \b(password|pwd)\s*=
+    | ^[\s"']* (
+        [\w+]{2,}:/                                 # a URL that has lost a slash
+        | (postgres(ql)?|jdbc|sqlite|file)(:|//)
+        | (host(addr)?|port|dbname|user|service|passfile|options|ssl\w+|dsn|server|database)\s*=
+        | [\w ]+=[^/\\]*[\s;]\w[\w ]*=              # any other list of settings
+        | [^/\\]+:[^/\\]*@                          # USER:PASSWORD@HOST
+        | [^/\\]+:\d{4,5}(/|$)                      # HOST:PORT
+    )
+    """,
+    re.IGNORECASE | re.VERBOSE,
+)
+
 
 class File:
     dialect: Dialect = SQLite()
@@ -32,20 +44,8 @@ class File:
         self.name = name
         self.path = Path(os.path.realpath(os.path.expanduser(name)))
 
-    def engine(self, read_only: bool) -> Engine:
-        def connect() -> sqlite3.Connection:
-            mode = "ro&immutable=1" if self._is_archived() else "rw"
-            connection = sqlite3.connect(
-                f"{self.path.as_uri()}?mode={mode}",
-                uri=True,
-                timeout=READ_TIMEOUT_MS / 1000,
-                check_same_thread=False,
-            )
-            connection.execute("PRAGMA synchronous = FULL")
-            connection.execute("PRAGMA fullfsync = ON")
-            connection.execute(f"PRAGMA query_only = {read_only}")
-            return connection
-
+    def engine(self) -> Engine:
+        connect = partial(sqlite_file.connect, self.path)
         return create_engine("sqlite://", creator=connect, **_ENGINE)
 
     def without_secrets(self, text: str) -> str:
@@ -54,53 +54,23 @@ class File:
     def named_in(self, text: str) -> str:
         return text
 
-    def _is_archived(self) -> bool:
-        """Nobody can write to an archived ledger, so it is read without files beside it."""
-        try:
-            protected = not self.path.stat().st_mode & 0o222
-            if hasattr(os, "statvfs"):
-                protected |= bool(os.statvfs(self.path).f_flag & os.ST_RDONLY)
-        except OSError:
-            return False
-        return protected and not Path(f"{self.path}-wal").exists()
-
 
 class Server:
     dialect: Dialect = PostgreSQL()
 
     def __init__(self, text: str) -> None:
-        try:
-            url = make_url(text)
-            # After a bare @, the rest of a password would be taken for the host, and shown.
-            if "@" in f"{url.host}{url.database}" or any("@" in option for option in url.query):
-                raise ValueError
-        except (ArgumentError, ValueError):
-            raise BadInput(
-                f"The database URL is not of the form {_URL_FORM}. Write an @ in a password as %40."
-            ) from None
         self._text = text
-        self._url = url.set(drivername="postgresql+psycopg")
-        in_options = [
-            secret for key in _SECRET_OPTIONS for secret in url.normalized_query.get(key, ())
-        ]
-        self._secrets = list(filter(None, [url.password, *in_options]))
-        public = url._replace(password=None).difference_update_query(_SECRET_OPTIONS)
-        self.name = public.render_as_string().replace("%2F", "/")
+        self._parameters, self.name, self._secrets = url.parse(text)
 
-    def engine(self, read_only: bool) -> Engine:
-        url = self._url.update_query_dict({"connect_timeout": "10", **self._url.query})
-        if read_only:
-            given = url.normalized_query.get("options", [os.environ.get("PGOPTIONS", "")])
-            options = " ".join([*given, "-c default_transaction_read_only=on"])
-            url = url.update_query_dict({"options": options})
+    def engine(self) -> Engine:
         try:
-            return create_engine(url, client_encoding="utf8", use_native_hstore=False, **_ENGINE)
+            return create_engine(
+                "postgresql+psycopg://", creator=self._connect, use_native_hstore=False, **_ENGINE
+            )
         except ImportError:
             raise StoreError(
                 "PostgreSQL needs the psycopg driver: pip install 'indexledger[postgres]'."
             ) from None
-        except (ArgumentError, ValueError):
-            raise BadInput(f"The hosts and ports of {self.name} cannot be read.") from None
 
     def without_secrets(self, text: str) -> str:
         for secret in self._secrets:
@@ -111,15 +81,31 @@ class Server:
         """A command line with the ledger's name in place of its URL."""
         return text.replace(self._text, self.name)
 
+    def _connect(self) -> Any:
+        import psycopg
+
+        parameters = {"connect_timeout": "10", **self._parameters, "client_encoding": "utf8"}
+        conninfo = psycopg.conninfo.make_conninfo("", **parameters)
+        connection = psycopg.connect(conninfo, autocommit=True)
+        # A pooler such as PgBouncer announces a process id of its own. Behind it, the next
+        # transaction may meet another session, which lacks this one's prepared statements.
+        announced = connection.info.backend_pid
+        if connection.execute("SELECT pg_backend_pid()").fetchone() != (announced,):
+            connection.prepare_threshold = None
+        return connection
+
 
 Address = File | Server
 
 
 def address(target: str | os.PathLike[str]) -> Address:
     text = os.fspath(target)
-    if re.match(r"postgres(ql)?(\+psycopg)?://", text):
+    if re.match(url.SCHEME, text):
         return Server(text)
     # Whatever looks like a way to reach a server may hold a password, and is not repeated.
-    if not text or re.search(r"^\s*[\w+]{2,}:/|\bpassword\s*=", text):
-        raise BadInput(f"A ledger is named by the path of a file or by a URL: {_URL_FORM}.")
+    if not text or (_CONNECTION_STRING.search(text) and not os.path.isdir(os.path.dirname(text))):
+        raise BadInput(
+            f"A ledger is named by the path of a file or by a URL: {url.FORM}. "
+            "Put ./ before a file's name that looks like a connection string."
+        )
     return File(text)

@@ -5,8 +5,8 @@ import time
 import weakref
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from functools import lru_cache
-from typing import Any, NamedTuple
+from functools import lru_cache, partial
+from typing import Any, NamedTuple, TypeVar
 
 from sqlalchemy import ClauseElement, Connection, Dialect, Executable
 from sqlalchemy.exc import DBAPIError, SQLAlchemyError
@@ -15,17 +15,19 @@ from sqlalchemy.sql.compiler import SQLCompiler
 from ledger.errors import BadInput, StoreError
 from ledger.logs import warning
 from ledger.store.sql.address import Address
+from ledger.store.sql.guest import Disturbed, Guest
 
 NOTHING_RECORDED = "Nothing was recorded."
 IN_DOUBT = "The commit is recorded whole or not at all: see `log`, or run the command again."
 
 _FULL = "the disk is full; free some space"
 _READ_ONLY = "it is read-only; get the right to write to it"
+_ALL_FILES = "to it, its folder, and any -wal and -shm file beside it"
 _CAUSES = {
     "SQLITE_FULL": _FULL,
     "SQLITE_IOERR": "the disk failed or is full; check it",
-    "SQLITE_READONLY": "the file or its folder is read-only; get the right to write to both",
-    "SQLITE_CANTOPEN": "the file cannot be opened; check the rights to it and to its folder",
+    "SQLITE_READONLY": f"the file is read-only; get the right to write {_ALL_FILES}",
+    "SQLITE_CANTOPEN": f"the file cannot be opened; check the rights {_ALL_FILES}",
     "SQLITE_NOTADB": "the file is not a ledger; check the path",
     "SQLITE_CORRUPT": "the file is damaged; restore it from a backup or an export",
     # PostgreSQL's SQLSTATE codes.
@@ -34,9 +36,13 @@ _CAUSES = {
 }
 
 # The sqlite3 module cannot decode its own message about a schema whose bytes are damaged.
-FAULTS = (SQLAlchemyError, UnicodeDecodeError)
+_FAULTS = (SQLAlchemyError, UnicodeDecodeError)
+
+# A disturbed guest tries for about half a minute.
+_PAUSES = (0.001,) * 10 + (0.05,) * 600
 
 Row = Sequence[Any]
+T = TypeVar("T")
 
 
 class _Compiled(NamedTuple):
@@ -61,7 +67,8 @@ class Database:
     def __init__(self, address: Address, *, read_only: bool = False) -> None:
         self.address = address
         self.name = address.name
-        self.engine = address.engine(read_only)
+        self.engine = address.engine()
+        self._read_only = read_only
         self._writer: int | None = None
         weakref.finalize(self, self.engine.dispose)
 
@@ -69,16 +76,20 @@ class Database:
         self.engine.dispose()
 
     def rows(self, statement: Executable, values: Mapping[str, Any] | None = None) -> Sequence[Row]:
+        return self.read(partial(self._fetch, statement, values))
+
+    def read(self, query: Callable[[Connection], T], verb: str = "read") -> T:
+        """The answer to a query, which may be asked more than once."""
         try:
             try:
-                return self._fetch(statement, values)
+                return self._undisturbed(query)
             except DBAPIError as error:
                 # A pooled connection may be older than the server's last restart.
                 if not error.connection_invalidated:
                     raise
-                return self._fetch(statement, values)
-        except FAULTS as error:
-            raise self.failure("read", error) from None
+                return self._undisturbed(query)
+        except _FAULTS as error:
+            raise self.failure(verb, error) from None
         except UnicodeEncodeError as error:
             raise BadInput(f"{error.object!a} is not valid Unicode; write it in UTF-8.") from None
 
@@ -87,6 +98,8 @@ class Database:
         """A transaction that holds the ledger's one write lock. Readers go on meanwhile."""
         assert self._writer != threading.get_ident(), "a commit inside a commit waits for itself"
         outcome = NOTHING_RECORDED
+        if self._read_only:
+            raise StoreError(f"Cannot write to {self.name}: it was opened read-only. {outcome}")
         try:
             with self._locked() as connection:
                 yield connection
@@ -94,8 +107,11 @@ class Database:
                 connection.exec_driver_sql("COMMIT")
         except SQLAlchemyError as error:
             raise self.failure("write to", error, outcome) from None
-        except KeyboardInterrupt:
-            raise StoreError(f"Interrupted while writing to {self.name}. {outcome}") from None
+        except Disturbed:
+            raise StoreError(f"Cannot write to {self.name}: {_READ_ONLY}. {outcome}") from None
+        except KeyboardInterrupt as interrupt:
+            interrupt.add_note(f"Interrupted while writing to {self.name}. {outcome}")
+            raise
 
     def failure(self, verb: str, error: Exception, outcome: str = "") -> StoreError:
         original = getattr(error, "orig", error)
@@ -108,15 +124,30 @@ class Database:
         cause = _CAUSES.get("_".join(str(code).split("_")[:2]), message)
         return StoreError(f"Cannot {verb} {self.name}: {cause}. {outcome}".rstrip())
 
-    def _fetch(self, statement: Executable, values: Mapping[str, Any] | None) -> Sequence[Row]:
-        with self.engine.connect() as connection:
-            if values is None or not isinstance(statement, ClauseElement):
-                return connection.execute(statement).all()
-            dialect: Callable[[], Dialect] = type(self.engine.dialect)
-            compiled = _compiled(statement, dialect)
-            named = {**compiled.defaults, **values}
-            given = tuple(map(named.__getitem__, compiled.order)) if compiled.order else named
-            return connection.exec_driver_sql(compiled.sql, given).all()
+    def _undisturbed(self, query: Callable[[Connection], T]) -> T:
+        for pause in _PAUSES:
+            try:
+                with self.engine.connect() as connection:
+                    if isinstance(guest := connection.connection.dbapi_connection, Guest):
+                        return guest.read(connection, query)
+                    return query(connection)
+            except Disturbed:
+                time.sleep(pause)
+        raise StoreError(
+            f"Cannot read {self.name}: a writer keeps it locked or changing. Try again, "
+            "or as a user who may write to it."
+        )
+
+    def _fetch(
+        self, statement: Executable, values: Mapping[str, Any] | None, connection: Connection
+    ) -> Sequence[Row]:
+        if values is None or not isinstance(statement, ClauseElement):
+            return connection.execute(statement).all()
+        dialect: Callable[[], Dialect] = type(self.engine.dialect)
+        compiled = _compiled(statement, dialect)
+        named = {**compiled.defaults, **values}
+        given = tuple(map(named.__getitem__, compiled.order)) if compiled.order else named
+        return connection.exec_driver_sql(compiled.sql, given).all()
 
     @contextmanager
     def _locked(self) -> Iterator[Connection]:

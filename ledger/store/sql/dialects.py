@@ -67,6 +67,14 @@ class SQLite:
 
 class PostgreSQL:
     LOCK = int.from_bytes(b"idxledgr")
+    """The key for the schema `public`, which release 1 takes too. Other schemas add their id."""
+    # The ledger's schema need not be the first on the search path, except while it is created.
+    _TRY_LOCK = f"""
+        SELECT pg_try_advisory_xact_lock({LOCK} + coalesce(max(oid::bigint), 0)) FROM pg_namespace
+        WHERE nspname <> 'public' AND oid = coalesce(
+            (SELECT relnamespace FROM pg_class WHERE oid = to_regclass('events')),
+            (SELECT oid FROM pg_namespace WHERE nspname = current_schema())
+        )"""
 
     setup: tuple[str, ...] = ()
     active_triggers = (
@@ -91,7 +99,7 @@ class PostgreSQL:
     def try_to_begin(self, connection: Connection) -> bool:
         # At a stricter level, the transaction could miss a commit made just before the lock.
         connection.exec_driver_sql("BEGIN ISOLATION LEVEL READ COMMITTED")
-        if connection.exec_driver_sql(f"SELECT pg_try_advisory_xact_lock({self.LOCK})").scalar():
+        if connection.exec_driver_sql(self._TRY_LOCK).scalar():
             return True
         connection.exec_driver_sql("ROLLBACK")
         return False

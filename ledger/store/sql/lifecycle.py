@@ -10,7 +10,7 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from ledger.errors import Damaged, NotAllowed, StoreError
 from ledger.store.sql.address import Address, File
-from ledger.store.sql.database import FAULTS, Database
+from ledger.store.sql.database import Database
 from ledger.store.sql.schema import COMMITS, EVENTS, FORMAT, FORMAT_VERSION, PRODUCT, TABLES
 
 
@@ -52,11 +52,7 @@ def creating(database: Database) -> Iterator[Connection]:
 
 
 def _tables(database: Database) -> list[str]:
-    try:
-        with database.engine.connect() as connection:
-            return inspect(connection).get_table_names()
-    except FAULTS as error:
-        raise database.failure("open", error) from None
+    return database.read(lambda connection: inspect(connection).get_table_names(), "open")
 
 
 def _check_format(database: Database) -> None:
