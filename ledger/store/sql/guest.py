@@ -46,8 +46,9 @@ class Guest(sqlite3.Connection):
         self._joined = self._found.journalled > 0
         self._reusable = self._joined or time.time() - self._found.modified > _TICK_SECONDS
         how = "readonly_shm=1" if self._joined else "immutable=1"
+        uri = f"{path.as_uri()}?mode=ro&{how}"
         # It never waits for a lock, since the -wal file may be gone when it gets one.
-        super().__init__(f"{path.as_uri()}?mode=ro&{how}", 0, uri=True, check_same_thread=False)
+        super().__init__(uri, timeout=0, uri=True, check_same_thread=False)
         if self._joined:
             self._join()
 

@@ -15,7 +15,9 @@ def connect(path: Path) -> sqlite3.Connection:
     uri, wal, shm = f"{path.as_uri()}?mode=rw", Path(f"{path}-wal"), Path(f"{path}-shm")
     if foreign := [file for file in (wal, shm) if not _writable(file) and file.exists()]:
         _clear(uri, wal, foreign)
-    connection = sqlite3.connect(uri, READ_TIMEOUT_MS / 1000, uri=True, check_same_thread=False)
+    connection = sqlite3.connect(
+        uri, timeout=READ_TIMEOUT_MS / 1000, uri=True, check_same_thread=False
+    )
     connection.execute("PRAGMA synchronous = FULL")
     connection.execute("PRAGMA fullfsync = ON")
     # SQLite gives them the ledger's permissions, but the group of whoever came first.
@@ -39,7 +41,10 @@ def _is_archived(path: Path) -> bool:
 
 def _clear(uri: str, wal: Path, foreign: list[Path]) -> None:
     """Remove what another user's program left, unless it is in use or may hold a commit."""
-    with suppress(sqlite3.Error, OSError), closing(sqlite3.connect(uri, 0, uri=True)) as alone:
+    with (
+        suppress(sqlite3.Error, OSError),
+        closing(sqlite3.connect(uri, timeout=0, uri=True)) as alone,
+    ):
         alone.execute("PRAGMA locking_mode = EXCLUSIVE")
         alone.execute("PRAGMA schema_version")
         for file in foreign:
