@@ -1,4 +1,5 @@
 import pytest
+import structlog
 
 from tests.store.tally import create, fill
 
@@ -12,3 +13,10 @@ def store(database):
 @pytest.fixture
 def filled(store):
     return fill(store)
+
+
+@pytest.fixture(autouse=True)
+def _silent_afterwards():
+    """`capture_logs` leaves structlog configured, and later tests' commands would then log."""
+    yield
+    structlog.reset_defaults()
