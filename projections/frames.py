@@ -12,6 +12,7 @@ from ledger.facts.days import Day, as_day
 from ledger.intake.delivery import Input, ReadOptions
 from ledger.store.known_at import KnownAt
 from ledger.store.view import View
+from projections.figures import findings as checked
 from projections.figures import members, reconciliation, reviewing, series
 from projections.figures.series import LevelBasis
 from projections.recorded import facts, log_entries
@@ -129,10 +130,11 @@ def findings(
     *,
     start: Day | None = None,
     end: Day | None = None,
+    grouped: bool = False,
     known_at: KnownAt | None = None,
 ) -> "DataFrame":
-    """What the checks before publishing found."""
-    return series.findings(ledger.at(known_at), index, as_day(start), as_day(end)).frame()
+    """What the checks before publishing found; with `grouped`, a row for each cause."""
+    return checked.findings(ledger.at(known_at), index, as_day(start), as_day(end), grouped).frame()
 
 
 def schedule(

@@ -34,6 +34,20 @@ class LevelsPublished(Assertion):
     """Securities that the index holds for the first time."""
 
 
+class FindingsAccepted(Event):
+    """Somebody has looked into a day's findings, before or after that day went out."""
+
+    TOPIC = "findings.accepted"
+    day: date
+    findings: tuple[Finding, ...]
+    by: str
+    reason: str
+
+    @property
+    def days(self) -> tuple[date, date]:
+        return self.day, self.day
+
+
 class Holdings(Record):
     """An index's members, with their shares in each basket and each variant's divisor."""
 

@@ -12,17 +12,20 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any, Self
 
 from ledger.aggregates.correction import Restate
+from ledger.aggregates.crosscheck import Compared
 from ledger.aggregates.governance import RecordKind
 from ledger.aggregates.settings import STREAM, LedgerCreated
 from ledger.application import defining
+from ledger.application.crosschecks import crosschecking
 from ledger.application.filing import Filing, file_record
 from ledger.application.imports import importing
 from ledger.application.parallel.workers import Workers
 from ledger.application.proposals import correcting, deciding, resolving
 from ledger.application.proposals.enacting import included
 from ledger.application.proposals.undoing import undo
-from ledger.application.publication import publishing
+from ledger.application.publication import accepting, publishing
 from ledger.application.verifying import Verification, verify
+from ledger.calculation.checks.findings import Finding
 from ledger.errors import BadInput, suggestion
 from ledger.facts.change import Kind
 from ledger.facts.days import Day, as_day
@@ -114,18 +117,48 @@ class Ledger:
         through: Day | None = None,
         strict: bool = False,
         carry_on: bool = False,
+        dry_run: bool = False,
     ) -> publishing.Published:
         """Run due reviews and publish each close; by default of all indices, as far as closes go.
 
         An index that cannot go on is published up to there, and `Stopped` is raised afterwards.
         """
-        with self._commit("publish") as draft:
+        with self._commit("publish", dry_run=dry_run) as draft:
             published = publishing.publish(
                 draft, indices, as_day(through), strict, carry_on, self._workers
             )
         if any(publication.stopped for publication in published.indices):
             raise publishing.Stopped(published)
         return published
+
+    def accept(self, index: str, on: Day, *, reason: str) -> list[Finding]:
+        """Sign off a day's findings, published or not, and give those that were still open."""
+        with self._commit("accept", reason) as draft:
+            return accepting.accept(draft, index, as_day(on), _author(self._by), reason)
+
+    def crosscheck(
+        self,
+        kind: Compared,
+        *files: Input,
+        tolerance: Decimal | float | str = 0,
+        out: Path | None = None,
+        record: bool = False,
+        known_at: KnownAt | None = None,
+        **options: Any,
+    ) -> crosschecking.Crosscheck:
+        """Hold a second source against the record. The options are those of `import`.
+
+        `out` gets the missing and wrong actions, as a file to review and import.
+        """
+        if record and known_at is not None:
+            raise BadInput("a crosscheck is recorded against the ledger as it is now")
+        request = importing.Request(kind, files, None, _read_options(options), self._progress)
+        if not record:
+            return crosschecking.crosscheck(
+                dry_run_over(self.at(known_at)), request, tolerance, out
+            )
+        with self._commit(f"crosscheck {kind}") as draft:
+            return crosschecking.crosscheck(draft, request, tolerance, out)
 
     def correct(
         self,

@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 
 _SECTIONS = {
     "Run indices": "demo init import define publish daily intraday",
-    "Read": "indices levels composition explain show history findings reconcile serve",
+    "Check the inputs": "findings accept crosscheck",
+    "Read": "indices levels composition explain show history reconcile serve",
     "Reviews and decisions": "rulebooks schedule review reviews decide decisions",
     "Correct": (
         "correct undo restate approve reject corrections changes impact restatements gaps notice"

@@ -16,7 +16,7 @@ _SHOWN_CHANGES = 20
 def show_proposal(proposal: "Proposal", noun: str, dry_run: bool) -> None:
     from projections.restating.proposals import change_table
 
-    tell(*first_few(proposal.notes))
+    tell(*proposal.notes)
     if proposal.changes:
         write(change_table(proposal.changes[:_SHOWN_CHANGES], 0))
         if len(proposal.changes) > _SHOWN_CHANGES:
@@ -54,4 +54,5 @@ def _show_impacts(impacts: Sequence["Impact"], approved: bool = False) -> None:
         write(table)
     elif not any(impact.failure for impact in impacts):
         say("no published level changes")
-    say(*first_few(table.notes))
+    # What stops an approval, or can still be redone, comes before what merely stands.
+    say(*first_few(sorted(table.notes, key=lambda note: note.endswith("the review stands"))))

@@ -99,6 +99,17 @@ class CloseTable:
     def __len__(self) -> int:
         return len(self.day)
 
+    @property
+    def days(self) -> tuple[date, date]:
+        """The first and the last, of a table that is not empty."""
+        return date.fromordinal(self.day.min()), date.fromordinal(self.day.max())
+
+    @property
+    def values(self) -> Column:
+        """The closes as floats, for checks that decide no digit."""
+        values: Column = self.digits.astype(float) / (10.0 ** np.arange(256))[self.places]
+        return values
+
     def take(self, rows: Column | slice) -> "CloseTable":
         columns = (self.security, self.day, self.digits, self.places, self.volume)
         return CloseTable(self.names, *(column[rows] for column in columns))

@@ -60,6 +60,8 @@ class Securities:
                 row = versions[-1].model_copy(update={**row.details, "since": row.since})
             versions.append(row)
         self._versions = dict(self._versions)
+        later = (version for versions in self._versions.values() for version in versions[1:])
+        self.change_days = sorted({version.since for version in later if version.since})
         self.redenominated = frozenset(
             security
             for security, versions in self._versions.items()

@@ -76,9 +76,7 @@ class ClosePanel:
         self, security: str, start: date, end: date
     ) -> list[tuple[date, Decimal, int | None]]:
         """Each close from `start` through `end`, with its day and volume."""
-        column = self.column.get(security, -1)
-        first = max(1, bisect_right(self.days, start.toordinal() - 1))
-        rows = np.flatnonzero(self.digits[first : self.row(end) + 1, column]) + first
+        rows, column = self._cells_of(security, start, end)
         volumes = self._volumes[rows, column].tolist()
         return [
             (
@@ -88,6 +86,12 @@ class ClosePanel:
             )
             for row, volume in zip(rows.tolist(), volumes, strict=True)
         ]
+
+    def series(self, security: str, start: date, end: date) -> tuple[list[int], Column]:
+        """The same days as ordinals, with the closes as floats, for checks that decide no digit."""
+        rows, column = self._cells_of(security, start, end)
+        closes = self.digits[rows, column].astype(float) / 10.0 ** self.places[rows, column]
+        return [self.days[row] for row in rows.tolist()], closes
 
     def grid(self, places: int | None) -> tuple[Column, list[int], int]:
         """The closes as integers, rounded to `places`, with 0 where there is none.
@@ -113,6 +117,11 @@ class ClosePanel:
     @cached_property
     def _volumes(self) -> Column:
         return self._spread(self._volume, NO_VOLUME)
+
+    def _cells_of(self, security: str, start: date, end: date) -> tuple[Column, int]:
+        column = self.column.get(security, -1)
+        first = max(1, bisect_right(self.days, start.toordinal() - 1))
+        return np.flatnonzero(self.digits[first : self.row(end) + 1, column]) + first, column
 
     def _close(self, row: int, column: int) -> Decimal:
         return to_decimal(self.digits.item(row, column), self.places.item(row, column))

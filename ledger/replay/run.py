@@ -59,6 +59,8 @@ class Run:
         self.through = through = max(through, base_date)
         replay.market.horizon = max(replay.market.horizon, through)
         self.pricing = Pricing(self.rules, replay.market)
+        self.completed: list[Review] = []
+        """Those on record that come in during the run."""
         self.conducted: list[Review] = []
         self._due = self._due_reviews(ahead) if reviewing else []
         self._examined = [*self._due, *revisiting]
@@ -173,6 +175,7 @@ class Run:
         if self.index.reviews:
             for recorded in completed_reviews(view, name, under_way_since, self.through):
                 plan = recorded_plan(view, recorded, self.pricing, self.through)
+                self.completed.append(recorded.event.review)
                 self.rebalances.add_review(recorded.event.review, plan)
         for composition in current(view, "composition", start, self.through, name):
             self.rebalances.add_composition(composition)

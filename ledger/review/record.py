@@ -5,7 +5,9 @@ review's whole result, so the index can be recalculated without conducting the r
 a correction, `differences` says how the review would have come out on the right facts.
 """
 
-from collections.abc import Iterator
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Literal
 
@@ -19,6 +21,10 @@ from ledger.rulebook.schema.selection import Side
 Method = Literal["weights", "shares", "cap-factors", "drift", "hold", "unchanged"]
 
 _PLACES_COMPARED = {"weight": 10, "shares": 6, "free_float": 10, "cap_factor": 10}
+_CHANGED_TERM = re.compile(
+    r".* would have had (?P<term>[a-z ]+) (?P<new>[\d.]+), not (?P<old>[\d.]+)"
+)
+_FEW = 3
 
 
 class Candidate(Record):
@@ -132,6 +138,32 @@ class Review(Record):
             if old != new:
                 yield f"{ours.security} would have had {term.replace('_', ' ')} {new}, not {old}"
                 return
+
+
+def summarised(lines: Sequence[str]) -> list[str]:
+    """Lines of `differences`, each after its review's label, with other members first.
+
+    More than a few lines about one term, such as weights, become one that names the largest.
+    """
+    others, changes = [], defaultdict(list)
+    for line in lines:
+        if found := _CHANGED_TERM.fullmatch(line):
+            new, old = Decimal(found["new"]), Decimal(found["old"])
+            size = abs(new - old) / (1 if found["term"] == "weight" else old or 1)
+            changes[found["term"]].append((size, line))
+        else:
+            others.append(line)
+    others.sort(key=lambda line: "have been selected" not in line)
+    for term, sized in changes.items():
+        if len(sized) <= _FEW:
+            others += (line for _, line in sized)
+            continue
+        size, largest = max(sized)
+        reviews = len({line.partition(": ")[0] for _, line in sized})
+        by = f"{size * 10_000:,.1f} bp" if term == "weight" else f"{size:.2%}"
+        where = f" in {reviews} reviews" if reviews > 1 else ""
+        others.append(f"{largest} ({by}), the largest of {len(sized):,} such changes{where}")
+    return others
 
 
 def _shown(number: Decimal | None, places: int) -> str:

@@ -17,6 +17,17 @@ from ledger.rulebook.schema.book import RuleBook
 LASTING = ("id", "currency", "formula", "variants", "base_date", "base_level", "base_divisor")
 """These say what the index is. No amendment changes them, and a correction changes them for all."""
 
+PLAIN_RULES = """
+id = "plain"
+name = "plain"
+currency = "USD"
+formula = "shares"
+variants = ["PR"]
+calendar = "weekdays"
+base_date = 0001-01-01
+"""
+"""For questions about the market that are the same whatever index holds a security."""
+
 
 class Version(NamedTuple):
     number: int

@@ -22,8 +22,9 @@ from ledger.store.view import View
 from projections import arguments
 from projections.evidence.disclosure import Disclosure
 from projections.evidence.relevance import correction_headers, relevant_corrections
-from projections.figures import series
+from projections.figures import findings, series
 from projections.recorded import governance
+from projections.recorded.crosschecks import crosschecks
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,10 @@ class PackContents:
         self.problems = [*self.verdict.problems, *breaches]
         """The judge's verdict on the index, and on the corrections that the pack holds."""
         self.settings = view.events(LedgerCreated, stream=STREAM)[0].event
-        self.findings = series.findings(view, name, *days)
+        self.findings = findings.findings(view, name, *days)
+        self.causes = findings.findings(view, name, *days, grouped=True)
+        self.acceptances = findings.accepted(view, name, *days)
+        self.crosschecks = crosschecks(view, name, *days, self.disclosure.commit)
         self.annulments = view.events(ReviewAnnulled, stream=self.index.stream, end=self.end)
         self.records = governance.records(view, name)
         self.documents = {

@@ -43,6 +43,10 @@ _FORMAT_1 = {
 _FORMAT_2 = _FORMAT_1 | {
     "corrections": f"{_FORMAT_1['corrections']} includes undoes_commit",
     "decisions": f"{_FORMAT_1['decisions']} includes",
+    "findings": f"{_FORMAT_1['findings']} basis_points status accepted_by reason",
+    "causes": "status check security findings first last date basis_points message",
+    "acceptances": "date check message accepted_by time reason",
+    "crosschecks": "commit time author kind first_day last_day compared discrepancies files",
     "annulments": "selection_day adjustment_day proposal position",
     "rulebooks": "position amendment correction text",
 }

@@ -27,6 +27,8 @@ def overdue_or_missing(contents: PackContents) -> Iterator[str]:
         if proposal.status == "proposed":
             yield f"{_name(proposal)} is neither approved nor rejected."
         yield from _irregular(proposal)
+    if unsigned := contents.findings.cells("status").count("open"):
+        yield f"Nobody has accepted {unsigned:,} of the findings that went out."
     for finding in contents.findings.records():
         if finding["check"] == "notice":
             yield f"Short notice: {finding['message']}."

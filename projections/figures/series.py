@@ -7,10 +7,10 @@ from typing import Literal, NamedTuple
 
 from ledger.aggregates.index import index_stream
 from ledger.aggregates.methodology import RuleBookCorrected
-from ledger.aggregates.publication import Difference, LevelsPublished, LevelsRestated
+from ledger.aggregates.publication import Difference, LevelsRestated
 from ledger.arithmetic import exact, rounded
 from ledger.calculation.calculator import Level
-from ledger.calculation.checks.findings import is_missing_closes
+from ledger.calculation.checks.sessions import is_missing_closes
 from ledger.errors import BadInput, CannotCalculate
 from ledger.replay.recalculation import day_before, differences, recalculate
 from ledger.replay.record.official import official_levels
@@ -195,15 +195,3 @@ def gaps(view: View, index: str, start: date | None = None, end: date | None = N
         ]
     columns = ("date", "variant", "published", "recalculated", "points", "basis_points")
     return Table((*columns, "correction", "grounds"), rows, view.position, notes)
-
-
-def findings(view: View, index: str, start: date | None = None, end: date | None = None) -> Table:
-    """What the checks before publishing found."""
-    stream, (start, end) = Replay(view).index(index).stream, arguments.days(start, end)
-    rows = [
-        (finding.day, finding.check, finding.security, finding.message, header.position)
-        for header, event in view.events(LevelsPublished, stream=stream, start=start, end=end)
-        for finding in event.findings
-        if start <= finding.day <= end
-    ]
-    return Table(("date", "check", "security", "message", "position"), rows, view.position)

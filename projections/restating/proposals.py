@@ -11,6 +11,7 @@ from ledger.arithmetic import ZERO
 from ledger.facts.change import Change
 from ledger.replay.record.proposals import proposal_header
 from ledger.replay.replay import Replay
+from ledger.review.record import summarised
 from ledger.store.entry import Commit, Header
 from ledger.store.view import View
 from projections.figures.series import basis_points
@@ -172,7 +173,9 @@ def _content(change: Change, old: bool) -> str:
     return f"{fact.subject}: {fact.content}" if moved else fact.content or "on record"
 
 
-def impact_table(impacts: Iterable[Impact], position: int, approved: bool = False) -> Table:
+def impact_table(
+    impacts: Iterable[Impact], position: int, approved: bool = False, grouped: bool = True
+) -> Table:
     """A row for each index and variant whose levels move. The notes name reviews and failures."""
     rows: list[list[Cell]] = []
     notes: list[str] = []
@@ -182,14 +185,14 @@ def impact_table(impacts: Iterable[Impact], position: int, approved: bool = Fals
             largest, latest = max(moved, key=lambda move: abs(move.points or ZERO)), moved[-1]
             sizes = [largest.points, basis_points(largest), latest.points, basis_points(latest)]
             rows.append([impact.index, variant, len(moved), moved[0].day, latest.day, *sizes])
-        notes += _review_notes(impact, approved)
+        notes += _review_notes(impact, approved, grouped)
         if impact.failure:
             notes.append(f"{impact.index} could no longer be calculated: {impact.failure}")
     sizes_named = ("largest_points", "largest_bp", "latest_points", "latest_bp")
     return Table(("index", "variant", "days", "first", "last", *sizes_named), rows, position, notes)
 
 
-def _review_notes(impact: Impact, approved: bool) -> Iterator[str]:
+def _review_notes(impact: Impact, approved: bool, grouped: bool) -> Iterator[str]:
     name = impact.index
     remedy = f"`restate {name}`, approved with" if approved else "approval with"
     for label in impact.untraded:
@@ -199,16 +202,16 @@ def _review_notes(impact: Impact, approved: bool) -> Iterator[str]:
         )
     for label in impact.due:
         yield f"{name}: the {label} is conducted{'' if approved else ' on approval'}"
-    for line in impact.reviews:
+    for line in summarised(impact.reviews) if grouped else impact.reviews:
         stands = approved or line.partition(": ")[0] not in impact.untraded
         yield f"{name}, {line}{'; the review stands' if stands else ''}"
 
 
-def impact(view: View, number: int) -> Table:
+def impact(view: View, number: int, grouped: bool = False) -> Table:
     """The impact as approval found it, or else as it was assessed at the proposal."""
     record = by_id(view, number)
     if record.status != "approved":
-        return impact_table(assessed(view, record), view.position)
+        return impact_table(assessed(view, record), view.position, grouped=grouped)
     impacts = (
         Impact(
             index=index,
@@ -219,7 +222,7 @@ def impact(view: View, number: int) -> Table:
         )
         for index, event in restated(view, record).items()
     )
-    return impact_table(impacts, view.position)
+    return impact_table(impacts, view.position, grouped=grouped)
 
 
 def changes(view: View, number: int) -> Table:

@@ -29,15 +29,15 @@ def compare_closes(
         table = table.extended(CloseTable.of(gone))
     codes = {name: number for number, name in enumerate(table.names)}
     cells = table.cells(codes)
-    on_record, old = _on_record(cells, recorded.cells(codes), recorded)
+    shared, old = on_record(cells, recorded.cells(codes), recorded)
     known, differs = np.zeros((2, len(table)), dtype=bool)
-    known[on_record], differs[on_record] = _known_or_differing(old, table.take(on_record))
+    known[shared], differs[shared] = _known_or_differing(old, table.take(shared))
 
     earlier = CloseTable.of([fact for fact in past.facts if isinstance(fact, Close)])
     singly = differs | (np.isin(cells, earlier.cells(codes)) & ~known)
     singly[first_withdrawal:], known[first_withdrawal:] = True, False
     check_size(int(singly.sum()))
-    current = {close.key: close for close in old.take(singly[on_record]).facts()}
+    current = {close.key: close for close in old.take(singly[shared]).facts()}
     for row, close in zip(np.flatnonzero(singly).tolist(), table.take(singly).facts(), strict=True):
         result.add(Row(close, "", withdrawn=row >= first_withdrawal), current.get(close.key), past)
 
@@ -46,7 +46,7 @@ def compare_closes(
     result.closes, result.new = table.take(~singly & ~known).extended(added), []
 
 
-def _on_record(
+def on_record(
     cells: Column, recorded_cells: Column, recorded: CloseTable
 ) -> tuple[Column, CloseTable]:
     """Which of the cells have a close on record, and those closes in the same order."""

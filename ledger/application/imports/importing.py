@@ -6,6 +6,7 @@ from datetime import date
 
 from ledger.aggregates.correction import CorrectionProposed
 from ledger.aggregates.market import RowsDisregarded, SecuritiesListed, stream_of
+from ledger.application.imports import oddities
 from ledger.application.imports.comparison import Comparison, check_size
 from ledger.application.imports.late_facts import record_harmless
 from ledger.application.imports.matching import compare
@@ -16,6 +17,7 @@ from ledger.application.proposals.enacting import as_if_approved, included, prop
 from ledger.application.recording import record_changes
 from ledger.errors import SHOWN_PROBLEMS, BadInput, suggestion
 from ledger.facts.change import KINDS, Change, Kind
+from ledger.facts.fixing import Fixing
 from ledger.facts.security import Security
 from ledger.intake import read
 from ledger.intake.delivery import Context, Delivery, Input, ReadOptions
@@ -106,8 +108,21 @@ def correct_facts(draft: Draft, request: Request, proposer: Proposer) -> Proposa
     proposal = propose_changes(draft, request.kind, changes, received.index, proposer)
     if delivery.unknown:
         _disregard(draft, request.kind, delivery)
-    proposal.notes += delivery.notes + found.notes + delivery.warnings
+    proposal.notes += delivery.warnings + delivery.notes + found.notes
     return proposal
+
+
+def read_files(draft: Draft, replay: Replay, request: Request, adjusted: bool = False) -> Delivery:
+    """Read them by the securities of `replay`, and cite them in the draft's commit."""
+
+    def next_session(exchange: str, day: date) -> date:
+        return replay.market.calendars.shift([exchange], day, 1)
+
+    context = Context(replay.market.securities, next_session, request.progress, adjusted)
+    delivery = read(request.kind, request.inputs, request.options, context)
+    _refuse_the_future(request.kind, delivery, draft.overlay.pending.today)
+    draft.cite(*(SourceFile(name=name, sha256=digest) for name, digest in delivery.digests))
+    return delivery
 
 
 def _take_in(
@@ -119,14 +134,7 @@ def _take_in(
         raise BadInput(f"'{kind}' is no kind of fact{suggestion(kind, KINDS)}: {', '.join(KINDS)}")
     replay = Replay(record)
     index = _index_for(replay, request)
-
-    def next_session(exchange: str, day: date) -> date:
-        return replay.market.calendars.shift([exchange], day, 1)
-
-    context = Context(replay.market.securities, next_session, request.progress)
-    delivery = read(kind, request.inputs, request.options, context)
-    _refuse_the_future(kind, delivery, draft.overlay.pending.today)
-    draft.cite(*(SourceFile(name=name, sha256=digest) for name, digest in delivery.digests))
+    delivery = read_files(draft, replay, request)
     if delivery.listed:
         record.append(stream_of("securities"), SecuritiesListed(facts=tuple(delivery.listed)))
     request.progress("comparing with the record")
@@ -134,12 +142,17 @@ def _take_in(
     if kind in ("actions", "composition", "securities"):
         changes = [*found.contradictions, *found.as_changes(found.new)]
         try:
-            delivery.warnings += _check(dry_run_over(record), changes, index)
+            delivery.warnings[:0] = _check(dry_run_over(record), changes, index)
         except BadInput:
             # Its first members and an earlier base date need each other.
             if includes or not (includes := _open_rulebook_correction(draft, index)):
                 raise
-            delivery.warnings += _check(as_if_approved(draft, includes), changes, index)
+            delivery.warnings[:0] = _check(as_if_approved(draft, includes), changes, index)
+    fixings = [fact for fact in found.new if isinstance(fact, Fixing)]
+    delivery.warnings[:0] = [
+        *oddities.of_fixings(replay.market, fixings),
+        *oddities.of_closes(replay.market, found.closes),
+    ]
     return _Received(delivery, found, index, includes)
 
 

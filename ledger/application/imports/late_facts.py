@@ -13,6 +13,7 @@ from ledger.application.proposals.impact import Assessment, assess
 from ledger.application.recording import record_closes, record_facts
 from ledger.facts.change import AnyFact, Kind
 from ledger.replay.replay import Replay
+from ledger.review.record import summarised
 from ledger.store.draft import Draft, dry_run_over
 
 _MOST_PROBES = 40
@@ -51,7 +52,9 @@ def _warnings(assessments: Sequence[Assessment]) -> Iterator[str]:
                 f"nobody has traded on the {label} of {name}, which would now differ; to conduct "
                 f"it again, propose `restate {name}` and approve that with --redo-reviews"
             )
-        yield from (f"{name} stands, but with these facts its {line}" for line in impact.reviews)
+        yield from (
+            f"{name} stands, but with these facts its {line}" for line in summarised(impact.reviews)
+        )
         yield from (
             f"the {label} of {name} is now due; `publish` conducts it" for label in impact.due
         )

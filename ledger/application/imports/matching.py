@@ -23,7 +23,7 @@ def compare(
     rows, table = delivery.rows, delivery.closes or CloseTable.of([])
     spans = [row.fact.days for row in rows]
     if len(table):
-        spans.append((date.fromordinal(table.day.min()), date.fromordinal(table.day.max())))
+        spans.append(table.days)
     result = Comparison()
     if not spans:
         return result

@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import timedelta
 
+from ledger.application.imports import oddities
 from ledger.arithmetic import exact
+from ledger.calculation.checks.actions import NEARBY
 from ledger.calculation.prices.pricing import Pricing
 from ledger.errors import BadInput, CannotCalculate, ImpossibleAction
 from ledger.facts.action import ENDINGS, Action
@@ -14,28 +16,19 @@ from ledger.facts.composition import Composition
 from ledger.facts.security import Security
 from ledger.market.feed import DAY
 from ledger.replay.replay import Replay
-from ledger.rulebook.rules import Rules
+from ledger.rulebook.rules import PLAIN_RULES, Rules
 from ledger.store.view import View
 
 # An older close says too little about the price on an ex-date.
 _RECENT = timedelta(days=31)
-
-# An action is possible or not whatever index holds it, so the plainest rules will do.
-_PLAIN_RULES = """
-id = "plain"
-name = "plain"
-currency = "USD"
-formula = "shares"
-variants = ["PR"]
-calendar = "weekdays"
-base_date = 0001-01-01
-"""
 
 
 def check_facts(view: View, facts: Sequence[AnyFact], index: str | None) -> list[str]:
     """Refuse what is impossible, and give warnings. `view` already holds the facts."""
     replay = Replay(view)
     actions = [fact for fact in facts if isinstance(fact, Action)]
+    if days := [action.ex_date for action in actions]:
+        replay.market.action_book(min(days) - NEARBY - DAY, max(days) + NEARBY)
     problems = _impossible(replay, actions)
     for fact in facts:
         if isinstance(fact, Composition) and index:
@@ -44,7 +37,11 @@ def check_facts(view: View, facts: Sequence[AnyFact], index: str | None) -> list
             problems.append(f"the earliest details of {fact.security} need a currency")
     if problems:
         raise BadInput.listing(problems)
-    return [*_unused_terms(actions), *_misfiled(replay, actions)]
+    return [
+        *oddities.of_actions(replay.market, actions),
+        *_unused_terms(actions),
+        *_misfiled(replay, actions),
+    ]
 
 
 def _unused_terms(actions: Sequence[Action]) -> Iterator[str]:
@@ -63,9 +60,7 @@ def _misfiled(replay: Replay, actions: Sequence[Action]) -> Iterator[str]:
     """Actions under an id that a recent rename has put out of use, or that two companies share."""
     if not actions:
         return
-    master = Pricing(Rules(_PLAIN_RULES, {}), replay.market).master
-    days = [action.ex_date for action in actions]
-    replay.market.action_book(min(days) - _RECENT, max(days))
+    master = Pricing(Rules(PLAIN_RULES, {}), replay.market).master
     for action in actions:
         day = action.ex_date
         for security in sorted(action.about):
@@ -102,8 +97,7 @@ def _impossible(replay: Replay, actions: Sequence[Action]) -> list[str]:
     market = replay.market
     market.horizon = paying[-1][0]
     panel = market.panel(paying[0][0] - _RECENT, market.horizon)
-    market.action_book(paying[0][0] - _RECENT, market.horizon)
-    pricing = Pricing(Rules(_PLAIN_RULES, {}), market)
+    pricing = Pricing(Rules(PLAIN_RULES, {}), market)
     problems = []
     for ex_date, security in paying:
         last = panel.last_close(security, ex_date - DAY)

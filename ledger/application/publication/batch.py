@@ -19,6 +19,7 @@ from ledger.calculation.checks.findings import Finding
 from ledger.errors import CannotCalculate
 from ledger.facts.calendar import CalendarYears
 from ledger.market.feed import DAY
+from ledger.replay.findings import checked_closes
 from ledger.replay.recalculation import SnapshotCollector, holdings
 from ledger.replay.replay import Replay
 from ledger.replay.run import Run
@@ -108,21 +109,19 @@ def _calculate(batch: CalculationBatch, replay: Replay, through: date, checks: C
     last = batch.index.published_through or date.min
     run = Run(replay, batch.index.id, last, through, ahead=True)
     batch.collector = SnapshotCollector.of(run)
-    previous = run.calculator.state.day
-    if previous == last and not run.from_base:
+    if run.calculator.state.day == last and not run.from_base:
         # Its composition may have come after the day was published.
         _end_day(batch, run.to(last), last)
-    for calculator in run.closes():
+    for calculator, found in checked_closes(run):
         day = calculator.state.day
         if day > last:
-            batch.findings += checks.of_day(batch.index, calculator, previous, not batch.days)
+            batch.findings += checks.of_day(batch.index, day, found, not batch.days)
             batch.days.append(day)
             batch.levels += calculator.levels()
         # A review counts once its day is published, and not if the checks of that day stop it.
         batch.reviews = list(run.conducted)
         batch.collector.follow(run)
         _end_day(batch, calculator, last)
-        previous = day
     batch.reviews = list(run.conducted)
 
 

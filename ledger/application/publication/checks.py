@@ -5,14 +5,16 @@ from datetime import date
 
 from ledger.aggregates.index import Index
 from ledger.calculation import calculator as calculating
-from ledger.calculation.calculator import Calculator
-from ledger.calculation.checks.findings import Finding, findings, is_missing_closes
+from ledger.calculation.checks.findings import Finding, by_cause
 from ledger.errors import CannotCalculate
 from ledger.judge.judge import Judge
 from ledger.judge.versions import rank
+from ledger.replay.findings import acceptances
 from ledger.replay.recalculation import differences, recalculated
 from ledger.replay.record.official import official_levels
 from ledger.replay.replay import Replay
+
+_NAMED = 5
 
 
 class Checks:
@@ -20,32 +22,34 @@ class Checks:
         self._replay, self._judge = replay, Judge(replay.view)
         self._strict, self._carry_on = strict, carry_on
 
-    def of_day(
-        self, index: Index, calculator: Calculator, previous: date, is_first: bool
-    ) -> list[Finding]:
-        """The first new day is also held against what is published already."""
-        day, last = calculator.state.day, index.published_through
-        found = _of_the_close(calculator, previous, self._carry_on) if day > previous else []
-        if is_first and last:
-            found += _other_calculators(self._judge, index, day)
-        stopping = [finding.message for finding in found if finding.check != "quiet"]
-        if self._strict and stopping:
-            raise CannotCalculate(f"{day}: {'; '.join(stopping)}")
-        if is_first and last and index.left_standing:
-            found += _steps_over_a_gap(self._replay, index, last, day)
+    def of_day(self, index: Index, day: date, found: list[Finding], first: bool) -> list[Finding]:
+        """Add to a day's own findings, or stop. The first new day is held against the record."""
+        last = index.published_through
+        if first and last:
+            found = [*found, *_other_calculators(self._judge, index, day)]
+        if found and (self._strict or any(finding.check == "quiet" for finding in found)):
+            accepted = acceptances(self._replay.view, index.id)
+            self._stop_on(index, day, [finding for finding in found if finding.key not in accepted])
+        if first and last and index.left_standing:
+            found = [*found, *_steps_over_a_gap(self._replay, index, last, day)]
         return found
 
-
-def _of_the_close(calculator: Calculator, previous: date, carry_on: bool) -> list[Finding]:
-    day = calculator.state.day
-    if not is_missing_closes(calculator):
-        return findings(calculator, previous)
-    message = f"no member has a close on {day}, though the market was open"
-    if not carry_on:
-        raise CannotCalculate(
-            f"{message}; import that day's closes, declare a disruption, or use --carry-on"
-        )
-    return [Finding(day=day, check="quiet", message=message), *findings(calculator, previous)]
+    def _stop_on(self, index: Index, day: date, found: list[Finding]) -> None:
+        for quiet in (finding for finding in found if finding.check == "quiet"):
+            if not self._carry_on:
+                raise CannotCalculate(
+                    f"{quiet.message}; import that day's closes, declare a disruption, or use "
+                    "--carry-on"
+                )
+        stopping = [finding for finding in found if finding.check != "quiet"]
+        if self._strict and stopping:
+            messages = [cause.largest.message for cause in by_cause(stopping)]
+            if messages[_NAMED:]:
+                messages[_NAMED:] = [f"and {len(messages) - _NAMED:,} more, which --dry-run lists"]
+            raise CannotCalculate(
+                f"{day}: {'; '.join(messages)}\nPut that right, or sign it off with "
+                f"`accept {index.id} --on {day} --reason TEXT`"
+            )
 
 
 def _other_calculators(judge: Judge, index: Index, day: date) -> list[Finding]:

@@ -1,5 +1,6 @@
 """The closes of an index's members, read a day at a time without a Decimal for each."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
@@ -33,6 +34,15 @@ class MemberCloses:
         columns = [-1 if name in redenominated else column(name, -1) for name in self.names]
         self._columns = np.array(columns, dtype=np.intp)
         self.places = [scales[column] for column in columns]
+        self._exchanges: dict[int, dict[str | None, list[str]]] = {}
+
+    def by_exchange(self, day: date) -> dict[str | None, list[str]]:
+        changes = bisect_right(self._listed.change_days, day)
+        if changes not in self._exchanges:
+            self._exchanges = {changes: defaultdict(list)}
+            for name in sorted(self.names):
+                self._exchanges[changes][self._listed.on(name, day).exchange].append(name)
+        return self._exchanges[changes]
 
     def currencies_on(self, day: date) -> list[str]:
         """Those that the members are quoted in on a day."""

@@ -5,6 +5,7 @@ help, which are listed in `ledger.cli.app`.
 """
 
 from ledger.cli.commands import (  # noqa: F401
+    checks,
     corrections,
     daily_and_intraday,
     decisions,

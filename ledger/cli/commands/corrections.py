@@ -142,10 +142,11 @@ def changes(
 def impact(
     context: typer.Context,
     id: options.Id,
+    everything: Annotated[bool, typer.Option("--all", help="List every changed weight.")] = False,
     known_at: options.KnownAt = None,
     style: options.Format = "table",
 ) -> None:
     """Show what a correction or decision does to published levels."""
     from projections.restating import proposals
 
-    answer(proposals.impact(open_view(context, known_at), id), style)
+    answer(proposals.impact(open_view(context, known_at), id, not everything), style)

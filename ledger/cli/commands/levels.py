@@ -1,4 +1,4 @@
-"""Queries on levels: `indices`, `levels`, `composition`, `explain`, `findings` and `reconcile`."""
+"""Queries on levels: `indices`, `levels`, `composition`, `explain` and `reconcile`."""
 
 import json
 from dataclasses import replace
@@ -98,21 +98,6 @@ def explain(
         say(*summary.notes)
         write_sections(sections | {"inputs": _without(explained.inputs, "name", "date", "sha256")})
     tell(f"read at position {summary.position}")
-
-
-@app.command()
-def findings(
-    context: typer.Context,
-    index: options.Index,
-    start: options.Start = None,
-    end: options.End = None,
-    known_at: options.KnownAt = None,
-    style: options.Format = "table",
-) -> None:
-    """List what the checks before publishing found."""
-    from projections.figures import series
-
-    answer(series.findings(open_view(context, known_at), index, start, end), style)
 
 
 @app.command()

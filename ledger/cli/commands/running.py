@@ -2,17 +2,14 @@
 
 import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from ledger.cli import options
 from ledger.cli.app import app, open_ledger
-from ledger.cli.output import count, first_few, say, tell
+from ledger.cli.output import first_few, say, tell
 from ledger.cli.proposals import show_proposal
-
-if TYPE_CHECKING:
-    from ledger.application.publication.publishing import Publication, Published
 
 
 @app.command()
@@ -65,7 +62,7 @@ def import_facts(
     imported = ledger.import_facts(
         kind, *files, index=index, dry_run=dry_run, **options.read_options(context)
     )
-    tell(*first_few(imported.notes), *first_few(imported.warnings, "warning: "))
+    tell(*first_few(imported.notes), *(f"warning: {line}" for line in imported.warnings))
     tell(*first_few(imported.skipped, "skipped "))
     if imported.listed:
         tell(f"listed {', '.join(first_few(imported.listed))}")
@@ -110,47 +107,20 @@ def publish(
     carry_on: Annotated[
         bool, typer.Option("--carry-on", help="Publish a day on which no member has a close.")
     ] = False,
+    dry_run: options.DryRun = False,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
 ) -> None:
     """Run due reviews and rebalances, and publish every unpublished close."""
     from ledger.application.publication.publishing import Stopped
+    from ledger.cli.publications import show_published
 
     ledger = open_ledger(context, workers, scheduler)
     try:
-        _report(ledger.publish(*indices or (), through=through, strict=strict, carry_on=carry_on))
-    except Stopped as stop:
-        _report(stop.published)
-        raise
-
-
-def _report(published: "Published") -> None:
-    for publication in published.indices:
-        say(f"{publication.index}: {_summary(publication)}")
-        notes = [
-            f"{review.dates.label}: {note}"
-            for review in publication.reviews
-            for note in review.notes
-        ]
-        tell(*first_few(notes, f"note: {publication.index} "))
-        findings = [f"{finding.day}: {finding.message}" for finding in publication.findings]
-        tell(*first_few(findings, f"warning: {publication.index} "))
-    tell(*first_few(published.notes, "note: "))
-    if published.open_proposals:
-        ids = ", ".join(first_few([str(number) for number in published.open_proposals]))
-        tell(f"warning: open corrections or decisions do not count until approved: {ids}")
-
-
-def _summary(publication: "Publication") -> str:
-    if not publication.levels:
-        return (
-            f"no new level; published through {publication.through}"
-            if publication.through
-            else "no level yet"
+        published = ledger.publish(
+            *indices or (), through=through, strict=strict, carry_on=carry_on, dry_run=dry_run
         )
-    days, day = {level.day for level in publication.levels}, publication.levels[-1].day
-    last = ", ".join(
-        f"{level.variant} {level.level:f}" for level in publication.levels if level.day == day
-    )
-    reviews = f" and {count(len(publication.reviews), 'review')}" if publication.reviews else ""
-    return f"published {count(len(days), 'day')}{reviews} through {day}: {last}"
+    except Stopped as stop:
+        show_published(stop.published, dry_run)
+        raise
+    show_published(published, dry_run)

@@ -130,6 +130,17 @@ class Company:
                 count = self._count_after(ex_date, count)
         return count
 
+    def given_on(self, field: str, day: date) -> date | None:
+        """The date of a field's latest value. A `share_change` gives a new count."""
+        value = self.reference(field, day)
+        changes = [
+            action.ex_date
+            for action in self.actions
+            if field == "shares_outstanding" and action.type == "share_change"
+            if action.ex_date <= day
+        ]
+        return max([value.day, *changes] if value else changes, default=None)
+
     def count_on_leaving(self, ex_date: ExDate, counted: Container[str] = ()) -> Decimal | None:
         """Its share count as it merges or is renamed on the next day.
 

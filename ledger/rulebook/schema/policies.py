@@ -97,6 +97,14 @@ class Checks(Table):
     """Calendar days for which a close may be carried."""
     stale_fixing_days: Annotated[int, Field(ge=1)] = 5
     """Calendar days for which a fixing may be carried. Easter takes four."""
+    fixing_jump: Annotated[Figure, Field(gt=0)] = Decimal("0.1")
+    """The largest move of an exchange rate in a day."""
+    priced: Fraction = Decimal("0.8")
+    """The least part of the index that has a close, of the part whose exchanges are open."""
+    level_gap: Annotated[Figure, Field(gt=0)] = Decimal("0.05")
+    """How far the level's move may lie from that of its middle member."""
+    reference_days: Annotated[int, Field(ge=1)] = 450
+    """Calendar days after which a figure that a review reads is old."""
 
 
 class Corrections(Table):

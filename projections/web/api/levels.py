@@ -7,6 +7,7 @@ from fastapi import APIRouter, Query, Request
 from pydantic import BaseModel
 
 from ledger.rulebook.schema.book import Variant
+from projections.figures import findings as checked
 from projections.figures import series
 from projections.web import parameters
 from projections.web.api.answers import Day, Number, SpanRows, listing, rows
@@ -70,6 +71,10 @@ class Finding(BaseModel):
     security: str | None
     message: str
     position: int
+    basis_points: Number | None
+    status: str
+    accepted_by: str | None
+    reason: str | None
 
 
 @listing(router, "/indices", Index)
@@ -102,4 +107,4 @@ def gaps(request: Request, index: str, query: SpanRows) -> Any:
 @listing(router, "/indices/{index}/findings", Finding)
 def findings(request: Request, index: str, query: SpanRows) -> Any:
     """What the checks before publishing found."""
-    return rows(request, query, series.findings, index, query.start, query.end)
+    return rows(request, query, checked.findings, index, query.start, query.end)

@@ -9,6 +9,7 @@ from starlette.responses import Response
 
 from ledger.errors import CannotCalculate, NotFound
 from projections import arguments
+from projections.figures import findings as checked
 from projections.figures import series
 from projections.recorded import governance
 from projections.restating import proposals
@@ -157,8 +158,15 @@ def findings(
 ) -> Response:
     page = IndexPage(request, index, query)
     start = query.start or (query.end or page.last_day) - _YEAR
-    table = page.read(series.findings, index, start, query.end)
-    return page.show("findings", pagination=paginate(table, query.page, reverse=True), start=start)
+    table = page.read(checked.findings, index, start, query.end)
+    causes = page.read(checked.findings, index, start, query.end, True)
+    return page.show(
+        "findings",
+        waiting=page.read(checked.waiting, index).records(),
+        causes=causes.where("status", lambda status: status == "open").records(),
+        pagination=paginate(table, query.page, reverse=True),
+        start=start,
+    )
 
 
 @router.get("/records")

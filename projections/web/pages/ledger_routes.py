@@ -67,7 +67,7 @@ def proposal(
     return page.render(
         "ledger/proposal",
         record=page.read(proposals.by_id, id),
-        impact=page.read(proposals.impact, id),
+        impact=page.read(proposals.impact, id, True),
         together=page.read(proposals.approved_together, id),
         annulled=page.read(proposals.annulled_reviews, id),
         same_person=same_person,

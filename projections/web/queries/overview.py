@@ -14,6 +14,7 @@ from ledger.aggregates.publication import LevelsPublished
 from ledger.arithmetic import exact, rounded
 from ledger.errors import CannotCalculate
 from ledger.market.feed import DAY
+from ledger.replay.findings import acceptances, published_findings
 from ledger.replay.record.official import official_levels
 from ledger.replay.replay import Replay
 from ledger.review.timing.dates import ReviewDates
@@ -51,6 +52,8 @@ class IndexStatus:
     pending: list[int]
     """The open corrections and decisions that concern it."""
     stale: list[str]
+    open_findings: int
+    """Of the last three months."""
     next_review: ReviewDates | None
 
 
@@ -101,7 +104,11 @@ def _status(replay: Replay, index: str, pending: list[int]) -> IndexStatus:
     series = [_series(variant, trends[variant]) for variant in book.variants]
     stale = _stale(replay, index, book, through) if through else []
     review = _next_review(replay, index, through or book.base_date) if book.selects else None
-    return IndexStatus(index, book, series, through, rules.last_day, pending, stale, review)
+    recent = published_findings(replay.view, index, through - _TREND) if through else ()
+    unsigned = len({found.key for found, _ in recent} - acceptances(replay.view, index).keys())
+    return IndexStatus(
+        index, book, series, through, rules.last_day, pending, stale, unsigned, review
+    )
 
 
 def _series(variant: str, levels: list[tuple[date, Decimal]]) -> Series:
