@@ -73,10 +73,8 @@ def _is_count_due(state: State, day: date) -> bool:
 def _concern_members(actions: Sequence[Action], state: State) -> bool:
     """An outsider's action does too if it can change a member's count, as its takeover does."""
     members = state.members
-    return any(
-        action.security in members or (state.reviewed_counts and action.other in members)
-        for action in actions
-    )
+    counted = members if state.reviewed_counts else state.counts
+    return any(action.security in members or action.other in counted for action in actions)
 
 
 class _ExDateMaintenance:

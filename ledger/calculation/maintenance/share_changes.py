@@ -49,8 +49,7 @@ def look_up_counts(maintenance: Maintenance, ex_date: ExDate, day: date) -> None
     changing |= recounted | {
         old for old, action in ex_date.renames.items() if action.other in recounted
     }
-    if maintenance.state.reviewed_counts:
-        changing.update(*(action.about for action in ex_date.actions if action.pays_in_stock))
+    changing.update(*(action.about for action in ex_date.actions if action.pays_in_stock))
     for security in changing:
         if security in counts and counts[security] is None:
             company = maintenance.pricing.master.company(security, day - DAY)

@@ -185,6 +185,7 @@ class CompositionCheck:
             lags = [ANY] if review in self.misinformed else [1]
             if self.rules.threshold:
                 lags += [stake.lag for stake in self.target.get(key, [])]
+                lags += [stake.lag for stake in stakes if stake.due]  # It outlasts the refresh.
             allowed[key] = [Stake(stake.value, lag) for stake in stakes for lag in lags]
             if self.companies[key].ended is not None:
                 allowed[key].append(ABSENT)
@@ -206,10 +207,12 @@ class CompositionCheck:
     def _values(self, members: list[Member], review: Review | None) -> dict[int, float]:
         """Each member's weight at its true price, once it is known to exist."""
         today = DAYS[self.day]
+        # A frozen member keeps an id that its company has given up, or was about to.
         known = {
             name: company for company in self.companies.values() for name in company.former_ids
         }
-        known |= {company.id: company for company in self.companies.values()}
+        for companies in self.books.companies[: self.day + 1]:
+            known |= {company.id: self.companies[key] for key, company in companies.items()}
         values: dict[int, float] = {}
         for member in members:
             name = member["security"]

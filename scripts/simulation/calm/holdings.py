@@ -139,6 +139,9 @@ class Holder:
         if own.value == 0:
             replaces = self.rules.acquirer_replaces and target.value != 0 and not self.freezes
             return [ABSENT, Stake(paid), Stake(target.value)] if replaces else [ABSENT]
+        # The index takes in the new shares, for all of the target's or for those that it knew.
+        issued = event.count_factor - 1
+        lags = [event.count_factor / (1 / own.lag + issued / lag) for lag in (1, target.lag)]
         if target.value == 0 or self.freezes:
             if event.new_float and self.rules.follows_counts:
                 return [UNKNOWN]
@@ -146,14 +149,11 @@ class Holder:
             # The rules do not say when shares that were paid to outsiders come in.
             stakes = [behind, *self._recounted(behind, False), *self._recounted(behind, True)]
             if target.value != 0:  # The frozen member may stand for them until the next review.
-                stakes.append(own)
+                stakes += [own._replace(lag=lag) for lag in lags]
             if self.rules.follows_counts:  # They may come in while an earlier change still waits.
                 growth = 1 + (event.count_factor - 1) * own.lag
                 stakes.append(Stake(own.value * growth, behind.lag / growth, own.due))
             return stakes
-        # The index takes in the new shares, for all of the target's or for those that it knew.
-        issued = event.count_factor - 1
-        lags = [event.count_factor / (1 / own.lag + issued / lag) for lag in (1, target.lag)]
         return [Stake(own.value + paid, lag, own.due) for lag in lags]
 
     def _pass_through_outsiders(self, before: Basket, basket: Basket, events: list[Event]) -> None:

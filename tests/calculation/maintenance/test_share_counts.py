@@ -80,3 +80,12 @@ def test_waiting_change_of_a_frozen_target_does_not_pass_to_its_acquirer(tiny):
     actions = "1 A share_change amount=1500; 2 A merger other=B new=1 old=1"
     rules = f'{THRESHOLD}\nactions.extraordinary = "freeze"'
     assert tiny.start("A 100 - - -", actions, COUNTS, rules=rules).members(3)["B"] == 1000
+
+
+def test_spin_off_makes_up_for_an_outsiders_takeover_like_any_member(tiny):
+    actions = "1 A spin_off other=C new=1 old=1; 2 D merger other=C new=1 old=1"
+    closes = "A 100 60 60 60; C - 40 40 40; D 40 40"
+    tiny.start(closes, f"{actions}; 3 C share_change amount=4000", "shares; A,1000; B,1000")
+    tiny.reference("shares_outstanding", "1,C,1000; 0,D,3000")
+    tiny.levels()
+    assert tiny.members(3)["C"] == 4000
