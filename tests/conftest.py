@@ -4,6 +4,8 @@ from uuid import uuid4
 
 import pytest
 
+from ledger import Ledger
+from tests.calculation.tiny import Tiny
 from tests.support.demo import built_once
 from tests.support.desk import Desk
 from tests.support.missing import missing
@@ -56,6 +58,12 @@ def desk(tmp_path):
     desk = Desk(tmp_path)
     desk.run("init")
     return desk
+
+
+@pytest.fixture
+def tiny(desk):
+    with Ledger(desk.db, by="operations") as ledger:
+        yield Tiny(desk, ledger)
 
 
 def pytest_collection_finish():

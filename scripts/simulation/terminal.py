@@ -100,7 +100,7 @@ class Terminal:
         before = self.ledger.head()
         result = self._call(words, by)
         recorded = self.ledger.head() > before
-        if recorded and not result.ok and words[0] != "publish":
+        if recorded and not result.ok and words[0] not in ("publish", "crosscheck"):
             raise Failure("refusal records nothing", result.said, result.command)
         if recorded or (result.ok and words[0] == "export"):
             self.workspace.script.append(result.command)

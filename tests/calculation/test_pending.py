@@ -237,3 +237,11 @@ def test_id_is_taken_by_a_company_that_has_not_traded_since_it_got_it(tiny):
     closes = {"A": until(1, "200"), "B": until(2), "E": until(2, "-", "100")}
     start(tiny, "cap-factors", actions, F=until(2, "-", "200"), **closes)
     assert per_cent(tiny) == {"C": 20, "D": 20, "E": 20, "F": 40}
+
+
+def test_company_is_bought_though_the_one_that_took_its_id_has_ended_since(tiny):
+    closes = {"A": until(1, "100", "-"), "E": until(1, "-", "100"), "F": until(1, "50")}
+    actions = "1 F rename other=A; 1 A rename other=E; 2 A delisting"
+    record_late(start(tiny, "weights", **closes), actions)
+    tiny.approve_last()
+    assert sorted(per_cent(tiny)) == list("BCDE")

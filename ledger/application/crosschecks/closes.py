@@ -3,17 +3,20 @@
 import numpy as np
 
 from ledger.aggregates.crosscheck import Discrepancy
-from ledger.application.crosschecks.outcome import Crosscheck
+from ledger.application.crosschecks.outcome import LOOK_AHEAD, Crosscheck
 from ledger.application.imports.close_columns import on_record
 from ledger.application.imports.comparison import check_size
 from ledger.facts.close import CloseTable
 from ledger.facts.record import plain
+from ledger.market.market import Market
 
 _NOISE = 3e-7
 """Many vendors keep a close in single precision."""
 
 
-def compare(result: Crosscheck, theirs: CloseTable, recorded: CloseTable) -> None:
+def compare(result: Crosscheck, market: Market, theirs: CloseTable) -> None:
+    start, end = theirs.days
+    recorded = market.feed.closes(start, end + LOOK_AHEAD)
     codes = {name: number for number, name in enumerate(theirs.names)}
     shared, ours = on_record(theirs.cells(codes), recorded.cells(codes), recorded)
     both = theirs.take(shared)
@@ -25,11 +28,11 @@ def compare(result: Crosscheck, theirs: CloseTable, recorded: CloseTable) -> Non
         message = f"theirs differs by {their.close / our.close - 1:+.2%}"
         result.discrepancies.append(Discrepancy(our.day, our.security, "close", *values, message))
 
-    # A source that begins earlier or ends later than the record shows no gap in it.
-    first, last = np.full(len(codes), np.iinfo(np.int64).max), np.zeros(len(codes), dtype=np.int64)
+    # A source that begins before a security's record, or ends after all of it, shows no gap.
+    first = np.full(len(codes), end.toordinal())
     np.minimum.at(first, both.security, both.day)
-    np.maximum.at(last, both.security, both.day)
-    within = (first[theirs.security] < theirs.day) & (theirs.day < last[theirs.security])
+    within = (first[theirs.security] <= theirs.day) & (theirs.day <= recorded.day.max(initial=0))
+    within &= theirs.of_securities(market.securities)
     for close in theirs.take(~shared & within).facts():
         found = "missing-close", None, plain(close.close), "no close is on record"
         result.discrepancies.append(Discrepancy(close.day, close.security, *found))

@@ -39,8 +39,7 @@ def crosscheck(
     days = [fact.days for fact in facts]
     if table := delivery.closes:
         securities, days = set(table.names), [table.days]
-        ours = replay.feed.closes(*table.days)
-        closes.compare(result, table, ours)
+        closes.compare(result, replay.market, table)
         if delivery.adjusted:
             adjusted.compare(result, replay.market, table, delivery.adjusted)
     elif facts:
@@ -84,6 +83,7 @@ def _as_file(result: Crosscheck) -> bytes:
         {**action.model_dump(include={"id", "ex_date", "security", "type"}), "status": "withdrawn"}
         for action in result.withdrawals
     )
+    rows = [{name: cell for name, cell in row.items() if cell != ""} for row in rows]
     used = {name for row in rows for name in row}
     text = StringIO()
     writer = csv.DictWriter(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from ledger.aggregates.crosscheck import Discrepancy
-from ledger.application.crosschecks.outcome import Crosscheck
+from ledger.application.crosschecks.outcome import LOOK_AHEAD, Crosscheck
 from ledger.facts.fixing import Fixing
 from ledger.facts.record import plain
 from ledger.market.fixings import Fixings
@@ -14,7 +14,7 @@ from ledger.market.market import Market
 def compare(result: Crosscheck, market: Market, theirs: Sequence[Fixing]) -> None:
     if not theirs:
         return
-    last = max(fixing.day for fixing in theirs)
+    last = max(fixing.day for fixing in theirs) + LOOK_AHEAD
     recorded = market.feed.fixings(min(fixing.day for fixing in theirs), last)
     book, beyond = Fixings(recorded), 0
     sources = [

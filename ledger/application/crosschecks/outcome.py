@@ -1,10 +1,14 @@
 """What a crosscheck has compared, and what it has found."""
 
 from dataclasses import dataclass, field
+from datetime import timedelta
 from decimal import Decimal
 
 from ledger.aggregates.crosscheck import Discrepancy
 from ledger.facts.action import Action
+
+LOOK_AHEAD = timedelta(days=10)
+"""If the record goes on within these days, a day that it lacks is a gap and not its end."""
 
 
 @dataclass

@@ -59,7 +59,9 @@ def recorded_plan(
             former = then.master.company(planned, day).name_on(eve)
             if (present := pricing.master.id_on(former, eve, day)) != planned:
                 # The rebalance follows an id that has ended, but not one that another has taken.
-                is_reused = present != former and bool(pricing.master.reused_on(former, eve + DAY, day))
+                is_reused = present != former and bool(
+                    pricing.master.reused_on(former, eve + DAY, day)
+                )
                 ids[planned] = present if is_reused else former
         if planned in shares:
             company = pricing.master.company(ids[planned], day)

@@ -9,6 +9,7 @@ from scripts.simulation.desk.desk import Desk
 from scripts.simulation.facts import Fact, Topic
 from scripts.simulation.invented import mistakes, plain, rulebooks
 from scripts.simulation.invented.market import DAY, weekdays
+from scripts.simulation.steps import checking
 from scripts.simulation.steps.choices import mistype
 from scripts.simulation.terminal import Query
 
@@ -50,6 +51,8 @@ def next_days(desk: Desk, day: date) -> None:
     if random.random() < 0.15:
         _publish_in_strides(desk)
     elif random.random() < 0.6:
+        if random.random() < 0.25:
+            checking.publish_strictly(desk)
         remedies.publish_to(desk, day)
     else:
         desk.terminal.run("publish", "--through", day, "--carry-on")

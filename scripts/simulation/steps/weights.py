@@ -5,12 +5,13 @@ from collections.abc import Callable
 from scripts.simulation.checks import invariants
 from scripts.simulation.desk import remedies
 from scripts.simulation.desk.desk import Desk
-from scripts.simulation.steps import corrections, daily, governance, upkeep
+from scripts.simulation.steps import checking, corrections, daily, governance, upkeep
 
 Step = Callable[[Desk], None]
 
 WEIGHTS: dict[Step, float] = {
     daily.publish_some: 1,
+    checking.crosscheck_the_truth: 0.7,
     corrections.late_or_right_fact: 4,
     corrections.garbled_fact: 3,
     corrections.baseless_fact: 6,

@@ -18,7 +18,13 @@ from tests.ledger.pair import PRICES, PUBLISHED, series
 from tests.support.desk import Desk
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
-LATER_TOPICS = {"correction.outlined", "review.annulled", "universe.inherited"}
+LATER_TOPICS = {
+    "findings.accepted",
+    "crosscheck.recorded",
+    "correction.outlined",
+    "review.annulled",
+    "universe.inherited",
+}
 
 
 @pytest.fixture
