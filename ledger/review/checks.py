@@ -122,7 +122,7 @@ class ReviewChecks:
 
     def _too_few(self) -> Iterator[Suspicion]:
         rule = self._book.selection
-        key, least = ("count", rule.count) if rule.count else ("minimum", rule.minimum)
+        key, least = ("minimum", rule.minimum) if rule.minimum else ("count", rule.count)
         by = "company" if rule.unit == "company" else ""
         units = {chosen.values.get(by, chosen.security) for chosen in self._review.selected}
         if least and len(units) < least and self._book.scope(self._review.dates.kind) == "full":
