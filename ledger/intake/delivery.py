@@ -74,3 +74,4 @@ class Delivery:
     notes: list[str] = field(default_factory=list)
     """How the files were read."""
     warnings: list[str] = field(default_factory=list)
+    """A line for each cause over all the files, the gravest first."""

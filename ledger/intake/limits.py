@@ -15,6 +15,7 @@ __all__ = [
     "MAX_ROWS",
     "MAX_ROW_LENGTH",
     "MAX_SHEET_CELLS",
+    "MAX_TABLES",
     "MAX_TEXT_BYTES",
     "MAX_UNPACKED_BYTES",
     "MIB",
@@ -33,6 +34,8 @@ MAX_PACKING_RATIO = 200
 MAX_ARCHIVE_FILES = 50_000
 MAX_ARCHIVE_DEPTH = 3
 
+MAX_TABLES = 5_000
+"""One below another in a file or sheet, each with a title or header of its own."""
 MAX_ROWS = 50_000_000
 MAX_COLUMNS = 50_000
 MAX_CELLS = 300_000_000

@@ -11,7 +11,7 @@ from ledger.errors import BadInput, suggestion
 from ledger.facts.change import KINDS, Kind
 from ledger.intake.delivery import Context, Delivery, Input, ReadOptions
 from ledger.intake.files.encoding import decode
-from ledger.intake.files.source import load
+from ledger.intake.files.source import expanded, load
 from ledger.intake.kinds import levels
 from ledger.intake.kinds.actions import ActionReader
 from ledger.intake.kinds.composition import CompositionReader
@@ -24,14 +24,17 @@ from ledger.intake.kinds.securities import SecurityReader
 from ledger.intake.kinds.taxes import TaxReader
 from ledger.intake.kinds.wrong_kind import likelier_kind
 from ledger.intake.limits import MAX_TEXT_BYTES
-from ledger.intake.report import Report, Unreadable, abridged, counted, quoted
+from ledger.intake.report import Gravity, Report, Unreadable, abridged, counted, quoted
 from ledger.intake.tables.finder import TableFinder
+from ledger.intake.tables.layout import LayoutFinder
 from ledger.intake.tables.schema import PROVENANCE
 from ledger.intake.tables.table import Table
 from ledger.intake.values import words
 from ledger.intake.values.dates import ORDERS
 from ledger.intake.values.numbers import MARKS
 from ledger.intake.values.vocabulary import folded
+from ledger.intake.vendors.pitfalls import warn_of_unknown_currencies
+from ledger.intake.vendors.spare_columns import warn_of_spare_columns
 
 _READERS: dict[Kind, type[Reader]] = {
     "securities": SecurityReader,
@@ -59,18 +62,24 @@ def read(kind: Kind, inputs: Sequence[Input], options: ReadOptions, context: Con
     def add(table: Table) -> None:
         context.progress(f"checking {counted(len(table), 'row')} of {table.name}")
         reader.add(table)
+        warn_of_spare_columns(table, kind)
 
+    inputs = _with_patterns_expanded(inputs, report)
     for number, given in enumerate(inputs, 1):
         name = fspath(given) if isinstance(given, str | PathLike) else "a DataFrame"
         context.progress(f"reading {name} ({number} of {len(inputs)})")
-        problems, finder.top = report.count, ()
+        problems, finder.last, finder.fitted = report.count, None, False
         _read_tables(finder, given, add)
-        if report.count > problems and (other := likelier_kind(kind, finder.top)):
+        if report.count > problems and (other := _other_kind(kind, finder)):
             report.hint = f"the headings of {name} suggest `import {other}`, not `import {kind}`"
     context.progress("looking for contradictions")
     delivery = Delivery(finder.digests)
-    reader.finish(delivery)
+    try:
+        reader.finish(delivery)
+    except MemoryError:
+        raise BadInput("these files need more memory than there is; import fewer at once") from None
     report.refuse_if_faulty()
+    warn_of_unknown_currencies(delivery, report)
     delivery.notes = report.notes[:_SHOWN_NOTES]
     if (rest := len(report.notes) - _SHOWN_NOTES) > 0:
         delivery.notes.append(f"... and {counted(rest, 'more note')}")
@@ -87,10 +96,12 @@ def read_levels(given: Input, options: ReadOptions) -> list[levels.Level]:
         for row, level in levels.levels(table):
             first = found.setdefault((level.day, level.variant or ""), level)
             if first != level:
-                cause = f"{level.day} has two levels, {first.value} and {level.value}; keep one"
-                table.fault(row, "level", cause)
+                cause = f"{level.day} has two levels, {first.value} and {level.value}"
+                table.fault(row, "level", f"{cause}; keep those of one index, and one for each day")
 
-    _read_tables(TableFinder(levels.SCHEMA, _checked_options(options), report), given, add)
+    finder = TableFinder(levels.SCHEMA, _checked_options(options), report)
+    for each in _with_patterns_expanded([given], report):
+        _read_tables(finder, each, add)
     report.refuse_if_faulty()
     return [found[key] for key in sorted(found)]
 
@@ -102,6 +113,29 @@ def read_text(path: str | PathLike[str]) -> tuple[str, str]:
     # Accents and spaces as cells are read, so that a word in a rule book matches the data's.
     text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
     return text.replace("\r\n", "\n").replace("\r", "\n"), sha256(source.data).hexdigest()
+
+
+def _with_patterns_expanded(inputs: Sequence[Input], report: Report) -> list[Input]:
+    found: list[Input] = []
+    for given in inputs:
+        try:
+            found += expanded(given) if isinstance(given, str | PathLike) else [given]
+        except BadInput as error:
+            report.problem(str(error))
+    return found
+
+
+def _other_kind(kind: Kind, finder: TableFinder) -> str | None:
+    """The kind that a refused file has the columns of, if it lacks those of the given one."""
+    other = likelier_kind(kind, finder.last.top) if finder.last else None
+    # Tickers and closes also pass for pairs and rates.
+    if not other or not finder.last or (finder.fitted and (kind, other) != ("fx", "prices")):
+        return None
+    try:
+        LayoutFinder(finder.last, _READERS[other].schema, {}, finder.known).layout()
+    except BadInput:
+        return None
+    return other
 
 
 def _read_tables(finder: TableFinder, given: Input, use: Callable[[Table], None]) -> None:
@@ -119,6 +153,9 @@ def _read_tables(finder: TableFinder, given: Input, use: Callable[[Table], None]
             report.next_file()
     except BadInput as error:
         report.problem(str(error))
+    except MemoryError:
+        name = fspath(given) if isinstance(given, str | PathLike) else "the DataFrame"
+        report.problem(f"{name} needs more memory than there is; split it")
 
 
 def _describe(table: Table) -> None:
@@ -138,7 +175,7 @@ def _describe(table: Table) -> None:
         how.append(f"did not use {abridged(unused)}")
     table.report.notes.append(f"{table.name}: {'; '.join(filter(None, how))}")
     if not len(table):
-        table.warn("it has a header but no rows")
+        table.warn("it has a header but no rows", gravity=Gravity.LEFT_OUT)
 
 
 def _checked_options(options: ReadOptions) -> ReadOptions:

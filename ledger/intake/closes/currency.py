@@ -12,7 +12,7 @@ from ledger.intake.files.cells import EncodedCells
 from ledger.intake.identifiers.directory import SecurityDirectory
 from ledger.intake.report import Unreadable, abridged
 from ledger.intake.tables.columns import Values
-from ledger.intake.tables.schema import unit_of
+from ledger.intake.tables.schema import is_in_cents, unit_of
 from ledger.intake.tables.table import Table
 from ledger.intake.values.words import currency_of_sign
 
@@ -27,7 +27,8 @@ def to_own_currency(
     directory: SecurityDirectory,
 ) -> None:
     stated = list(_stated_currencies(table, column, closes, currencies))
-    if not stated:
+    in_cents = is_in_cents(table.headings.get(column, ""))
+    if not stated and not in_cents:
         return
     own = _own_currencies(securities, days, table.live, directory)
     powers = np.zeros(len(table), np.int16)
@@ -46,6 +47,8 @@ def to_own_currency(
             conflicting = same_currency[decided[same_currency] & (powers[same_currency] != power)]
             table.fault(conflicting, where, "the row names two currencies; use one")
             powers[same_currency], decided[same_currency] = power, True
+    if in_cents:
+        powers[:] = np.where(own.where([code in MINOR_UNITS for code in own.texts]), 0, -2)
     closes.shift(powers)
     if powers.any():
         table.note("converted between a currency and its hundredths")
@@ -97,4 +100,6 @@ def _refuse(table: Table, rows: Column, where: str, securities: EncodedCells, ca
     elif len(rows):
         table.bad[rows] = True
         names = abridged(securities.take(rows).encoded().texts)
-        table.report.problem(f"{table.name}: by --currency, {cause} ({names})")
+        table.report.problem(
+            f"{table.name}: by --currency, {cause} ({names}); leave out --currency"
+        )

@@ -1,5 +1,6 @@
 """Columns of exact numbers as digits and places, with no Python object for each."""
 
+import re
 from collections.abc import Callable
 from decimal import Decimal
 
@@ -12,8 +13,10 @@ from ledger.intake.tables.columns import Values
 from ledger.intake.tables.conventions import decimal_mark
 from ledger.intake.tables.table import Table
 from ledger.intake.values.numbers import Number
-from ledger.intake.values.words import is_missing
+from ledger.intake.values.words import is_placeholder
 
+_ZERO = re.compile(r"\D{0,4}0[0.,]*\D{0,4}")
+_NEGATIVE = re.compile(r"-[\d.,]+")
 _NOISY = 10**12
 """No exchange quotes this many digits."""
 _DOUBLE_PRECISION = 5e-15
@@ -31,7 +34,7 @@ class DecimalColumn:
         self._rest = np.flatnonzero(~plain)
         rest = cells.take(self._rest).encoded()
         self.present: Column = plain
-        self.present[self._rest] = rest.where([not is_missing(text) for text in rest.texts])
+        self.present[self._rest] = rest.where([not is_placeholder(text) for text in rest.texts])
         self._rest = self._rest[self.present[self._rest]]
         self._numbers: Values[Number] = Values([], self._rest)
 
@@ -49,6 +52,21 @@ class DecimalColumn:
         self.digits[self._rest] = digits[numbers.codes]
         self.places[self._rest] = np.array([places for _, places in pairs], np.int16)[numbers.codes]
         self._trim()
+
+    def zero(self) -> Column:
+        """The cells that are 0. It needs no parsing, and nor does `negative`."""
+        zero: Column = self.present & (self.digits == 0)
+        zero[self._rest] = self._texts_where(_ZERO)
+        return zero
+
+    def negative(self) -> Column:
+        negative = np.zeros(len(self.present), bool)
+        negative[self._rest] = self._texts_where(_NEGATIVE)
+        return negative
+
+    def _texts_where(self, form: re.Pattern[str]) -> Column:
+        cells = self._table.cells(self._column).take(self._rest).encoded()
+        return cells.where([bool(form.fullmatch(text)) for text in cells.texts])
 
     def signs(self) -> dict[str, Column]:
         """The rows that have each currency sign."""

@@ -5,34 +5,31 @@ from datetime import date
 import numpy as np
 
 from ledger.facts.close import CloseTable, Column
-from ledger.intake.report import abridged
+from ledger.intake.report import Gravity, Report, abridged
 
 _LEAST_JUMP, _GREATEST_JUMP = 70, 140
 """The factors that count as about a hundredfold."""
-_WARNED_SECURITIES = 20
+_SHOWN_SPANS = 30
 
 
-def hundredfold_days(closes: CloseTable) -> list[str]:
-    """Warnings for securities whose closes jump about a hundredfold from one day to the next."""
+def warn_of_hundredfold_days(closes: CloseTable, report: Report) -> None:
+    """Name the securities whose closes jump about a hundredfold from one day to the next."""
     values = closes.digits.astype(float)
     values /= (10.0 ** np.arange(256))[closes.places]
     rows = _widely_ranging(closes, values)
     security, factors = closes.security[rows], values[rows][1:] / values[rows][:-1]
     size = np.maximum(factors, 1 / factors)
     jumps = (security[1:] == security[:-1]) & (size >= _LEAST_JUMP) & (size <= _GREATEST_JUMP)
-    warnings = []
-    suspects = np.unique(security[1:][jumps]).tolist()
-    for code in suspects[:_WARNED_SECURITIES]:
-        own = np.flatnonzero(security == code)
+    suspects = {}
+    for code in np.unique(security[1:][jumps]).tolist():
+        own = np.arange(*np.searchsorted(security, [code, code + 1]))
         days = [date.fromordinal(day) for day in closes.day[rows[own]].tolist()]
         spans = _spans(days, np.flatnonzero(jumps[own[:-1]]).tolist(), factors[own[:-1]])
-        warnings.append(
-            f"the closes of {closes.names[code]} seem to switch between pence and pounds, or the "
-            f"like: {abridged(spans, 30)}"
-        )
-    if rest := [closes.names[code] for code in suspects[_WARNED_SECURITIES:]]:
-        warnings.append(f"the closes of {abridged(rest)} also jump a hundredfold")
-    return warnings
+        suspects[closes.names[code]] = abridged(spans, _SHOWN_SPANS)
+    if suspects:
+        each = "; ".join(f"{name} is {spans}" for name, spans in suspects.items())
+        cause = f"the closes of {abridged([*suspects])} seem to switch between pence and pounds"
+        report.warn("", f"{cause}, or the like: {each}", gravity=Gravity.WRONG)
 
 
 def _widely_ranging(closes: CloseTable, values: Column) -> Column:

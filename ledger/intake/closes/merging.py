@@ -54,9 +54,8 @@ def _without_repeats(
     )
     same &= (closes.volume[repeats] == closes.volume[first]) | (closes.volume[repeats] == NO_VOLUME)
     for pair in np.column_stack([repeats, first])[~same][:SHOWN_PROBLEMS].tolist():
-        report.problem(
-            contradiction(*(_row_at(parts, closes, row) for row in pair)), row=AFTER_ALL_ROWS
-        )
+        here, there = (_row_at(parts, closes, row) for row in pair)
+        report.problem(contradiction(here, there, report), row=AFTER_ALL_ROWS)
     report.more_problems(int((~same).sum()) - SHOWN_PROBLEMS)
     report.notes.append(f"{len(repeats):,} of the closes repeat another and count once")
     return closes.take(order[starts])

@@ -69,10 +69,11 @@ class ArrowCells(Cells):
         return trim(self.array[row].as_py())
 
     def take(self, rows: Column) -> "ArrowCells":
-        # Taking copies all chunks into one, however few the rows.
+        # Taking copies all chunks into one, however few the rows, so cut out their span first.
+        first, last = (int(rows.min()), int(rows.max())) if len(rows) else (0, -1)
+        span = self.array[first : last + 1]
         return ArrowCells(
-            self.array.take(_positions(rows)) if len(rows) else self.array[:0],
-            self.stored_as_numbers,
+            span.take(_positions(rows - first)) if len(rows) else span, self.stored_as_numbers
         )
 
     def encoded(self) -> EncodedCells:
@@ -160,6 +161,8 @@ def read_csv(
             csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
             csv.ConvertOptions(column_types=types, check_utf8=False),
         )
+    except MemoryError:
+        raise
     except pa.ArrowException:
         return None
     lines = skipped + table.num_rows

@@ -21,6 +21,8 @@ import numpy as np
 
 from ledger.facts.close import Column
 
+_SAMPLE_ROWS = 200
+
 
 class StoredNumber(str):
     """A number that its file stored as a number: its point is a decimal point in any country."""
@@ -74,6 +76,12 @@ class Cells(ABC):
     @abstractmethod
     def blank(self) -> Column:
         """Which cells are empty."""
+
+    def sample(self) -> list[str]:
+        """Some distinct texts from all over the column, to tell what it holds."""
+        rows = np.arange(0, len(self), len(self) // _SAMPLE_ROWS + 1)
+        texts = dict.fromkeys(self[row] for row in rows.tolist())
+        return [text for text in texts if text]
 
     def number_samples(self) -> Sequence[str]:
         """Enough of the texts to tell how the column writes its numbers."""

@@ -15,7 +15,7 @@ from ledger.intake.files.grid import (
     Grid,
     block_of,
     cell_too_long,
-    check_shape,
+    check_lines,
     top_of,
 )
 from ledger.intake.files.source import Source
@@ -32,12 +32,12 @@ def delimited_grid(source: Source, text: Text) -> Grid:
     name, data = source.name, text.utf8
     declared = _DECLARED.match(data)
     separator = declared[1].decode() if declared else _separator(name, data)
-    top = top_of(_rows(name, data, separator))
+    top = top_of(name, _rows(name, data, separator))
+    check_lines(name, data, max([1, *map(len, top)]))
 
     def below(skipped: int) -> Block:
-        if len(data) > limits.MAX_ROWS:
-            check_shape(name, max(data.count(b"\n"), data.count(b"\r")), 1)
         if len(data) >= BULK_BYTES:
+            _check_row_lengths(name, data)
             from ledger.intake.files.arrow import read_csv
 
             if block := read_csv(name, data, separator, top, skipped):
@@ -72,11 +72,28 @@ def _lines(name: str, data: bytes) -> Iterator[str]:
     stream = TextIOWrapper(BytesIO(data), "utf-8")
     while line := stream.readline(limits.MAX_ROW_LENGTH + 1):
         if len(line) > limits.MAX_ROW_LENGTH:
-            raise BadInput(
-                f"{name}: a row is longer than the limit of {limits.MAX_ROW_LENGTH:,} characters; "
-                "check that this is the right file"
-            )
+            raise _row_too_long(name)
         yield line
+
+
+def _check_row_lengths(name: str, data: bytes) -> None:
+    """Leaps from one line end to the last within reach, so it looks at few of the bytes."""
+    start, reach = 0, limits.MAX_ROW_LENGTH
+    while start + reach < len(data):
+        end = max(data.rfind(mark, start, start + reach) for mark in (b"\n", b"\r"))
+        if end < 0:  # A character may take four bytes.
+            line = re.split(rb"[\r\n]", data[start : start + 4 * reach + 4], maxsplit=1)[0]
+            if len(line.decode(errors="ignore")) >= reach:
+                raise _row_too_long(name)
+            end = start + len(line)
+        start = end + 1
+
+
+def _row_too_long(name: str) -> BadInput:
+    return BadInput(
+        f"{name}: a row is longer than the limit of {limits.MAX_ROW_LENGTH:,} characters; "
+        "check that this is the right file"
+    )
 
 
 def _rows(name: str, data: bytes, separator: str) -> Iterator[list[str]]:

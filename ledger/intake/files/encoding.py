@@ -2,12 +2,14 @@
 
 import codecs
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 
 from ledger.errors import BadInput
 from ledger.intake.files.source import Source
 from ledger.intake.limits import MIB
 from ledger.intake.report import quoted
+from ledger.intake.values.vocabulary import is_heading
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "UTF-32"),
@@ -19,6 +21,8 @@ _MARKS = (
 _BINARY = re.compile(rb"[\x00-\x08\x0e-\x1a]")
 _STRAY_CONTROLS = 8
 _WESTERN = "Windows-1252"
+_CODE_PAGES = ("cp932", "cp949", "cp950", "gbk", "cp1251")
+_HEAD_BYTES = 4096
 _UTF8_LETTER = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2[\x80-\x84][\x80-\xbf]")
 # Read as Western, other alphabets give long runs of accents, or rare signs inside words.
 _NOT_WESTERN = re.compile(
@@ -32,8 +36,8 @@ _NOT_WESTERN = re.compile(
 class Text:
     utf8: bytes
     encoding: str
-    warning: str | None = None
-    """Set where the encoding had to be inferred."""
+    guessed_word: str | None = None
+    """Where the encoding had to be guessed, a word by which to check it."""
 
 
 def decode(source: Source, encoding: str | None = None, has_option: bool = True) -> Text:
@@ -88,6 +92,8 @@ def _recoded(source: Source, encoding: str) -> bytes:
 
 
 def _code_page(source: Source, has_option: bool) -> Text:
+    if has_option and (spelt_out := _by_headings(source.data)):
+        return spelt_out
     if _UTF8_LETTER.search(source.data) and not _NOT_WESTERN.search(_without_utf8(source.data)):
         return Text(_recoded(source, "UTF-8"), "UTF-8")
     text = source.data.decode(_WESTERN, "replace")
@@ -101,11 +107,20 @@ def _code_page(source: Source, has_option: bool) -> Text:
     first = re.search(r"[^\x00-\x7f]\w*", text)
     assert first, "the bytes are not ASCII"
     word = re.split(r"\W", text[max(0, first.start() - 20) : first.start()])[-1] + first[0]
-    warning = (
-        f"{source.name} is not UTF-8 and was read as {_WESTERN}; if {quoted(word)} is misspelt, "
-        "name the code page with --encoding"
-    )
-    return Text(text.encode(), _WESTERN, warning)
+    return Text(text.encode(), _WESTERN, word)
+
+
+def _by_headings(data: bytes) -> Text | None:
+    """A wrong code page never spells out headings that we know."""
+    for page in _CODE_PAGES:
+        cells = re.split(r'[",;|\t\r\n]', data[:_HEAD_BYTES].decode(page, "replace"))
+        known = {
+            cell for cell in cells if not re.search("[a-zA-Z\ufffd]", cell) and is_heading(cell)
+        }
+        if len(known) > 1:
+            with suppress(UnicodeDecodeError):
+                return Text(data.decode(page).encode(), page)
+    return None
 
 
 def _without_utf8(data: bytes) -> str:

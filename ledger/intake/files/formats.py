@@ -10,7 +10,7 @@ from ledger.intake.files.grid import Grid
 from ledger.intake.files.headerless import headerless_grid
 from ledger.intake.files.json_records import json_grids
 from ledger.intake.files.source import ZIP, Source
-from ledger.intake.report import Report
+from ledger.intake.report import Gravity, Report, quoted
 
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*[\[\]{"])')
@@ -35,8 +35,10 @@ def grids(source: Source, options: ReadOptions, report: Report) -> list[Grid]:
         raise BadInput(f"{source.name} is empty; check the export or download that made it")
     if _MARKUP.match(text.utf8):
         raise BadInput(f"{source.name} is a web page or XML, not a table; fetch it as CSV or xlsx")
-    if text.warning:
-        report.warnings.append(text.warning)
+    if text.guessed_word:
+        cause = f"it is not UTF-8 and was read as {text.encoding}"
+        remedy = f"if {quoted(text.guessed_word)} is misspelt, name the code page with --encoding"
+        report.warn(source.name, cause, remedy, Gravity.SLIGHT)
     if _JSON.match(text.utf8):
         return json_grids(source, text.utf8)
     return [headerless_grid(Source(source.name, text.utf8), report) or delimited_grid(source, text)]

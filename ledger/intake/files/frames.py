@@ -37,6 +37,8 @@ def parquet_grid(source: Source) -> Grid:
         flat = [field.name for field in file.schema_arrow if not pa.types.is_nested(field.type)]
         table = file.read(flat)
         columns = [_cells(source.name, column) for column in table.columns]
+    except MemoryError:
+        raise
     except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
         raise BadInput(
             f"{source.name} cannot be read as Parquet ({error}); write it again"

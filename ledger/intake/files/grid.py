@@ -52,8 +52,14 @@ class Grid:
     """What the file says about the table, outside it."""
 
 
-def top_of(rows: Iterable[Sequence[str]]) -> list[list[str]]:
-    return [[trim(cell) for cell in row] for row in islice(rows, TOP_ROWS)]
+def top_of(name: str, rows: Iterable[Sequence[str]]) -> list[list[str]]:
+    top = []
+    for row in islice(rows, TOP_ROWS):
+        check_shape(name, 1, len(row))
+        if max(map(len, row), default=0) > limits.MAX_CELL_LENGTH:
+            raise cell_too_long(name)
+        top.append([trim(cell) for cell in row])
+    return top
 
 
 def block_of(name: str, rows: Iterable[Sequence[str]]) -> Block:
@@ -80,14 +86,25 @@ def block_of(name: str, rows: Iterable[Sequence[str]]) -> Block:
     return Block(cells, np.concatenate(widths))
 
 
-def check_shape(name: str, rows: int, columns: int, cells: int = limits.MAX_CELLS) -> None:
+def check_shape(name: str, rows: int, columns: int, cells: int | None = None) -> None:
     for size, limit, what in (
         (rows, limits.MAX_ROWS, "rows"),
         (columns, limits.MAX_COLUMNS, "columns"),
-        (rows * columns, cells, "cells"),
+        (rows * columns, cells or limits.MAX_CELLS, "cells"),
     ):
         if size > limit:
-            raise BadInput(f"{name} has more than the limit of {limit:,} {what}; split it")
+            raise too_many(name, limit, what)
+
+
+def too_many(name: str, limit: int, what: str) -> BadInput:
+    return BadInput(f"{name} has more than the limit of {limit:,} {what}; split it")
+
+
+def check_lines(name: str, data: bytes, columns: int) -> None:
+    """Text is measured by its lines before it is split, which takes far more time and memory."""
+    if len(data) > min(limits.MAX_ROWS, limits.MAX_CELLS // columns):
+        lines = data.count(b"\n") or data.count(b"\r")
+        check_shape(name, lines - data.endswith((b"\n", b"\r")), columns)
 
 
 def check_cells(name: str, cells: EncodedCells) -> None:

@@ -6,9 +6,9 @@ from io import BytesIO, TextIOWrapper
 from itertools import islice
 
 from ledger.errors import BadInput
-from ledger.intake.files.grid import Block, Grid, block_of, top_of
+from ledger.intake.files.grid import Block, Grid, block_of, check_lines, top_of
 from ledger.intake.files.source import Source
-from ledger.intake.report import Report, counted
+from ledger.intake.report import Gravity, Report, counted
 
 _QUOTES = re.compile(rb"00COTAHIST|01\d{10}[A-Z0-9 ]{12}\d{3}[^,;\t\r\n]{218}[\r\n]")
 _RECORD_LENGTH = 245
@@ -32,7 +32,8 @@ def _grid(source: Source, form: str, rows: Callable[[], Iterator[list[str]]]) ->
     def below(skipped: int) -> Block:
         return block_of(source.name, islice(rows(), skipped, None))
 
-    top = top_of(islice(rows(), 1))
+    top = top_of(source.name, islice(rows(), 1))
+    check_lines(source.name, source.data, len(top[0]))
     return Grid(source.name, form, top, below, first_row=0, decimal_point=True)
 
 
@@ -72,14 +73,12 @@ def _quotes(source: Source, report: Report) -> Iterator[list[str]]:
             "other markets"
         )
     if outdated:
-        report.warnings.append(
-            f"{source.name}: left out {counted(outdated, 'quote')} in currencies before the real"
-        )
+        cause = "left out {} in currencies before the real"
+        report.warn(source.name, cause, "", Gravity.LEFT_OUT, outdated, "quote")
     if stated not in (records, records + 2):
         claim = "has no trailer" if stated is None else f"its trailer counts {stated:,} records"
-        report.warnings.append(
-            f"{source.name} holds {counted(records, 'quote')} but {claim}; it may be incomplete"
-        )
+        detail = f"it holds {counted(records, 'quote')} but {claim}"
+        report.warn(source.name, "it may be incomplete", detail, Gravity.LEFT_OUT)
 
 
 def _bulletin(source: Source) -> Iterator[list[str]]:

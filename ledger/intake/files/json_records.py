@@ -1,30 +1,49 @@
 """JSON and JSON Lines: a grid for each collection of records in the document."""
 
 import json
+import re
 from collections.abc import Iterator
 from typing import Any
+
+import numpy as np
 
 from ledger.errors import BadInput
 from ledger.intake import limits
 from ledger.intake.files.cells import StoredNumber, cell_text
-from ledger.intake.files.grid import Block, Grid, block_of, check_shape, top_of
+from ledger.intake.files.grid import Block, Grid, block_of, check_shape, too_many, top_of
 from ledger.intake.files.source import Source, check_size
 from ledger.intake.report import quoted
 from ledger.intake.values.dates import looks_like_date
 
 _DEPTH = 4
 _KEY = "index"
+_SYMBOL = re.compile(r"(\d\. )?(symbol|ticker)", re.IGNORECASE)
 
 Rows = list[list[Any]]
 
 
 def json_grids(source: Source, utf8: bytes) -> list[Grid]:
     check_size(source.name, len(utf8), limits.MAX_JSON_BYTES)
+    _check_values(source.name, utf8)
     document = _parse(source.name, utf8.decode())
     rates = _rate_rows(source.name, document)
     found = [("rates", rates)] if rates else list(_tables(source.name, document, "", 0))
     title = list(_title_lines(document))
     return [_grid(source, path, rows, title, len(found) == 1) for path, rows in found]
+
+
+def _check_values(name: str, utf8: bytes) -> None:
+    """Count the values by what stands between them, since parsed they take 30 times the memory."""
+    if utf8.count(b",") + utf8.count(b"\n") < limits.MAX_SHEET_CELLS:
+        return
+    bare = np.frombuffer(utf8.replace(b"\\\\", b"").replace(b'\\"', b""), np.uint8)
+    count, in_text = 0, False
+    for start in range(0, len(bare), limits.MIB):
+        chunk = bare[start : start + limits.MIB]
+        inside = np.logical_xor.accumulate(chunk == ord('"')) ^ in_text
+        count, in_text = count + int(((chunk == ord(",")) & ~inside).sum()), bool(inside[-1])
+    if count + utf8.count(b"}\n{") + utf8.count(b"}\r\n{") >= limits.MAX_SHEET_CELLS:
+        raise too_many(name, limits.MAX_SHEET_CELLS, "cells")
 
 
 def _parse(name: str, text: str) -> Any:
@@ -90,14 +109,21 @@ def _list_rows(name: str, items: list[Any]) -> Rows | None:
         return None
     keys = list(dict.fromkeys(key for item in items for key in item))
     check_shape(name, len(items), len(keys), limits.MAX_SHEET_CELLS)
-    return [keys, *([item.get(key) for key in keys] for item in items)]
+    return [keys, *([_unwrapped(item.get(key)) for key in keys] for item in items)]
+
+
+def _unwrapped(value: Any) -> Any:
+    """An object such as `{"v": 1.35}` stands for its only value."""
+    return next(iter(value.values())) if isinstance(value, dict) and len(value) == 1 else value
 
 
 def _object_rows(name: str, node: dict[str, Any]) -> Rows | None:
     """One record, columns by name, records by date, or names apart from their rows."""
     values = list(node.values())
-    names, data = node.get("columns", node.get("column_names")), node.get("data")
+    names = next((node[key] for key in ("columns", "column_names", "fields") if key in node), None)
+    data = node.get("data", node.get("items"))
     if isinstance(names, list) and isinstance(data, list) and _all(data, list):
+        names = [name.get("name") if isinstance(name, dict) else name for name in names]
         index = node.get("index")
         if isinstance(index, list) and len(index) == len(data):
             return [[_KEY, *names], *([key, *row] for key, row in zip(index, data, strict=True))]
@@ -140,10 +166,14 @@ def _title_lines(document: Any) -> Iterator[str]:
         for part in (document, document.get("header")):
             if isinstance(part, dict):
                 yield from (f"{key}: {value}" for key, value in part.items() if _is_flat(value))
+        for part in (part for part in document.values() if isinstance(part, dict)):
+            named = (value for key, value in part.items() if _SYMBOL.fullmatch(key))
+            yield from (f"symbol: {value}" for value in named if isinstance(value, str))
 
 
 def _grid(source: Source, path: str, values: Rows, title: list[str], alone: bool) -> Grid:
     name = source.name if alone or not path else f"{source.name}, '{path}'"
+    check_shape(name, len(values), max(map(len, values)), limits.MAX_SHEET_CELLS)
     rows = [[cell_text(cell) if _is_flat(cell) else "[...]" for cell in row] for row in values]
 
     def below(skipped: int) -> Block:
@@ -153,7 +183,7 @@ def _grid(source: Source, path: str, values: Rows, title: list[str], alone: bool
     return Grid(
         name,
         form,
-        top_of(rows),
+        top_of(name, rows),
         below,
         label=source.stem,
         sheet=path,

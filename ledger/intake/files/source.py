@@ -1,13 +1,16 @@
 """Files and standard input as bytes, and the files inside zip and gzip archives."""
 
 import gzip
+import re
 import shutil
 import sys
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from glob import glob
 from io import BytesIO
 from os import PathLike, fspath
+from os.path import isdir, lexists
 from pathlib import Path, PurePosixPath
 from tempfile import SpooledTemporaryFile
 from typing import IO
@@ -38,7 +41,20 @@ class Source:
         return path.stem if path.suffix[1:].isalpha() else path.name
 
 
-def load(path: str | PathLike[str], limit: int = limits.MAX_FILE_BYTES) -> Source:
+def expanded(path: str | PathLike[str]) -> list[str | PathLike[str]]:
+    """The files that a pattern such as `*.csv` stands for, where no shell has expanded it."""
+    pattern = fspath(path)
+    if not re.search(r"[*?]|\[.+\]", pattern) or lexists(pattern):
+        return [path]
+    # Brackets are more often part of a folder's name than of a pattern.
+    for choice in (pattern.replace("[", "[[]"), pattern):
+        if found := sorted(name for name in glob(choice) if not isdir(name)):
+            return [*found]
+    raise BadInput(f"{pattern}: no file has this name or matches this pattern; check the path")
+
+
+def load(path: str | PathLike[str], limit: int | None = None) -> Source:
+    limit = limit or limits.MAX_FILE_BYTES
     if fspath(path) == "-":
         return Source("standard input", _drain(sys.stdin.buffer, "standard input", limit))
     file = Path(path)
@@ -80,6 +96,7 @@ class Unpacker:
         self._name = source.name
         by_ratio = max(_ALWAYS_UNPACKED, len(source.data) * limits.MAX_PACKING_RATIO)
         self._left = min(limits.MAX_UNPACKED_BYTES, by_ratio)
+        self._files = 0
 
     def files(self, source: Source, depth: int = 0) -> Iterator[Source]:
         if not source.data.startswith((_GZIP, *ZIP)):
@@ -117,9 +134,10 @@ class Unpacker:
     def _unzip(self, source: Source, depth: int) -> Iterator[Source]:
         archive = ZipFile(BytesIO(source.data))
         members = [member for member in archive.infolist() if not member.is_dir()]
-        if len(members) > limits.MAX_ARCHIVE_FILES:
+        self._files += len(members)
+        if self._files > limits.MAX_ARCHIVE_FILES:
             raise BadInput(
-                f"{source.name} holds more than the limit of {limits.MAX_ARCHIVE_FILES:,} files"
+                f"{self._name} holds more than the limit of {limits.MAX_ARCHIVE_FILES:,} files"
             )
         self._spend(sum(member.file_size for member in members))
         if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 from io import BytesIO
+from itertools import accumulate
 from zipfile import ZipFile
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -10,11 +12,13 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 from ledger.errors import BadInput
 from ledger.intake import limits
 from ledger.intake.files.cells import cell_text
-from ledger.intake.files.grid import Block, Grid, block_of, check_shape, top_of
+from ledger.intake.files.grid import Block, Grid, block_of, check_shape, too_many, top_of
 from ledger.intake.files.source import ARCHIVE_FAULTS, ZIP, Source
-from ledger.intake.report import Report
+from ledger.intake.report import Gravity, Report
 
 _CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{0,9})(\d{1,12})["']""")
+_ROW = re.compile(rb"<(?:\w+:)?row[ >]")
+_CELL_TAGS = (b"<c ", b"<c>", b":c ")
 _FAILED = re.compile(rb"<v>(#(?:DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!))</v>")
 
 
@@ -48,7 +52,7 @@ def _grid(source: Source, sheet: str, rows: list[list[str]], alone: bool) -> Gri
         return block_of(name, rows[skipped:])
 
     label = source.stem if alone else sheet
-    return Grid(name, "a workbook", top_of(rows), below, label, sheet)
+    return Grid(name, "a workbook", top_of(name, rows), below, label, sheet)
 
 
 def _inspect(source: Source, report: Report) -> None:
@@ -60,22 +64,53 @@ def _inspect(source: Source, report: Report) -> None:
     archive = ZipFile(BytesIO(source.data))
     if "xl/workbook.xml" not in archive.namelist():
         raise BadInput(f"{source.name} is not an xlsx workbook; save it as xlsx or CSV")
-    for member in archive.namelist():
-        rows = columns = 0
-        failed = None
-        with archive.open(member) as stream:
-            tail = b""
-            while "sheet" in member and (chunk := stream.read(limits.MIB)):
-                cells = _CELL.findall(tail + chunk)
-                rows = max([rows, *map(int, {row for _, row in cells})])
-                columns = max([columns, *map(_column_number, {column for column, _ in cells})])
-                failed = failed or _FAILED.search(tail + chunk)
-                tail = chunk[-64:]
-        check_shape(source.name, rows, columns, limits.MAX_SHEET_CELLS)
-        if failed:
-            report.warnings.append(
-                f"{source.name}: cells with errors such as {failed[1].decode()} are read as empty"
-            )
+    for member in (name for name in archive.namelist() if "sheet" in name):
+        # Counting is many times faster than measuring, so an overfull sheet is refused at once.
+        counts = accumulate(map(_count_cells, _chunks(archive, member)))
+        if any(count > limits.MAX_SHEET_CELLS for count in counts):
+            raise too_many(source.name, limits.MAX_SHEET_CELLS, "cells")
+        extent = _Extent()
+        for chunk in _chunks(archive, member):
+            extent.widen(chunk)
+            check_shape(source.name, extent.rows, extent.columns, limits.MAX_SHEET_CELLS)
+            if failed := _FAILED.search(chunk):
+                cause = f"cells with errors such as {failed[1].decode()} are read as empty"
+                report.warn(source.name, cause, gravity=Gravity.LEFT_OUT)
+
+
+def _chunks(archive: ZipFile, member: str) -> Iterator[bytes]:
+    """Pieces of XML that end after a whole cell, or at least after a whole tag."""
+    rest = b""
+    with archive.open(member) as stream:
+        while chunk := stream.read(limits.MIB):
+            chunk = rest + chunk
+            end = next((at for tag in (b"c>", b">") if (at := chunk.rfind(tag) + len(tag)) > 1), 0)
+            chunk, rest = (chunk[:end], chunk[end:]) if end else (chunk, b"")
+            yield chunk
+    yield rest
+
+
+def _count_cells(xml: bytes) -> int:
+    return sum(map(xml.count, _CELL_TAGS))
+
+
+@dataclass
+class _Extent:
+    """How far a sheet reaches. A cell may say where it stands, or just follow the one before."""
+
+    rows: int = 0
+    columns: int = 0
+    _rows_seen: int = 0
+    _cells_in_row: int = 0
+
+    def widen(self, xml: bytes) -> None:
+        places = _CELL.findall(xml)
+        first, *later = map(_count_cells, _ROW.split(xml))
+        widths = [self._cells_in_row + first, *later]
+        self._rows_seen, self._cells_in_row = self._rows_seen + len(later), widths[-1]
+        self.rows = max(self.rows, self._rows_seen, *map(int, {row for _, row in places}))
+        letters = {column for column, _ in places}
+        self.columns = max(self.columns, *widths, *map(_column_number, letters))
 
 
 def _column_number(letters: bytes) -> int:

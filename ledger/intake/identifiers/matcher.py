@@ -10,16 +10,27 @@ from ledger.facts.close import Column
 from ledger.intake.delivery import ReadOptions
 from ledger.intake.files.cells import EncodedCells
 from ledger.intake.identifiers.directory import SecurityDirectory
-from ledger.intake.identifiers.names import names_of, naming_column
+from ledger.intake.identifiers.names import explain_repeats, names_of, naming_column
 from ledger.intake.report import Unreadable, counted, quoted
 from ledger.intake.tables.columns import Values
+from ledger.intake.tables.price_bars import is_like_a_code
 from ledger.intake.tables.table import Table
+
+_MONEY = ("close", "adjusted_close", "amount", "dividend", "price")
+_FROM_HEADINGS = (
+    "listed headings as new securities; if they are the figures of one, name it with --security "
+    "and its close with --column close=HEADING"
+)
 
 
 class SecurityMatcher:
     def __init__(self, directory: SecurityDirectory, options: ReadOptions) -> None:
         self._directory, self._options = directory, options
         self.unknown: Counter[str] = Counter()
+
+    def naming_column(self, table: Table) -> str | None:
+        table.named_by = table.named_by or naming_column(table, self._directory)
+        return table.named_by
 
     def identify(
         self,
@@ -34,27 +45,46 @@ class SecurityMatcher:
         `--security` picks one of a file's unknown securities and skips the others, unless the
         file makes sense only as a `whole`.
         """
-        column = naming_column(table, self._directory)
+        column = self.naming_column(table)
         names = names_of(table, column, self._directory, required)
         ids, unknown = self._looked_up(table, column or "security", names, days)
         picked = not whole and self._options.security in names.distinct
         skipped, refused = np.zeros((2, len(names.distinct)), bool)
+        remedy, refusals = "", 0
         for code, row, count in _first_rows(names.codes, unknown):
             name = names.at(row)
             if self.list_new(name, (currencies and currencies[row]) or self._options.currency):
+                if table.wide_names is not None and not is_like_a_code(name):
+                    table.warn(_FROM_HEADINGS, quoted(name))
                 continue
             if self._options.skip_unknown or (picked and name != self._options.security):
                 self.unknown[name] += count
                 skipped[code] = True
             else:
-                self._refuse(table, row, column, name, count, refused.sum() < SHOWN_PROBLEMS)
-                refused[code] = True
+                remedy = remedy or self._remedy(table, ids, unknown)
+                self._refuse(table, row, column, name, count, remedy, refusals < SHOWN_PROBLEMS)
+                refused[code], refusals = True, refusals + 1
         if skipped.any() and not self._options.skip_unknown:
             table.note(f"took {self._options.security}, but no other unknown security")
         if skipped.any() or refused.any():
             table.ignored |= unknown & skipped[names.codes]
             table.bad |= unknown & refused[names.codes]
+        explain_repeats(table, days, ids)
         return ids
+
+    def _remedy(self, table: Table, ids: EncodedCells, unknown: Column) -> str:
+        """`--currency` also speaks for the known securities, and `--security` limits it to one."""
+        options, directory = self._options, self._directory
+        theirs: set[str] = set()
+        if table.first_of(*_MONEY) and "currency" not in table:
+            known = ids.take(np.flatnonzero(~unknown & table.live)).encoded().texts
+            theirs = {directory.currency(name, date.max) for name in known if directory.has(name)}
+        if len(theirs) > 1:
+            return "import it as a security, or pass --skip-unknown"
+        steps = [] if options.currency else [" ".join(["list it with --currency", *theirs])]
+        if options.security and ids.texts != [options.security]:
+            steps.append("leave out --security")
+        return f"import it as a security, {' and '.join(steps)}, or pass --skip-unknown"
 
     def list_new(self, name: str, currency: str | None) -> bool:
         """List a new security, if the options allow it."""
@@ -67,7 +97,14 @@ class SecurityMatcher:
         return True
 
     def _refuse(
-        self, table: Table, row: int, column: str | None, name: str, count: int, shown: bool
+        self,
+        table: Table,
+        row: int,
+        column: str | None,
+        name: str,
+        count: int,
+        remedy: str,
+        shown: bool,
     ) -> None:
         if not shown:
             table.report.more_problems(1)
@@ -78,7 +115,7 @@ class SecurityMatcher:
         if other == name:
             cause = f"no security has the ticker or ISIN {quoted(name)} on that day; use its id"
         elif not other:
-            cause += "; import it as a security, list it with --currency, or pass --skip-unknown"
+            cause += f"; {remedy}"
         if column:
             table.fault(row, column, cause)
         else:

@@ -6,25 +6,36 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+import numpy as np
+
 from ledger.facts.action import CASH, IN_KIND, Action
 from ledger.facts.close import Column
+from ledger.facts.fixing import MINOR_UNITS
 from ledger.facts.record import trimmed
 from ledger.intake.delivery import Row
 from ledger.intake.kinds.reader import Reader
-from ledger.intake.report import Unreadable
+from ledger.intake.report import Unreadable, quoted
 from ledger.intake.tables import columns
 from ledger.intake.tables.columns import Values
-from ledger.intake.tables.schema import Schema, unit_of
+from ledger.intake.tables.schema import Schema, is_in_cents, unit_of
 from ledger.intake.tables.table import Table
-from ledger.intake.values import words
-from ledger.intake.vendors import action_terms, payouts, pitfalls
+from ledger.intake.values import action_terms, words
+from ledger.intake.values.action_texts import Terms
+from ledger.intake.values.numbers import shifted
+from ledger.intake.values.vocabulary import folded
+from ledger.intake.vendors import action_types, payouts, pitfalls
 
 _MONEY = ("amount", "price", "confirmed_amount")
 _JOINING = ("spin_off", "rename")
+_NEED_A_RATIO = (
+    "capital_reduction",
+    "stock_dividend",
+    "treasury_stock_dividend",
+    "rights",
+    "buyback",
+)
 _HOME_EXCHANGES = {"BRL": "BVMF"}
 """For a security with no exchange on record, where its currency leaves no doubt."""
-
-Terms = dict[str, Any]
 
 
 class ActionReader(Reader):
@@ -33,6 +44,7 @@ class ActionReader(Reader):
         ("actions", "beside", "dated", "named", "priced", "stated"),
         needs=(("type", *payouts.COLUMNS, "amount", "new", "id", "label"),),
         series=payouts.COLUMNS,
+        stand_ins=("dividend", "split"),
     )
 
     def add(self, table: Table) -> None:
@@ -49,15 +61,23 @@ class ActionReader(Reader):
         withdrawn = columns.withdrawals(table)
         ids = columns.texts(table, "id")
         needed = ~(withdrawn & ids.where())
+        dated = table.first_of("ex_date", "cum_date", "date") or "ex_date"
+        if dated not in table:  # No other remedy is of use without a day.
+            columns.row_days(table, dated, needed)
         payouts.keep_share_class(table, self.options.security)
         payouts.take_label_and_rate(table)
+        action_types.find_payout_types(table)
         beside = "type" not in table and table.first_of(*payouts.COLUMNS)
         found = (
             payouts.beside_closes(table, needed)
             if beside
             else _terms_by_row(table, needed, withdrawn)
         )
-        dated = table.first_of("ex_date", "cum_date", "date") or "ex_date"
+        action_types.retype_dividends(table, found)
+        if dated in table and not table.is_ours:
+            undated = ~columns.parse(table, dated, str).where()
+            if not undated.all():
+                table.leave_out(undated & needed, "with no ex-date", warn=True)
         days = columns.row_days(table, dated, needed)
         if beside and table.unused:
             pitfalls.warn_of_periods(table, days)
@@ -94,7 +114,9 @@ class ActionReader(Reader):
             table.fault(row, column, cause)
         unpaid = fact.type in CASH and fact.amount is None and not fact.gives_other_shares
         if checked and unpaid and not fact.confirmed_on:
-            table.warn(f"the {fact.subject} has no amount, and counts for nothing until it has")
+            table.warn(
+                "a dividend has no amount, and counts for nothing until it has", fact.subject
+            )
         return None if table.bad[row] else fact
 
     def _move_to_ex_date(self, table: Table, action: Terms) -> None:
@@ -126,7 +148,12 @@ class ActionReader(Reader):
         own = self.directory.currency(action["security"], action["ex_date"])
         amounts = {name: number for name in _MONEY if (number := action.get(name))}
         expected = action["currency"] or self.options.currency or own
-        heading = unit_of(table.headings.get(table.first_of("amount", "dividend") or "", ""))
+        paid_under = table.headings.get(table.first_of("amount", "dividend") or "", "")
+        heading = unit_of(paid_under)
+        if is_in_cents(paid_under) and expected not in MINOR_UNITS and "amount" in amounts:
+            amounts["amount"] = amounts["amount"]._replace(
+                value=shifted(amounts["amount"].value, -2)
+            )
         signs = {sign for number in amounts.values() if (sign := number.sign or heading)}
         named = {words.currency_of_sign(sign, expected) for sign in signs}
         if len(named | {action["currency"]} - {None}) > 1:
@@ -152,25 +179,60 @@ def _details(table: Table) -> dict[str, Values[Any]]:
 def _terms_by_row(table: Table, needed: Column, withdrawn: Column) -> dict[int, list[Terms]]:
     """The type and the figures of the action in each row."""
     if "type" in table or not (implied := payouts.implied_type(table)):
-        table.require("type", needed)
-        types = columns.texts(table, "type", action_terms.written_type, needed)
+        _require_type(table, needed)
+        cells = action_types.described(table, needed)
     else:
-        types = Values([implied], table.cells("type").encoded().codes)
+        cells = Values([action_types.Described(implied)], table.cells("type").encoded().codes)
+    types = Values([cell and cell.type for cell in cells.distinct], cells.codes)
     paid = table.first_of("amount", "dividend") or "amount"
-    if "confirmed_amount" not in table:
+    in_words = cells.where(lambda cell: not cell.type).any()
+    if "confirmed_amount" not in table and not in_words:
         table.require(paid, types.where(CASH.__contains__) & ~withdrawn & ~_in_kind(table))
     amounts = payouts.per_share(table, columns.amounts(table, paid))
     prices = columns.amounts(table, "price")
     ratios = _ratios(table, types)
     found: dict[int, list[Terms]] = {}
-    for row, (kind, (new, old)) in enumerate(zip(types, ratios, strict=True)):
+    unread = np.zeros(len(table), bool)
+    for row, (cell, (new, old)) in enumerate(zip(cells, ratios, strict=True)):
+        kind = cell and cell.type
         if kind == action_terms.REVERSE_SPLIT and new and old and new > old:
             table.fault(row, "new", f"a reverse split cannot give {new} for {old}; swap them")
-        kind = "split" if kind == action_terms.REVERSE_SPLIT else kind
-        found[row] = [
-            {"type": kind, "amount": amounts[row], "price": prices[row], "new": new, "old": old}
-        ]
+        terms = {"type": kind, "amount": amounts[row], "price": prices[row], "new": new, "old": old}
+        if kind and not table.is_ours and not withdrawn[row]:
+            unread[row] = not _completed(table, terms, paid)
+        if kind == action_terms.REVERSE_SPLIT:
+            terms["type"] = "split"
+        found[row] = [dict(action) for action in cell.actions] if cell and cell.actions else [terms]
+    action_types.list_unread(table, unread, "type")
     return found
+
+
+def _require_type(table: Table, needed: Column) -> None:
+    """Amounts with no type beside them are dividends only if the user says so."""
+    if "type" not in table:
+        for column in ("amount", "ratio"):
+            table.set_aside(column)
+    table.require("type", needed, "dividend", "split")
+
+
+def _completed(table: Table, terms: Terms, paid: str) -> bool:
+    """Whether a vendor's row gives the terms that its type needs, in a way that is plain."""
+    kind, amount = terms["type"], terms["amount"]
+    if terms["new"] or terms["old"] or "type" not in table:
+        return True
+    if kind in action_types.SPLITS:
+        if amount:
+            table.note(f"splits have their factor in {quoted(table.headings[paid])}")
+        return action_types.take_factor(terms, kind)
+    if kind in CASH:
+        return paid in table or "confirmed_amount" in table
+    vague = amount and folded(table.headings[paid]) in ("value", "dividend", "dividendamount")
+    if kind == "spin_off":
+        return bool(amount) and not vague
+    if vague and kind not in _NEED_A_RATIO:
+        heading = quoted(table.headings[paid])
+        table.warn(f"took {heading} for the cash per share of an action that is no dividend", kind)
+    return kind not in _NEED_A_RATIO
 
 
 def _in_kind(table: Table) -> Column:
@@ -188,6 +250,10 @@ def _ratios(table: Table, types: Values[str]) -> list[tuple[Decimal | None, Deci
     for row, ratio in enumerate(payouts.ratios(table, column)):
         if ratio and (types[row] not in CASH or in_kind[row]):
             pairs[row] = ratio
+            backwards = types[row] == "split" and ":" in table.cells(column)[row]
+            if backwards and ratio.new < ratio.old and not table.is_ours:
+                cause = "took a ratio for new:old, and so for a reverse split; some write old:new"
+                table.warn(cause, f"{table.origin.noun} {table.origin.rows[row]}")
             if types[row] not in splits and not action_terms.is_pair(table.cells(column)[row]):
                 table.fault(row, column, "a bare factor leaves the terms open; write new:old")
     return pairs

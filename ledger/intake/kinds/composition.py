@@ -4,26 +4,26 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
-from decimal import Decimal
-from fractions import Fraction
 
+import numpy as np
+
+from ledger.errors import BadInput
 from ledger.facts.close import Column
 from ledger.facts.composition import Composition
-from ledger.facts.record import trimmed
-from ledger.intake.delivery import Row
-from ledger.intake.files.cells import EncodedCells
+from ledger.intake.delivery import Context, ReadOptions, Row
+from ledger.intake.files.cells import Cells, EncodedCells
+from ledger.intake.kinds.member_sizes import MemberSizes
 from ledger.intake.kinds.reader import Reader
-from ledger.intake.report import abridged, quoted
+from ledger.intake.report import KEEP_ONE, Report, quoted
 from ledger.intake.tables import columns
-from ledger.intake.tables.columns import Values
 from ledger.intake.tables.schema import IDENTIFIERS, Schema
 from ledger.intake.tables.table import Table
 from ledger.intake.values import vocabulary, words
-from ledger.intake.values.numbers import shifted
 from ledger.intake.vendors import pitfalls
 
-_TOLERANCE = Fraction(1, 100)
-_NO_TICKER = re.compile(r"-+|CASH_[A-Z]{3}|[A-Z]{3}_CASH|Unassigned")
+_NO_TICKER = re.compile(
+    r"-+|CASH_[A-Z]{3}|[A-Z]{3}[_ ]CASH|_CURRENCY[A-Z]{3}|Unassigned|(?i:cash ?(&|and) ?others?)"
+)
 
 
 class CompositionReader(Reader):
@@ -33,11 +33,15 @@ class CompositionReader(Reader):
         needs=((*IDENTIFIERS, "status"),),
     )
 
+    def __init__(self, options: ReadOptions, context: Context, report: Report) -> None:
+        super().__init__(options, context, report)
+        self._parts: dict[tuple[str, date], tuple[str, Composition]] = {}
+
     def rows(self, table: Table) -> Iterator[Row]:
         withdrawn = columns.withdrawals(table)
         self._keep_equities(table, withdrawn)
         days = columns.row_days(table)
-        sizes = _Sizes(table, withdrawn)
+        sizes = MemberSizes(table, withdrawn, days)
         currencies = columns.texts(table, "currency", words.currency)
         securities = self.matcher.identify(table, days, ~withdrawn, currencies, whole=True)
         pitfalls.check_fund_currencies(table, days, securities, currencies, self.directory)
@@ -51,7 +55,18 @@ class CompositionReader(Reader):
             if not members:
                 yield Row(Composition(day=day, securities=()), origin, withdrawn=True)
             elif not faulty & {day, None} and (fact := sizes.composition(day, members)):
+                self._check_one_table(table, fact)
                 yield Row(fact, origin)
+
+    def _check_one_table(self, table: Table, fact: Composition) -> None:
+        """A fund of funds lists what it holds, and below that what its holdings hold."""
+        part, first = self._parts.setdefault((table.name, fact.day), (table.part, fact))
+        if part != table.part and first != fact:
+            raise BadInput(
+                f"{table.name} holds two tables for {fact.day}, the second from row "
+                f'{table.origin.rows[0]}; pick one with --sheet "{part}" or --sheet "{table.part}"'
+                ", or if they are one list, remove the titles between them"
+            )
 
     def _keep_equities(self, table: Table, withdrawn: Column) -> None:
         """A fund also holds cash and derivatives, and lines that have no ticker."""
@@ -59,17 +74,40 @@ class CompositionReader(Reader):
             classes = columns.texts(table, column, vocabulary.folded)
             others = classes.where(vocabulary.words("not_equity").__contains__)
             table.leave_out(others, "of cash, derivatives and bonds")
-        named = table.first_of(*IDENTIFIERS) or "security"
+        if "money_market" in table:
+            table.leave_out(
+                columns.flags(table, "money_market").where(bool), "of money market funds"
+            )
+        named = self.matcher.naming_column(table) or "security"
         names = table.cells(named).encoded()
-        unnamed = [
-            bool(_NO_TICKER.fullmatch(name)) and not self.directory.knows(name)
-            for name in names.texts
-        ]
-        lacking = names.where(unnamed)
+        strange = names.where([not self.directory.knows(name) for name in names.texts])
+        if "identifier" in table and named != "identifier":
+            titles = table.columns["identifier"].encoded()
+            cash = titles.where([vocabulary.mentions(text, "cash") for text in titles.texts])
+            coded = names.where([words.is_currency(name) for name in names.texts])
+            table.leave_out(cash & coded & strange & _is_short(titles), "of cash", warn=True)
+        totals = [vocabulary.folded(name) in vocabulary.words("totals") for name in names.texts]
+        worded = names.where([not name.isupper() for name in names.texts])
+        table.leave_out(names.where(totals) & worded & strange, "of totals")
+        lacking = names.where([bool(_NO_TICKER.fullmatch(name)) for name in names.texts]) & strange
         # In a bare list of members, an empty ticker is a mistake, and is refused.
-        if named == "ticker" and (table.unused or "identifier" in table) and any(names.texts):
-            lacking |= names.blank() & ~withdrawn
+        detailed = table.unused or len(table.columns.keys() & IDENTIFIERS) > 1
+        if detailed and table.headings.get(named, named) != "security" and any(names.texts):
+            lacking |= names.where([*map(words.is_missing_word, names.texts)]) & ~withdrawn
         table.leave_out(lacking, "with no ticker", warn=True)
+        if not table.is_ours and table.first_of("shares", "weight"):
+            filled = np.sum([~cells.blank() for _, cells in _all_columns(table)], axis=0)
+            if filled.max(initial=0) > 2:
+                table.leave_out((filled == 1) & worded & strange, "of subheadings", warn=True)
+
+
+def _all_columns(table: Table) -> list[tuple[str, Cells]]:
+    return [*table.columns.items(), *table.unused]
+
+
+def _is_short(titles: EncodedCells) -> Column:
+    """ "US Dollar" is cash, but "Ultra Dollar Index Fund" may have a ticker such as USD."""
+    return titles.where([len(text.split()) < 4 for text in titles.texts])
 
 
 def _members(table: Table, securities: EncodedCells, rows: Sequence[int]) -> dict[str, int]:
@@ -77,94 +115,19 @@ def _members(table: Table, securities: EncodedCells, rows: Sequence[int]) -> dic
     for row in rows:
         first = members.setdefault(securities[row], row)
         if first != row:
-            column = table.first_of(*IDENTIFIERS) or "security"
+            column = table.named_by or "security"
             table.fault(row, column, _duplicate_cause(table, securities[row], row, first))
     return dict(sorted(members.items()))
 
 
 def _duplicate_cause(table: Table, security: str, row: int, first: int) -> str:
     """A fund that holds many markets has different companies under one ticker."""
-    there = f"in row {table.origin.rows[first]}"
+    there, remedy = f"in row {table.origin.rows[first]}", table.report.remedy_for_repeats
     for column in ("isin", "identifier"):
         if column in table and (cells := table.columns[column])[row] != cells[first]:
+            remedy = "" if remedy == KEEP_ONE else f"; {remedy}"
             return (
                 f"{security} stands for {quoted(cells[row])} here and for {quoted(cells[first])} "
-                f"{there}; give each a name of its own, or name all members with "
-                f"--column security={table.headings[column]}"
+                f"{there}, and each needs a name of its own{remedy}"
             )
-    return f"{security} stands twice on one day, here and {there}; keep one"
-
-
-class _Sizes:
-    """How much of each member a table holds: shares if it gives them, else weights."""
-
-    def __init__(self, table: Table, withdrawn: Column) -> None:
-        self._table = table
-        self._shares = columns.counts(table, "shares")
-        complete = (self._shares.where() | withdrawn | table.ignored).all()
-        self._weights = columns.fractions(table, "" if complete else "weight")
-        self._floats = columns.fractions(table, "free_float")
-        self._caps = columns.counts(table, "cap_factor")
-        for column, values in (("shares", self._shares), ("weight", self._weights)):
-            table.fault(values.where(lambda size: size < 0), column, "cannot be negative")
-        outside = self._floats.where(lambda factor: not 0 < factor <= 1)
-        table.fault(outside, "free_float", "must lie above 0 and not above 1 (or 100%)")
-        table.fault(self._caps.where(lambda factor: factor <= 0), "cap_factor", "must be above 0")
-        nothing = self._shares.where(Decimal.is_zero) | (
-            self._weights.where(Decimal.is_zero) & ~self._shares.where()
-        )
-        table.leave_out(nothing & ~withdrawn, "with a holding of zero", warn=True)
-        if not table.first_of("shares", "weight") and table.unused and not withdrawn.all():
-            unused = abridged([heading for heading, _ in table.unused])
-            table.warn(f"found neither 'weight' nor 'shares' among {unused}; read only the members")
-
-    def composition(self, day: date, members: dict[str, int]) -> Composition | None:
-        rows = list(members.values())
-        fact = Composition(day=day, securities=tuple(members))
-        factors = {
-            "free_floats": _or_one(self._floats, rows),
-            "cap_factors": _or_one(self._caps, rows),
-        }
-        if shares := _all(self._shares, rows):
-            return fact.model_copy(update={"shares": shares, **factors})
-        if weights := _all(self._weights, rows):
-            if any(self._shares[row] for row in rows):
-                self._table.warn(f"took the weights of {day}, as not every member has shares")
-            if any(factor != 1 for given in factors.values() for factor in given or ()):
-                self._table.warn(
-                    f"the free_float and cap_factor of {day} do not count beside weights; "
-                    "give shares in place of the weights, or leave them out"
-                )
-            weights = self._summing_to_one(day, rows[0], weights)
-            return fact.model_copy(update={"weights": weights}) if weights else None
-        for column, values in (("shares", self._shares), ("weight", self._weights)):
-            if any(values[row] for row in rows):
-                for row in (row for row in rows if values[row] is None):
-                    self._table.fault(row, column, "is missing, though other members have it")
-                return None
-        return fact.model_copy(update=factors)
-
-    def _summing_to_one(
-        self, day: date, row: int, weights: tuple[Decimal, ...]
-    ) -> tuple[Decimal, ...] | None:
-        total = sum(map(Fraction, weights), Fraction())
-        if abs(total - 1) <= _TOLERANCE:
-            return weights
-        # Under a heading with a % sign, a spreadsheet's percentages are fractions already.
-        if "%" in self._table.headings["weight"] and abs(total * 100 - 1) <= _TOLERANCE:
-            return tuple(trimmed(shifted(weight, 2)) for weight in weights)
-        in_percent = abs(total / 100 - 1) <= _TOLERANCE
-        remedy = "put a % sign on them or in the heading" if in_percent else "check the members"
-        cause = f"the weights of {day} add up to {sum(weights)}, not to 1 within 1%; {remedy}"
-        self._table.fault(row, "weight", cause)
-        return None
-
-
-def _all(values: Values[Decimal], rows: Sequence[int]) -> tuple[Decimal, ...] | None:
-    found = tuple(value for row in rows if (value := values[row]) is not None)
-    return found if len(found) == len(rows) else None
-
-
-def _or_one(values: Values[Decimal], rows: Sequence[int]) -> tuple[Decimal, ...] | None:
-    found = [values[row] for row in rows]
-    return tuple(value or Decimal(1) for value in found) if any(found) else None
+    return f"{security} stands twice on one day, here and {there}; {remedy}"

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ledger.intake.report import Unreadable, quoted
 from ledger.intake.tables import columns
+from ledger.intake.tables.remedies import fitting
 from ledger.intake.tables.schema import Schema
 from ledger.intake.tables.table import Table
 from ledger.intake.values.vocabulary import folded, translations
@@ -39,10 +40,11 @@ SCHEMA = Schema(
 
 def levels(table: Table) -> Iterator[tuple[int, Level]]:
     """Each live row's position and level, with its places as typed."""
-    if "level" not in table and len(table.unused) == 1:
-        table.headings["level"], table.columns["level"] = table.unused.pop()
+    spare = fitting("level", {heading: cells.sample() for heading, cells in table.unused})
+    if "level" not in table and len(spare) == 1:
+        table.adopt("level", spare[0])
     table.require("level")
-    days = columns.row_days(table)
+    days = columns.row_days(table, has_option=False)
     stacked = table.wide_names is not None and len(table.wide_names.texts) == 1
     variants = columns.parse(table, "variant", _variant if stacked else _read_variant)
     values = columns.amounts(table, "level")

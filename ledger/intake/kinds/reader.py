@@ -8,10 +8,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Iterator
 from typing import ClassVar
 
+from ledger.facts.action import Action
 from ledger.intake.delivery import Context, Delivery, ReadOptions, Row
 from ledger.intake.identifiers.directory import SecurityDirectory
 from ledger.intake.identifiers.matcher import SecurityMatcher
-from ledger.intake.report import AFTER_ALL_ROWS, Report
+from ledger.intake.report import AFTER_ALL_ROWS, Report, quoted
 from ledger.intake.tables.schema import Schema
 from ledger.intake.tables.table import Table
 
@@ -41,7 +42,7 @@ class Reader(ABC):
             if first is row or (first.withdrawn and row.withdrawn):
                 continue
             if first.withdrawn or row.withdrawn or first.fact != row.fact:
-                self.report.problem(contradiction(row, first), row=AFTER_ALL_ROWS)
+                self.report.problem(contradiction(row, first, self.report), row=AFTER_ALL_ROWS)
 
     def finish(self, delivery: Delivery) -> None:
         delivery.rows = list(self._rows.values())
@@ -53,9 +54,21 @@ def _content(row: Row) -> str:
     return "withdrawn" if row.withdrawn else row.fact.content[:200]
 
 
-def contradiction(row: Row, first: Row) -> str:
-    here, there = _content(row), _content(first)
+def contradiction(row: Row, first: Row, report: Report) -> str:
+    subject, here, there = row.fact.subject, _content(row), _content(first)
+    if isinstance(row.fact, Action) and row.fact.id:
+        subject = f"action with the id {quoted(row.fact.id)}"
+        here, there = _in_full(row), _in_full(first)
     return (
-        f"{row.origin}: two different values for the {row.fact.subject}: {here} here, but {there} "
-        f"in {first.origin}; keep one"
+        f"{row.origin}: two different values for the {subject}: {here} here, but {there} "
+        f"in {first.origin}; {report.remedy_for_repeats}"
     )
+
+
+def _in_full(row: Row) -> str:
+    """Under one id, actions may differ in anything."""
+    assert isinstance(row.fact, Action)
+    if row.withdrawn:
+        return "withdrawn"
+    announced = f"announced {row.fact.announced}" if row.fact.announced else ""
+    return ", ".join(filter(None, [f"the {row.fact.subject}", row.fact.content, announced]))

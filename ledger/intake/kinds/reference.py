@@ -18,7 +18,7 @@ from ledger.intake.report import Unreadable, quoted
 from ledger.intake.tables import columns
 from ledger.intake.tables.conventions import date_order, decimal_mark
 from ledger.intake.tables.layout import ROW_LABELS
-from ledger.intake.tables.schema import IDENTIFIERS, PROVENANCE, Schema
+from ledger.intake.tables.schema import PROVENANCE, Schema
 from ledger.intake.tables.table import Table
 from ledger.intake.values import dates, numbers, vocabulary, words
 from ledger.intake.values.vocabulary import folded
@@ -88,7 +88,7 @@ def _fields(table: Table, withdrawn: Column) -> Iterator[tuple[str, Column, Tabl
 
 def _field_columns(table: Table) -> dict[str, _FieldColumn]:
     """Every column but those of the day, the security and the status, by its field's name."""
-    taken = ("date", "status", table.first_of(*IDENTIFIERS))
+    taken = ("date", "status", table.named_by)
     others = [
         (table.headings[name], table.cells(name)) for name in table.columns if name not in taken
     ]

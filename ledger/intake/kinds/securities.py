@@ -1,11 +1,12 @@
 """Securities: a row lists one, or changes its details from a day on."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
 
 from ledger.facts.security import Security
 from ledger.intake.delivery import Row
 from ledger.intake.kinds.reader import Reader
+from ledger.intake.report import Unreadable
 from ledger.intake.tables import columns
 from ledger.intake.tables.schema import IDENTIFIERS, Schema
 from ledger.intake.tables.table import Table
@@ -13,7 +14,7 @@ from ledger.intake.values import words
 
 
 class SecurityReader(Reader):
-    schema = Schema("securities", ("securities", "named", "priced", "stated"), (IDENTIFIERS[:3],))
+    schema = Schema("securities", ("securities", "named", "priced", "stated"), (IDENTIFIERS[:4],))
 
     def rows(self, table: Table) -> Iterator[Row]:
         withdrawn = columns.withdrawals(table)
@@ -22,8 +23,8 @@ class SecurityReader(Reader):
         details = {
             "currency": columns.texts(table, "currency", words.currency),
             "name": columns.texts(table, "name"),
-            "country": columns.texts(table, "country", words.country),
-            "exchange": columns.texts(table, "exchange", words.exchange),
+            "country": _optional(table, "country", words.country),
+            "exchange": _optional(table, "exchange", words.exchange),
             "isin": columns.texts(table, "isin", words.isin),
             "ticker": columns.texts(table, "ticker"),
         }
@@ -45,3 +46,17 @@ class SecurityReader(Reader):
             listings.add(security)
             fact = Security.model_validate({"security": security, "since": since[row], **given})
             yield Row(fact, table.origin.of(row), bool(withdrawn[row]))
+
+
+def _optional(table: Table, column: str, form: Callable[[str], str]) -> columns.Values[str]:
+    """A vendor's list may have names where the ledger needs codes."""
+
+    def read(text: str) -> str:
+        try:
+            return form(text)
+        except Unreadable as error:
+            raise Unreadable(
+                f"{error}; write that, or leave it out with --column {column}="
+            ) from None
+
+    return columns.texts(table, column, read)

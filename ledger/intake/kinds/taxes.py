@@ -10,7 +10,7 @@ from ledger.intake.tables import columns
 from ledger.intake.tables.schema import Schema
 from ledger.intake.tables.table import Table
 from ledger.intake.values import words
-from ledger.intake.vendors.action_terms import action_type
+from ledger.intake.values.action_terms import action_type
 
 
 class TaxReader(Reader):

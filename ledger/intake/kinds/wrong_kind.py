@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
+from ledger.facts.change import Kind
 from ledger.intake.tables.schema import IDENTIFIERS
 from ledger.intake.values.pairs import pair_in
 from ledger.intake.values.vocabulary import folded, headings
 
 _CLOSES = ("close", "adjusted_close")
 _PAYOUTS = ("dividend", "split")
-_TELLTALES: list[tuple[str, *tuple[tuple[str, ...], ...]]] = [
+_TELLTALES: list[tuple[Kind, *tuple[tuple[str, ...], ...]]] = [
     ("fx", ("base",), ("quote", "currency"), ("rate",)),
     ("actions", ("ex_date", "cum_date")),
     ("composition", IDENTIFIERS, ("weight", "shares")),
@@ -23,7 +24,7 @@ _TELLTALES: list[tuple[str, *tuple[tuple[str, ...], ...]]] = [
 _MAJORS = {"USD", "EUR", "GBP", "JPY", "CHF"}
 
 
-def likelier_kind(given: str, top: Sequence[Sequence[str]]) -> str | None:
+def likelier_kind(given: str, top: Sequence[Sequence[str]]) -> Kind | None:
     """None if the first rows could well be of the given kind. Reference data has any headings."""
     kinds = [kind for kind, *groups in _TELLTALES if any(_has(kind, row, groups) for row in top)]
     return None if given in (*kinds, "reference") else next(iter(kinds), None)

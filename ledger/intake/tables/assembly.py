@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ledger.errors import BadInput
 from ledger.facts.close import Column
 from ledger.intake.delivery import ReadOptions
 from ledger.intake.files.cells import Cells, EncodedCells
-from ledger.intake.files.grid import Grid
-from ledger.intake.report import Report, abridged, counted, quoted
+from ledger.intake.files.grid import Block, Grid, check_shape
+from ledger.intake.report import Gravity, Report, abridged, counted, quoted
+from ledger.intake.tables.descriptions import unit_remarks
 from ledger.intake.tables.layout import Layout
 from ledger.intake.tables.non_data_rows import Footer, empty_rows, repeated_headers
 from ledger.intake.tables.schema import DATES, IDENTIFIERS, Schema
@@ -23,17 +23,20 @@ _TIME_OF_DAY = re.compile(r"\d\d?:\d\d")
 
 def assemble(
     grid: Grid,
+    block: Block,
     layout: Layout,
     schema: Schema,
     options: ReadOptions,
     report: Report,
     known: Callable[[str], bool],
+    titles: Sequence[int] = (),
 ) -> Table:
+    """`block` holds the rows below the header, of which `titles` are no data."""
     header = layout.header
-    block = grid.below(header.end)
     height = len(block.columns[0]) if block.columns else 0
     lacking = len(header.headings) - len(block.columns)
     columns = [*block.columns, *[EncodedCells.filled("", height)] * lacking]
+    check_shape(grid.name, height, len(columns))
     start = header.end + grid.first_row
     noun = "row" if grid.first_row else "record"
     origin = Origin(grid.name, noun, np.arange(start, start + height, dtype=np.int32))
@@ -53,22 +56,42 @@ def assemble(
     if title:
         table.note(f"passed over {counted(len(title), 'title row')}")
 
-    keep = _data_rows(table, columns, layout, known)
+    _warn_of_header(table, layout, schema)
+    keep = _data_rows(table, columns, layout, known, titles)
     if not keep.all():
         rows = np.flatnonzero(keep)
         table, columns = table.take(rows), [cells.take(rows) for cells in columns]
     _check_widths(table, columns, layout, None if block.widths is None else block.widths[keep])
-    _check_units_row(table, columns, layout)
     table.columns = {column: columns[at] for column, at in layout.single.items()}
     table.headings = {column: header.headings[at] or column for column, at in layout.single.items()}
     table.unused = [(header.headings[at], columns[at]) for at in layout.unused()]
     return _unpivoted(table, columns, layout, schema) if layout.per_name else table
 
 
+def _warn_of_header(table: Table, layout: Layout, schema: Schema) -> None:
+    header = layout.header
+    named = [at for by_name in layout.per_name.values() for at in by_name.values()]
+    if units := unit_remarks(header.remarks, named, of_rates=schema.is_name is not None):
+        table.warn("a row of units in the header was not applied; check the values", units)
+    if layout.guessed_close:
+        table.warn(
+            "by their values, the columns are the open, high, low and close of one security; "
+            "if another is the close, name it with --column close=HEADING",
+            f"took {quoted(header.headings[layout.single['close']])}",
+        )
+
+
 def _data_rows(
-    table: Table, columns: Sequence[Cells], layout: Layout, known: Callable[[str], bool]
+    table: Table,
+    columns: Sequence[Cells],
+    layout: Layout,
+    known: Callable[[str], bool],
+    titles: Sequence[int],
 ) -> Column:
     keep: Column = ~empty_rows(columns)
+    if inner := [row for row in titles if keep[row]]:
+        keep[inner] = False
+        table.note(f"passed over the titles in row {abridged(table.origin.rows[inner].tolist())}")
     keep[repeated_headers(columns, layout.header.headings)] = False
     footer = Footer(columns, layout.first_of(DATES), layout.first_of(IDENTIFIERS), known)
     remarks = []
@@ -77,9 +100,8 @@ def _data_rows(
         cells = footer.cells(row)
         if footer.is_unlabelled(cells):
             figures = abridged([*cells.values()], 3)
-            table.warn(
-                f"left out row {table.origin.rows[row]}, which has {figures} but no date or name"
-            )
+            detail = f"row {table.origin.rows[row]} has {figures}"
+            table.warn("left out a last row with no date or name", detail, Gravity.LEFT_OUT)
         else:
             remarks.append(f"{table.origin.rows[row]} {quoted(next(iter(cells.values())))}")
     if remarks:
@@ -89,9 +111,8 @@ def _data_rows(
         first, second = columns[dated][0], columns[dated][1]
         if _TIME_OF_DAY.fullmatch(first) and could_be_date(second):
             keep[0] = False
-            table.warn(
-                f"left out row {table.origin.rows[0]}, which has the time {first} but no day"
-            )
+            detail = f"row {table.origin.rows[0]} has {first}"
+            table.warn("left out a first row with a time but no day", detail, Gravity.LEFT_OUT)
     return keep
 
 
@@ -99,19 +120,19 @@ def _check_widths(
     table: Table, columns: Sequence[Cells], layout: Layout, widths: Column | None
 ) -> None:
     """A separator too many or too few moves every later cell under the wrong heading."""
-    headed = [at for at, heading in enumerate(layout.header.headings) if heading]
+    rows = (layout.header.headings, *layout.header.remarks)
+    headed = [at for row in rows for at, heading in enumerate(row) if heading]
     width = max([*headed, *layout.single.values()], default=0) + 1
     if _lacks_last_heading(table, columns, layout, width):
-        table.warn(f"left out column {width + 1}, which has no heading")
+        table.warn(f"left out column {width + 1}, which has no heading", "", Gravity.LEFT_OUT)
         columns = columns[:width]
     for at, cells in enumerate(columns[width:], width):
         stray = np.flatnonzero(~cells.blank() & ~table.bad)
         table.fault(stray, f"#{at + 1}", _stray_cause(cells))
     if widths is not None and len(short := table.origin.rows[widths < width]):
-        table.warn(
-            f"cells are missing from {counted(len(short), 'row')} ({abridged(short.tolist(), 5)}); "
-            "they were taken to be the last ones, and empty"
-        )
+        cause = "cells are missing from {}, and were taken to be the last ones, and empty"
+        numbers = abridged(short.tolist(), 5)
+        table.report.warn(table.name, cause, numbers, count=len(short), noun="row")
 
 
 def _lacks_last_heading(table: Table, columns: Sequence[Cells], layout: Layout, width: int) -> bool:
@@ -123,19 +144,6 @@ def _lacks_last_heading(table: Table, columns: Sequence[Cells], layout: Layout, 
         return False
     spare = width - 1 in (*layout.unused(), layout.single.get("other_price"))
     return spare and all(map(is_number, columns[width].encoded().texts))
-
-
-def _check_units_row(table: Table, columns: Sequence[Cells], layout: Layout) -> None:
-    """Units such as "in thousands" would change every value, so they are not passed over."""
-    dated = layout.first_of(DATES)
-    if dated is None or len(table) < 2 or layout.first_of(("from", "id")) is not None:
-        return
-    cells = [text for column in columns if (text := column[0])]
-    if not any(could_be_date(text) or is_number(text) for text in cells) and not columns[dated][0]:
-        raise BadInput(
-            f"{table.origin.of(0)}: {abridged([*map(quoted, cells)], 4)} looks like a row of "
-            "units or a second header; remove it, and check that the values are in plain units"
-        )
 
 
 def _stray_cause(cells: Cells) -> Callable[[int], str]:

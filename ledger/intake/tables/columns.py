@@ -21,20 +21,26 @@ import numpy as np
 from ledger.errors import BadInput
 from ledger.facts.close import Column
 from ledger.facts.record import trimmed
-from ledger.intake.files.cells import Cells, StoredNumber
+from ledger.intake.files.cells import Cells, EncodedCells, StoredNumber
 from ledger.intake.report import Unreadable, abridged, quoted
 from ledger.intake.tables.conventions import date_order, decimal_mark
+from ledger.intake.tables.remedies import fitting
+from ledger.intake.tables.schema import IDENTIFIERS
 from ledger.intake.tables.table import Table
 from ledger.intake.values import dates, numbers, words
+from ledger.intake.values.vocabulary import mentions
 
 T = TypeVar("T")
 
 EMPTY = "the value is missing"
 
+_CHINESE_FOR_DATE = "日期"
+_TAIWAN_DATE = re.compile(r"^(1\d\d)(\d\d)(\d\d)$")
+"""Under any other heading, seven digits may count their years from 1900."""
 _DATE_CUE = re.compile(
     r"\b(as of|as at|carteira|portfolio|posição|fondsposition|per|stand|stichtag)\b"
     r"|\b(daily holdings|trade date)\b"
-    r"|^(date|data|datum):? [^:]*$",
+    r"|^(date|data|datum):? [^:]*$|^\d[^#]*#\d+$",
     re.IGNORECASE,
 )
 
@@ -121,28 +127,57 @@ def withdrawals(table: Table) -> Column:
     statuses = parse(table, "status", lambda text: _Status(text, words.withdrawn(text)))
     given = filter(None, statuses.distinct)
     if odd := [quoted(status.text) for status in given if status.withdrawn is None]:
-        table.warn(
-            f"rows with the status {abridged(odd)} count as in force; only 'withdrawn' does not"
-        )
+        cause = "rows with an unknown status count as in force; only 'withdrawn' does not"
+        table.warn(cause, f"status {abridged(odd)}")
     return statuses.where(lambda status: bool(status.withdrawn))
 
 
 def days(table: Table, column: str, required: Column | bool = False) -> Values[date]:
+    if table.headings.get(column) == _CHINESE_FOR_DATE:
+        cells = table.cells(column).encoded()
+        texts = [_TAIWAN_DATE.sub(r"\1/\2/\3", text) for text in cells.texts]
+        table.columns[column] = EncodedCells(texts, cells.codes)
     order = date_order(table, column, table.cells(column))
     return parse(table, column, lambda text: dates.day(text, order), required)
 
 
-def row_days(table: Table, column: str = "date", required: Column | bool = True) -> Values[date]:
+def row_days(
+    table: Table, column: str = "date", required: Column | bool = True, has_option: bool = True
+) -> Values[date]:
     """The day of each row: from its column, else from `--date`, else from the file's title."""
+    day = None if column in table else table.options.day or _title_day(table)
+    if column not in table and day is None and np.any(required):
+        _adopt_dates(table, column, has_option)
     if column in table:
         return days(table, column, required)
-    day = table.options.day or _title_day(table)
-    if day is None and np.any(required):
-        raise BadInput(
-            f"{table.name} has no '{column}' column and no date in its title; give the day with "
-            f"--date, or name the column with --column {column}=HEADING"
-        )
     return Values([day], np.zeros(len(table), np.int32))
+
+
+def _adopt_dates(table: Table, column: str, has_option: bool) -> None:
+    """Take the one column of dates under an unknown heading, if it can only be the rows' own."""
+    samples = {heading: cells.sample() for heading, cells in table.unused}
+    dated = fitting("date", samples) if table.wide_names is None else []
+    own = [heading for heading in dated if not mentions(heading, "other_dates")]
+    if column != "date":
+        own = []
+    elif not table.first_of("close", "adjusted_close", "rate", "level", "weight"):
+        own = [heading for heading in own if len(samples[heading]) == 1]
+    if len(own) > 1:
+        own = [heading for heading in own if mentions(heading, "closes")]
+    if len(own) == 1:
+        table.adopt(column, own[0])
+        return
+    remedies = [table.remedy(column)]
+    # One day for all rows makes no sense of a history.
+    history = any(len(samples[heading]) > 1 for heading in dated) and not table.first_of(
+        *IDENTIFIERS
+    )
+    if has_option and not history and not (dated and column == "ex_date"):
+        remedies.insert(0, "give the day with --date")
+    raise BadInput(
+        f"{table.name} has no '{column}' column and no date in its title; "
+        f"{', or '.join(filter(None, remedies)) or 'add the column'}"
+    )
 
 
 def _title_day(table: Table) -> date | None:
@@ -161,6 +196,16 @@ def _title_day(table: Table) -> date | None:
     return day
 
 
+def excuse_undated(table: Table, column: str, rows: Column) -> Column:
+    """Of rows without a value, those that have no day either: blanks, subheadings and remarks."""
+    if column not in table or not rows.any():
+        return rows & (column not in table)
+    cells = table.columns[column].encoded()
+    wordy = [not text[:1].isdigit() and not dates.could_be_date(text) for text in cells.texts]
+    undated: Column = rows & cells.where(wordy)
+    return undated
+
+
 def ordinals(days: Values[date]) -> Column:
     column: Column = np.array([day.toordinal() if day else 1 for day in days.distinct], np.int64)
     return column[days.codes]
@@ -169,7 +214,7 @@ def ordinals(days: Values[date]) -> Column:
 def amounts(table: Table, column: str, required: Column | bool = False) -> Values[numbers.Number]:
     """Numbers that may have a currency sign, but no % sign."""
     mark = decimal_mark(table, column)
-    return parse(table, column, lambda text: amount(text, mark), required)
+    return parse(table, column, lambda text: amount(text, mark), required, words.is_placeholder)
 
 
 def amount(text: str, mark: str) -> numbers.Number:

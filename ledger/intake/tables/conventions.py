@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from ledger.errors import BadInput
 from ledger.intake.files.cells import Cells
-from ledger.intake.report import quoted
+from ledger.intake.report import Unreadable, quoted
 from ledger.intake.tables.schema import IDENTIFIERS
 from ledger.intake.tables.table import Table
 from ledger.intake.values import dates, numbers
@@ -23,9 +23,16 @@ def decimal_mark(table: Table, column: str, likely: str | None = None) -> str:
         mark, ambiguous = numbers.infer_mark(table.cells(column).number_samples())
         if mark is None and ambiguous:
             mark = likely or _mark_of_file(table, column, ambiguous)
+    elif _other_mark_fits(table, column):
+        table.report.hint = f"--decimal {mark} does not fit {table.name}; leave out --decimal"
     if mark == ",":
         table.note("decimal comma")
     return mark or "."
+
+
+def _other_mark_fits(table: Table, column: str) -> bool:
+    shown = numbers.infer_mark(table.cells(column).sample()).mark
+    return shown not in (None, table.options.decimal)
 
 
 def _mark_of_file(table: Table, column: str, ambiguous: str) -> str:
@@ -64,10 +71,22 @@ def date_order(table: Table, column: str | None, cells: Cells | str) -> str | No
                 f"{' or '.join(dates.ORDERS[order] for order in orders)}, and no other date tells "
                 f"which; say so with {choices}"
             )
+    if orders and order and order not in orders and table.options.date_order:
+        table.report.hint = _order_hint(table, order, cells) or table.report.hint
     if orders:
         order = order or orders[0]
         table.note(f"dates {dates.ORDERS[order]}")
     return order
+
+
+def _order_hint(table: Table, order: str, cells: Cells | str) -> str:
+    for text in [cells] if isinstance(cells, str) else cells.encoded().texts:
+        try:
+            dates.day(text, order)
+        except Unreadable:
+            if dates.looks_like_date(text):
+                return f"--date-order {order} does not fit {table.name}; leave out --date-order"
+    return ""
 
 
 def _order_of_file(table: Table, column: str | None, orders: list[str]) -> str | None:

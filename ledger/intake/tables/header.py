@@ -1,6 +1,7 @@
 """Finds the header among a grid's first rows.
 
-The header is the row with the most headings that we know, and the rows above it are titles. A file
+The header is the row with the most headings that we know, and the rows above it are titles. Rows
+between it and the data that repeat it in other words, or give units, belong to it. A file
 with several securities may also name them in its header, in one of three ways:
 
 - stacked, with a row of securities above or below the row of fields;
@@ -10,15 +11,17 @@ with several securities may also name them in its header, in one of three ways:
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 from ledger.errors import BadInput
 from ledger.intake.files.grid import Grid
-from ledger.intake.tables.schema import IDENTIFIERS, Schema
+from ledger.intake.tables import descriptions
+from ledger.intake.tables.schema import DATES, IDENTIFIERS, Schema
 from ledger.intake.tables.side_by_side import blocks_in, names_above, names_beside
-from ledger.intake.values.dates import could_be_date, looks_like_date
+from ledger.intake.values.dates import could_be_date, is_plain_date, looks_like_date
 from ledger.intake.values.numbers import is_number
 from ledger.intake.values.pairs import is_series_key
 from ledger.intake.values.vocabulary import HeadingMatch, is_heading
@@ -37,6 +40,8 @@ class Header:
     headings: list[str]
     names: list[str]
     """For each column, the security that it belongs to, if the header says so."""
+    remarks: Sequence[Sequence[str]] = ()
+    """Rows around it that describe the columns, each under a label such as "Currency"."""
 
 
 class _Score(NamedTuple):
@@ -54,7 +59,11 @@ class _Joined(NamedTuple):
 
 
 class HeaderFinder:
-    def __init__(self, grid: Grid, schema: Schema, overrides: Mapping[str, str]) -> None:
+    def __init__(
+        self, grid: Grid, schema: Schema, overrides: Mapping[str, str], known: Callable[[str], bool]
+    ) -> None:
+        self._known = known
+        self._matches: dict[str, HeadingMatch | None] = {}
         self._name, self._schema, self._overrides = grid.name, schema, overrides
         top = grid.top if grid.first_row else grid.top[:1]
         self._rows = {number: list(row) for number, row in enumerate(top) if any(row)}
@@ -76,7 +85,60 @@ class HeaderFinder:
         if not scores[best].known_headings:
             best = self._above_first_date()
         header = (self._side_by_side(best) or self._stacked(best)) if self._schema.series else None
-        return header or Header(best, best + 1, *self._flattened(self._rows[best]))
+        if header is None and (described := self._among_descriptions(best)):
+            return described
+        if header is None:
+            best = self._over_the_dates(best)
+            header = Header(best, best + 1, *self._flattened(self._rows[best]))
+        return self._with_lower_rows(header)
+
+    def _over_the_dates(self, best: int) -> int:
+        """A title such as `Index Level:, Price` gives way to a row that heads the dates."""
+        if any(self._column_of(cell) in DATES for cell in self._rows[best]):
+            return best
+        for (number, row), below in pairwise(self._rows.items()):
+            if number <= best:
+                continue
+            dated = [at for at, cell in enumerate(row[:3]) if self._column_of(cell) in DATES]
+            if any(is_plain_date(cell) for at in dated for cell in below[1][at : at + 1]):
+                return number
+            if sum(map(bool, row)) > 2 and any(map(is_number, row)):
+                break
+        return best
+
+    def _among_descriptions(self, best: int) -> Header | None:
+        """Of several labelled rows above a column for each name, the one that has the names."""
+        fields = set(map(self._column_of, self._rows[best][1:_WEIGHED_COLUMNS]))
+        if not self._schema.wide_values or fields & set(self._schema.series):
+            return None
+        end = next((at for at, row in self._rows.items() if at > best and is_plain_date(row[0])), 0)
+        block = descriptions.block_above(self._rows, end, self._column_of)
+        if len(block) < 2 or best not in block:
+            return None
+        first = max(block, key=lambda number: self._naming(block[number], number == best))
+        remarks = [row for number, row in block.items() if number != first]
+        headings, names = descriptions.series_in(["date", *block[first][1:]], self._known)
+        return Header(min(block), end, headings, names, remarks)
+
+    def _naming(self, row: list[str], is_best: bool) -> tuple[int, bool, bool, bool]:
+        """How well a row would serve to name the columns."""
+        is_name, label = self._schema.is_name or self._known, self._column_of(row[0])
+        known = sum(map(is_name, filter(None, row[1:_WEIGHED_COLUMNS])))
+        return known, label in IDENTIFIERS[:-1], label in IDENTIFIERS, is_best
+
+    def _with_lower_rows(self, header: Header) -> Header:
+        columns = [self._column_of(heading) for heading in header.headings]
+        for number, row in self._rows.items():
+            if number < header.end:
+                continue
+            if not descriptions.is_lower_header(row, columns, self._schema):
+                break
+            where = f"{self._name}, row {number + 1}"
+            headings = descriptions.with_units(
+                header.headings, row, self._schema, self._column_of, where
+            )
+            header = replace(header, end=number + 1, headings=headings)
+        return header
 
     def _above_descriptions(self) -> Header | None:
         """A row of series keys, with rows that describe the series between it and the first day."""
@@ -87,7 +149,9 @@ class HeaderFinder:
         return Header(first, next(dated, first + 1), keys, [""] * len(keys))
 
     def _match(self, heading: str) -> HeadingMatch | None:
-        return self._schema.match(heading, self._overrides)
+        if heading not in self._matches:
+            self._matches[heading] = self._schema.match(heading, self._overrides)
+        return self._matches[heading]
 
     def _column_of(self, heading: str) -> str:
         return found.column if (found := self._match(heading)) else ""

@@ -13,22 +13,30 @@ A `Layout` describes either, and `assembly` then turns both into a long table.
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 
 from ledger.errors import BadInput
 from ledger.intake.files.grid import Grid
 from ledger.intake.report import abridged, quoted
 from ledger.intake.tables.header import Header, HeaderFinder
-from ledger.intake.tables.schema import DATES, PROVENANCE, Schema
+from ledger.intake.tables.price_bars import bars_in
+from ledger.intake.tables.remedies import column_remedy
+from ledger.intake.tables.schema import DATES, IDENTIFIERS, PROVENANCE, Schema
 from ledger.intake.values.dates import could_be_date, looks_like_date
 from ledger.intake.values.numbers import is_number
 from ledger.intake.values.vocabulary import HeadingMatch, folded, words
-from ledger.intake.values.words import is_missing
+from ledger.intake.values.words import is_placeholder
 
 ROW_LABELS = ("", "index", "unnamed0")
 """Folded headings that programs give to a table's row labels."""
 
 _SAMPLE_ROWS = 8
 _TICKER_LENGTH = 5
+_AUXILIARY = (
+    *("other_price", "listing_code", "period", "units", "payout_type"),
+    *("float_factor", "weight_factor"),
+)
+"""Columns whose heading may stand twice. The second is left to the check of spare columns."""
 
 
 def _is_data(heading: str) -> bool:
@@ -46,6 +54,8 @@ class Layout:
     """Our columns that the file has once, with their positions."""
     per_name: dict[str, dict[str, int]] = field(default_factory=lambda: defaultdict(dict))
     """Our columns that the file has once for each name."""
+    guessed_close: bool = False
+    """Only its values say which column is the close."""
 
     def first_of(self, columns: Sequence[str]) -> int | None:
         return next((self.single[column] for column in columns if column in self.single), None)
@@ -62,10 +72,11 @@ class LayoutFinder:
     def __init__(
         self, grid: Grid, schema: Schema, overrides: Mapping[str, str], known: Callable[[str], bool]
     ) -> None:
-        header = HeaderFinder(grid, schema, overrides).header()
+        header = HeaderFinder(grid, schema, overrides, known).header()
         if header is None:
             raise NoSuchTable(f"{grid.name} holds no table; check the export that made it")
-        if any(map(_is_data, header.headings[:3])):
+        is_name = schema.is_name or known
+        if any(_is_data(heading) and not is_name(heading) for heading in header.headings[:3]):
             raise NoSuchTable(
                 f"{grid.name}: found no header above the data; add a row that names the columns, "
                 "with the dates running down one of them"
@@ -73,12 +84,17 @@ class LayoutFinder:
         self._grid, self._schema, self._header = grid, schema, header
         self._overrides, self._known = overrides, known
         self._matches = [schema.match(heading, overrides) for heading in header.headings]
-        self._where = grid.name + (f", row {header.first + 1}" if grid.first_row else "")
+        self._where = grid.name + (
+            f", row {header.first + grid.first_row}" if grid.first_row else ""
+        )
 
     def layout(self) -> Layout:
         layout = Layout(self._header)
+        self._drop_false_matches()
         dated = self._date_column()
         wide = [] if dated is None else self._wide_columns(dated)
+        if dated is not None and (close := self._close_among(wide, dated)) is not None:
+            wide, layout.single["close"], layout.guessed_close = [], close, True
         for at in wide:
             by_name = layout.per_name[self._schema.wide_values or ""]
             self._put(by_name, self._header.headings[at], at)
@@ -91,6 +107,36 @@ class LayoutFinder:
         self._check_required(layout)
         return layout
 
+    def _drop_false_matches(self) -> None:
+        """`Ex` may head an exchange's code beside the real dates, and a code may be all empty."""
+        found = {at: match for at, match in enumerate(self._matches) if match and match.rank >= 0}
+        dated = [at for at, match in found.items() if match.column in DATES]
+        false = [
+            at for at in dated if not any(map(could_be_date, self._sample(at) or ["20000101"]))
+        ]
+        for at in false if len(false) < len(dated) and not any(self._header.names) else ():
+            if not any(char.isdigit() for cell in self._sample(at) for char in cell):
+                self._matches[at] = None
+        for at, match in found.items():
+            if match.column == "listing_code" and not self._sample(at):
+                self._matches[at] = None
+
+    def _close_among(self, wide: list[int], dated: int) -> int | None:
+        """The close, if what look like securities are really the prices of one."""
+        headings = {at: self._header.headings[at] for at in wide}
+        if self._schema.wide_values != "close" or any(map(self._known, headings.values())):
+            return None
+        bars = bars_in(self._grid.top[self._header.end :], dated, headings)
+        if bars and bars.close is None:
+            remedy = column_remedy(
+                ["close"], {headings[at]: self._sample(at) for at in bars.between}
+            )
+            raise BadInput(
+                f"{self._where}: by their values, the columns are the open, high, low and close "
+                f"of one security, but not which is the close; {remedy}"
+            )
+        return bars.close if bars else None
+
     def _rank(self, at: int) -> int:
         match = self._matches[at]
         return match.rank if match else 0
@@ -101,7 +147,7 @@ class LayoutFinder:
             return
         places, key = (layout.per_name[column], name) if name else (layout.single, column)
         if key not in places or (
-            self._rank(places[key]) == self._rank(at) and column != "other_price"
+            self._rank(places[key]) == self._rank(at) and column not in _AUXILIARY
         ):
             self._put(places, key, at)
 
@@ -116,7 +162,7 @@ class LayoutFinder:
     def _sample(self, at: int) -> list[str]:
         rows = self._grid.top[self._header.end :]
         cells = (row[at] for row in rows if at < len(row))
-        return [cell for cell in cells if cell and not is_missing(cell)][:_SAMPLE_ROWS]
+        return [*islice((cell for cell in cells if not is_placeholder(cell)), _SAMPLE_ROWS)]
 
     def _date_column(self) -> int | None:
         """The one so headed, or else the row labels if they are dates."""
@@ -199,8 +245,18 @@ class LayoutFinder:
             if not found & set(choices):
                 raise NoSuchTable(
                     f"{self._where}: {self._schema.kind} need a '{choices[0]}' column, and there "
-                    f"is none {among}; add a header, or name it with --column {choices[0]}=HEADING"
+                    f"is none {among}; {self._remedy(layout, choices[0]) or 'add it'}"
                 )
+
+    def _remedy(self, layout: Layout, column: str) -> str:
+        keys = {layout.first_of(DATES), layout.first_of(IDENTIFIERS)}
+        keys |= {layout.single.get(other) for other in ("volume", "currency", "units")}
+        samples = {
+            heading: self._sample(at)
+            for at, heading in enumerate(self._header.headings)
+            if at not in keys
+        }
+        return column_remedy([column, *self._schema.stand_ins], samples)
 
     def _withdraws(self, status: int) -> bool:
         return {folded(cell) for cell in self._sample(status)} <= words("withdrawn")

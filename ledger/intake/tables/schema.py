@@ -9,21 +9,28 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from ledger.errors import BadInput, suggestion
-from ledger.intake.values.vocabulary import HeadingMatch, folded, headings
+from ledger.intake.values.vocabulary import HeadingMatch, folded, headings, mentions
 from ledger.intake.values.words import CURRENCY_SIGN
 
 DATES = ("ex_date", "cum_date", "date", "from")
-IDENTIFIERS = ("security", "ticker", "isin", "identifier")
+IDENTIFIERS = ("security", "ticker", "isin", "listing_code", "identifier")
 """Columns that name a security, the most trusted first."""
 PROVENANCE = ("position", "sourcefile")
 """Folded headings that `show` adds to the facts."""
 
-_FRACTIONS = {"weight", "rate", "tax_rate", "untaxed_fraction", "free_float"}
+_FRACTIONS = {"weight", "rate", "tax_rate", "untaxed_fraction", "free_float", "float_factor"}
 _MONEY = {"close", "adjusted_close", "amount", "dividend", "price", "level"}
 _NUMBERING = re.compile(r"^\d\w?\. ")
 _REMARK = re.compile(
     rf"\s*(?:[(\[]|\b(?:in|em) )(?:in |em )?(?:%|[IVX]{{1,3}}|(?P<unit>{CURRENCY_SIGN}))[)\]]?\*?$"
 )
+_SCALE = re.compile(
+    r"\s*(?:[(\[](?:in )?|\bin )(?:(?P<cents>c|cents?|cps|¢)|(?P<thousands>'?000'?s?|[Tt]housands?)"
+    r"|(?P<millions>mn?|[Mm]illions?))[)\]]?$|\s*\(?\bper (?P<per>100+)(?: units)?\)?$"
+)
+_SCALED = {"cents": _MONEY, "thousands": {"volume"}, "millions": {"volume"}, "per": {"rate"}}
+_LAST_RESORT = 10_000
+"""A rank below that of every heading that is spelt out in the vocabulary."""
 
 
 @dataclass(frozen=True)
@@ -39,8 +46,10 @@ class Schema:
     """The column that stands under a bare name, where a file has a column for each name."""
     wide_names: str = "security"
     """The column that those names fill."""
-    is_name: Callable[[str], bool] | None = None
-    """Recognises such a name by its form. It is None for securities, which have no fixed form."""
+    is_name: Callable[[str], int] | None = None
+    """How surely its form makes a heading such a name. Securities have no fixed form."""
+    stand_ins: tuple[str, ...] = ()
+    """Columns to advise, after the first of `needs`, where a file has none of those."""
 
     def match(self, heading: str, overrides: Mapping[str, str]) -> HeadingMatch | None:
         for ours, theirs in overrides.items():
@@ -49,6 +58,7 @@ class Schema:
         known = headings(self.groups)
         bare = _NUMBERING.sub("", heading)
         found = known.get(folded(_REMARK.sub("", bare))) or known.get(folded(bare))
+        found = found or self._scaled(bare) or self._listing_code(bare)
         if not found or found.column in overrides:
             return None
         # "Dividend %" is a yield and "Volume (USD)" is money.
@@ -57,6 +67,22 @@ class Schema:
         if (unit_of(heading) or "$" in heading) and found.column not in _MONEY:
             return None
         return found
+
+    def _scaled(self, heading: str) -> HeadingMatch | None:
+        scale = _SCALE.search(heading)
+        found = scale and headings(self.groups).get(folded(heading[: scale.start()]))
+        if scale and found and found.column in _SCALED[scale.lastgroup or ""]:
+            return found._replace(rank=_LAST_RESORT + found.rank)
+        return None
+
+    def _listing_code(self, heading: str) -> HeadingMatch | None:
+        """Such as `HoldingsTicker` or `Stock Code`, but not `FundTicker` or `Sector Code`."""
+        if "named" not in self.groups or len(heading) > 40 or not mentions(heading, "codes"):
+            return None
+        if mentions(heading, "other_codes"):
+            return None
+        vague = folded(heading).endswith(("code", "isin"))
+        return HeadingMatch("listing_code", _LAST_RESORT + vague)
 
     def check_overrides(self, overrides: Mapping[str, str]) -> None:
         columns = list(dict.fromkeys(ours for ours, _ in headings(self.groups).values()))
@@ -72,3 +98,16 @@ def unit_of(heading: str) -> str | None:
     """The currency in a heading such as `Close (EUR)`."""
     remark = _REMARK.search(heading)
     return remark["unit"] if remark else None
+
+
+def power_of(heading: str) -> int:
+    """The power of ten in `Volume (000)` or `Rate per 100`."""
+    scale = _SCALE.search(heading)
+    if scale and scale["per"]:
+        return 1 - len(scale["per"])
+    return {"thousands": 3, "millions": 6}.get(scale.lastgroup or "", 0) if scale else 0
+
+
+def is_in_cents(heading: str) -> bool:
+    scale = _SCALE.search(heading)
+    return bool(scale and scale["cents"])

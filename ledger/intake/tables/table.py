@@ -14,7 +14,9 @@ from ledger.errors import SHOWN_PROBLEMS, BadInput
 from ledger.facts.close import Column
 from ledger.intake.delivery import ReadOptions
 from ledger.intake.files.cells import Cells, EncodedCells
-from ledger.intake.report import Report, abridged, counted, quoted
+from ledger.intake.report import Gravity, Report, abridged, counted
+from ledger.intake.tables.remedies import column_remedy
+from ledger.intake.values.vocabulary import folded
 
 
 @dataclass(frozen=True)
@@ -47,9 +49,15 @@ class Table:
     """In a file with a column for each name, the name that each row stood under."""
     per_name: Sequence[str] = ()
     """Our columns that such a file has once for each name."""
+    part: str = ""
+    """What `--sheet` calls it, where several tables stand one below another."""
+    named_by: str | None = None
+    """The column that names its securities, once that is known."""
     notes: list[str] = field(default_factory=list)
     """What was decided in reading it."""
     used: set[str] = field(default_factory=set)
+    explained: set[str] = field(default_factory=set)
+    """Headings of columns that are not read, but have been seen to change nothing."""
     bad: Column = field(init=False)
     ignored: Column = field(init=False)
     """Rows that are left out on purpose. Nothing in them counts as a fault."""
@@ -73,6 +81,12 @@ class Table:
         live: Column = ~(self.bad | self.ignored)
         return live
 
+    @property
+    def is_ours(self) -> bool:
+        """Written for this ledger, so that a gap is a mistake and not a vendor's placeholder."""
+        spelling = folded if "security" in self and self.wide_names is None else str
+        return all(spelling(theirs) == spelling(ours) for ours, theirs in self.headings.items())
+
     def live_rows(self) -> list[int]:
         rows: list[int] = np.flatnonzero(self.live).tolist()
         return rows
@@ -84,14 +98,39 @@ class Table:
     def first_of(self, *columns: str) -> str | None:
         return next((column for column in columns if column in self.columns), None)
 
-    def require(self, column: str, rows: Column | bool = True) -> None:
+    def require(self, column: str, rows: Column | bool = True, *instead: str) -> None:
         """Refuse the file once, not each row, if rows need a column that it lacks."""
         if column not in self and np.any(rows):
-            unused = abridged([quoted(heading) for heading, _ in self.unused])
+            remedy = self.remedy(column, *instead)
             raise BadInput(
-                f"{self.name} has no '{column}' column; add it"
-                + (f", or choose among {unused} with --column {column}=HEADING" if unused else "")
+                f"{self.name} has no '{column}' column; add it{remedy and ', or '}{remedy}"
             )
+
+    def remedy(self, *columns: str) -> str:
+        """The option that fills one of these columns from the file's spare ones, if any does."""
+        return column_remedy(columns, {heading: cells.sample() for heading, cells in self.spare()})
+
+    def spare(self) -> list[tuple[str, Cells]]:
+        """The headings and cells of all columns that have not been read so far."""
+        known = [
+            (self.headings[column], cells)
+            for column, cells in self.columns.items()
+            if column not in self.used and self.headings.get(column)
+        ]
+        return [*known, *self.unused]
+
+    def adopt(self, column: str, heading: str) -> None:
+        """Take a spare column of a long table for one of ours, which its values show it to be."""
+        cells = next(cells for theirs, cells in self.spare() if theirs == heading)
+        for ours in [ours for ours, other in self.columns.items() if other is cells]:
+            del self.columns[ours], self.headings[ours]
+        self.unused = [pair for pair in self.unused if pair[1] is not cells]
+        self.set_aside(column)
+        self.columns[column], self.headings[column] = cells, heading
+
+    def set_aside(self, column: str) -> None:
+        if column in self:
+            self.unused.append((self.headings.pop(column), self.columns.pop(column)))
 
     def cells(self, column: str) -> Cells:
         """A column that the file lacks is empty."""
@@ -136,15 +175,19 @@ class Table:
     def leave_out(self, rows: Column, why: str, warn: bool = False) -> None:
         positions = np.flatnonzero(rows & ~self.ignored)
         self.ignored |= rows
-        if len(positions):
-            numbers = abridged(np.unique(self.origin.rows[positions]).tolist(), 5)
-            message = f"left out {counted(len(positions), self.origin.noun)} {why} ({numbers})"
-            (self.warn if warn else self.note)(message)
+        if not (count := len(positions)):
+            return
+        numbers = abridged(np.unique(self.origin.rows[positions]).tolist(), 5)
+        noun = self.origin.noun if self.wide_names is None else "cell"
+        if warn:
+            cause = f"left out {{}} {why}"
+            self.report.warn(self.name, cause, numbers, Gravity.LEFT_OUT, count, noun)
+        else:
+            self.note(f"left out {counted(count, noun)} {why} ({numbers})")
 
     def note(self, message: str) -> None:
         if message not in self.notes:
             self.notes.append(message)
 
-    def warn(self, message: str) -> None:
-        if (warning := f"{self.name}: {message}") not in self.report.warnings[-20:]:
-            self.report.warnings.append(warning)
+    def warn(self, cause: str, detail: str = "", gravity: Gravity = Gravity.DOUBTFUL) -> None:
+        self.report.warn(self.name, cause, detail, gravity)

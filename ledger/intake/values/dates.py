@@ -14,6 +14,8 @@ _YEARS = range(1800, 2200)
 _CENTURY_TURNS = 50
 """A two-digit year below this lies in this century."""
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
+_TAIWAN_EPOCH = 1911
+"""Taiwan counts its years from the next one, so 113/03/14 lies in 2024."""
 _UNIX_EPOCH = date(1970, 1, 1)
 _SECONDS_A_DAY = 86_400
 
@@ -34,7 +36,8 @@ _TIME = re.compile(
     re.IGNORECASE,
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +", re.IGNORECASE)
-_NUMERIC = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})", re.ASCII)
+_NUMERIC = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})\.?", re.ASCII)
+_EASTERN = re.compile(r"(\d{3,4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일]", re.ASCII)
 _DAY, _NAME, _GAP = r"(?P<d>\d{1,2})(?:st|nd|rd|th)?", r"(?P<m>[^\W\d]{3,9})", r"(?: de |[-/., ]*)"
 _NAMED = (
     re.compile(rf"{_DAY}{_GAP}{_NAME}{_GAP}(?P<y>\d{{4}}|\d\d)"),
@@ -73,8 +76,12 @@ def _dates_by_order(text: str) -> dict[str, date | None]:
     if len(text) > 60:
         return {}
     text = _TIME.sub("", _WEEKDAY.sub("", " ".join(text.split())))
+    if eastern := _EASTERN.fullmatch(text):
+        text = "/".join(eastern.groups())
     if numeric := _NUMERIC.fullmatch(text):
         first, _, second, third = numeric.groups()
+        if len(first) == 3 and first[0] == "1" and len(third) == 2 and numeric[2] == "/":
+            first = str(int(first) + _TAIWAN_EPOCH)
         if len(first) == 4:
             return {"": _date(first, second, third)}
         year_first = (
@@ -111,6 +118,17 @@ def _serial_date(text: str) -> date | None:
 def looks_like_date(text: str) -> bool:
     """Written as a date, which no heading, name or number is."""
     return not text.isdigit() and any(_dates_by_order(text).values())
+
+
+def is_plain_date(text: str) -> bool:
+    """Written as a date, or as eight digits that begin with a year of recent times."""
+    compact = len(text) == 8 and text.startswith(("19", "20"))
+    return looks_like_date(text) or (compact and bool(_dates_by_order(text).get("")))
+
+
+def is_day(text: str) -> bool:
+    """Plainly a date, or a Unix time at midnight."""
+    return is_plain_date(text) or (len(text) > 9 and bool(_serial_date(text)))
 
 
 def could_be_date(text: str) -> bool:
@@ -161,7 +179,7 @@ def day(text: str, order: str | None) -> date:
     if order and any(by_order.values()):
         raise Unreadable(
             f"{quoted(text)} is not a date with the {ORDERS[order]}, as this column is read; "
-            "write all its dates one way, or check --date-order"
+            "write all its dates one way"
         )
     if by_order:
         raise Unreadable(f"{quoted(text)} is not a day of the calendar")

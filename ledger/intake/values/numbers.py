@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -109,7 +109,7 @@ def number(text: str, mark: str) -> Number:
     if not body or mark not in _marks(parts):
         raise Unreadable(
             f"{quoted(text)} does not fit the {MARKS[mark]} of this column; "
-            "write all its numbers one way, or check --decimal"
+            "write all its numbers one way"
         )
     fraction = body["fraction"] or ""
     digits = body["whole"].translate(_SEPARATORS) + fraction
@@ -136,3 +136,15 @@ def shifted(value: Decimal, places: int) -> Decimal:
     """Times a power of ten, exactly, whatever the precision in force."""
     sign, digits, exponent = value.as_tuple()
     return Decimal((sign, digits, int(exponent) + places))
+
+
+def rough_values(texts: Sequence[str], likely_mark: str) -> list[float]:
+    """For checks of plausibility only. What is no number gives NaN."""
+    mark = infer_mark(texts).mark or likely_mark
+    values = []
+    for text in texts:
+        try:
+            values.append(float(number(text, mark).value))
+        except Unreadable:
+            values.append(float("nan"))
+    return values

@@ -53,3 +53,22 @@ def headings(groups: tuple[str, ...]) -> Mapping[str, HeadingMatch]:
 
 def is_heading(text: str) -> bool:
     return len(text) < 60 and folded(text) in headings(tuple(_vocabulary()["columns"]))
+
+
+@lru_cache(maxsize=4096)
+def words_in(text: str) -> tuple[str, ...]:
+    """The folded words of `Close (adj.)`, `close_adj` or `closeAdj`."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=\d)|(?<=\d)(?=[^\W\d])", " ", text)
+    return tuple(filter(None, map(folded, re.split(r"[\W_]+", spaced))))
+
+
+@cache
+def _stems(group: str) -> re.Pattern[str]:
+    stems = _vocabulary()["stems"][group]
+    patterns = (".*".join(map(folded, stem.split("*"))) for stem in stems)
+    return re.compile("|".join(patterns))
+
+
+def mentions(text: str, group: str) -> bool:
+    """Whether a word of the text fits one of a group of stems, in which `*` is any letters."""
+    return any(map(_stems(group).fullmatch, words_in(text[:200])))

@@ -12,14 +12,14 @@ _NO_WORD = {"", "-", "--", "---", "\u2013", "\u2014", "N/A", "n/a", "nan", "NaN"
 _NO_VALUE = {mark.lower() for mark in _NO_WORD} | {
     *("na", "n.a.", "n.a", "nd", "n/d", "n.d.", "k.a.", "none", "nat", "nil", ".", "\\n"),
 }
-_LOOKUP_FAILED = ("#N/A", "#N/D", "#NV")
+_LOOKUP_FAILED = ("#N/A", "#N/D", "#NV", "$$ER:")
 
-_GUARDED = re.compile(r"'+[=+\-@]")
+_GUARDED = re.compile(r"'+[=+\-@]|'\d+$")
 _FORMULA_TEXT = re.compile(r'="([^"]*)"')
 _BLANKS = re.compile(r"[\t\r\n\xa0\u2007\u2009\u202f]+")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffd]")
 
-_HUNDREDTHS = {"GBp": "GBX", "ZAc": "ZAC", "ILa": "ILA", "p": "GBX"}
+_HUNDREDTHS = {"GBp": "GBX", "ZAc": "ZAC", "ILa": "ILA", "pence": "GBX", "p": "GBX"}
 _SIGNS = {
     "€": "EUR",
     "£": "GBP",
@@ -43,6 +43,7 @@ _SIGNS = {
 _SHARED_SIGNS = {
     "$": {"USD", "CAD", "AUD", "NZD", "HKD", "SGD", "TWD", "MXN", "ARS", "CLP", "COP", "BRL"},
     "¥": {"JPY", "CNY", "CNH"},
+    **{sign: {"INR", "PKR", "LKR", "NPR", "MUR"} for sign in ("Rs.", "Rs")},
     "kr": {"SEK", "NOK", "DKK", "ISK"},
 }
 CURRENCY_SIGN = "|".join(
@@ -57,6 +58,11 @@ def is_missing_word(text: str) -> bool:
 
 def is_missing(text: str) -> bool:
     return text.lower() in _NO_VALUE or text.startswith(_LOOKUP_FAILED)
+
+
+def is_placeholder(text: str) -> bool:
+    """Missing, or a word that stands where no price was made, such as "suspended"."""
+    return is_missing(text) or (not text[0].isdigit() and folded(text) in words("untraded"))
 
 
 def word(text: str) -> str:
@@ -74,6 +80,11 @@ def word(text: str) -> str:
 def currency(text: str) -> str:
     code = _HUNDREDTHS.get(text) or _SIGNS.get(text) or text.upper()
     return _code(code, text, "[A-Z]{3}", "a three-letter currency code such as USD")
+
+
+def is_currency(code: str) -> bool:
+    """In ISO 4217, now or earlier, or a minor unit that we know."""
+    return code.isupper() and len(code) == 3 and folded(code) in words("iso_currencies")
 
 
 def currency_of_sign(sign: str, expected: str) -> str:

@@ -8,15 +8,15 @@ import numpy as np
 
 from ledger.errors import BadInput
 from ledger.facts.close import Column
-from ledger.intake.report import Unreadable, abridged, quoted
+from ledger.intake.report import Gravity, Unreadable, abridged, quoted
 from ledger.intake.tables import columns
 from ledger.intake.tables.columns import Values
 from ledger.intake.tables.conventions import decimal_mark
 from ledger.intake.tables.schema import IDENTIFIERS
 from ledger.intake.tables.table import Table
+from ledger.intake.values import action_terms
 from ledger.intake.values.numbers import Number, shifted
 from ledger.intake.values.vocabulary import folded
-from ledger.intake.vendors import action_terms
 
 COLUMNS = ("dividend", "split", "capital_gain")
 
@@ -52,7 +52,8 @@ def beside_closes(table: Table, needed: Column) -> dict[int, list[dict[str, Any]
         _check_slashes(table)
     table.note("dividends and splits from their columns")
     if columns.amounts(table, "capital_gain").where(lambda number: number.value != 0).any():
-        table.warn("capital gains are not read; import them as special dividends")
+        cause = "capital gains are not read; import them as special dividends"
+        table.warn(cause, gravity=Gravity.WRONG)
     if paying.any() and splitting.any() and folded(table.headings["split"]) == SPLIT_ADJUSTED:
         table.warn(
             "such files adjust dividends for later splits, but the ledger needs them as paid"
@@ -96,7 +97,10 @@ def implied_type(table: Table) -> str | None:
     unadjusted = folded(table.headings.get("amount", "")) == "unadjustedvalue"
     if unadjusted or ("amount" in table and "div" in folded(table.headings.get("ex_date", ""))):
         return "dividend"
-    return "split" if "split" in folded(table.headings.get("new", "")) else None
+    if "amount" in table and "payout_type" in table:
+        return "dividend"
+    new = folded(table.headings.get("new", ""))
+    return "split" if "split" in new or (new == "numerator" and "amount" not in table) else None
 
 
 def per_share(table: Table, amounts: Values[Number]) -> list[Number | None]:

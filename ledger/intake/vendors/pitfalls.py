@@ -12,16 +12,20 @@ import numpy as np
 
 from ledger.errors import BadInput
 from ledger.facts.fixing import MINOR_UNITS
+from ledger.intake.delivery import Delivery
 from ledger.intake.files.cells import EncodedCells
 from ledger.intake.identifiers.directory import SecurityDirectory
-from ledger.intake.report import abridged, quoted
+from ledger.intake.report import Report, abridged, quoted
 from ledger.intake.tables.columns import Values
+from ledger.intake.tables.remedies import column_option
 from ledger.intake.tables.table import Table
 from ledger.intake.values.vocabulary import folded, words
+from ledger.intake.values.words import is_currency
 from ledger.intake.vendors.payouts import SPLIT_ADJUSTED, ratios
 
-_ADJUSTED = re.compile(r"(?<!not )\badjusted for\b", re.IGNORECASE)
+_ADJUSTED = re.compile(r"(?<!not )\badjusted for\b|^adjusted: true$", re.IGNORECASE)
 _ENOUGH_PERIODS = 5
+_LONG_PERIODS = {"w", "m", "q", "y", "1wk", "1mo", "weekly", "monthly"}
 
 
 def warn_of_adjustment(table: Table) -> None:
@@ -48,6 +52,11 @@ def warn_of_adjustment(table: Table) -> None:
 
 def warn_of_periods(table: Table, days: Values[date]) -> None:
     """Vendors date a week's or a month's row by its first day, and often add one for today."""
+    if "period" in table and (
+        periods := _LONG_PERIODS & {*map(folded, table.cells("period").sample())}
+    ):
+        cause = "its rows sum up weeks or months; the ledger needs daily data"
+        table.warn(cause, f"{quoted(table.headings['period'])} is {quoted(min(periods))}")
     dated = sorted(set(filter(None, days.distinct)))[:-1]
     if len(dated) < _ENOUGH_PERIODS:
         return
@@ -100,9 +109,18 @@ def check_fund_currencies(
     ]
     if mismatches:
         table.warn(
-            f"some holdings trade in another currency than the ledger has on record "
-            f"({abridged(mismatches)}); check that they are the same securities"
+            "some holdings trade in another currency than the ledger has on record; check that "
+            "they are the same securities",
+            abridged(mismatches),
         )
+
+
+def warn_of_unknown_currencies(delivery: Delivery, report: Report) -> None:
+    facts = [*(row.fact for row in delivery.rows if not row.withdrawn), *delivery.listed]
+    codes = {vars(fact).get(name) for fact in facts for name in ("currency", "base", "quote")}
+    if odd := sorted(code for code in codes if code and not is_currency(code)):
+        cause = "no currency of ISO 4217 has the code"
+        report.warn("", f"{cause} {', '.join(odd)}; check the spelling")
 
 
 def check_fund_prices(table: Table, currencies: Values[str]) -> None:
@@ -113,7 +131,7 @@ def check_fund_prices(table: Table, currencies: Values[str]) -> None:
     cause = f"beside {quoted(heading)}, a fund gives prices in its own currency"
     if len(set(filter(None, currencies.distinct))) > 1:
         raise BadInput(
-            f"{table.name}: {cause}, not as traded; import the file as a composition, or name "
-            f"the currency of its prices with --column currency=HEADING"
+            f"{table.name}: {cause}, not as traded; import the file as a composition, or if these "
+            f"prices are as traded, say so with {column_option('currency', heading)}"
         )
     table.warn(f"{cause}; check that the two are the same")

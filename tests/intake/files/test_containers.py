@@ -164,6 +164,23 @@ def test_a_missing_file_and_a_folder_are_both_named(desk):
     assert "is a folder" in refusal
 
 
+def test_a_pattern_that_no_shell_expanded_gives_its_files_in_order(desk):
+    desk.folder /= "closes [1]"
+    desk.folder.mkdir()
+    for name in ("b.csv", "a.csv", "c.txt"):
+        desk.file(CSV, name)
+
+    def files(pattern):
+        return [name for name, _ in desk.read("prices", desk.folder / pattern).digests]
+
+    assert files("*.csv") == files("?.csv") == ["a.csv", "b.csv"]
+    desk.file(CSV, "[ab].csv")
+    assert files("[ab].csv") == ["[ab].csv"]
+    assert "*.tsv: no file has this name or matches" in desk.refusal(
+        "prices", desk.folder / "*.tsv"
+    )
+
+
 def test_progress_names_each_file(desk):
     desk.read("prices", CSV, CSV)
     assert "checking 2 rows of file1.csv" in desk.steps

@@ -89,7 +89,7 @@ def test_a_bad_last_row_is_no_footer(desk, row, problem):
 
 def test_a_last_row_with_only_a_number_is_left_out_with_a_warning(desk):
     assert desk.closes("date,close\n2020-01-02,1\n,7.25\n", security="A") == ["2020-01-02 A 1"]
-    assert "left out row 3, which has 7.25 but no date" in desk.warnings
+    assert "left out a last row with no date or name (row 3 has 7.25)" in desk.warnings
 
 
 def test_a_security_called_total_is_no_footer(desk):
@@ -99,12 +99,15 @@ def test_a_security_called_total_is_no_footer(desk):
 
 def test_a_short_row_gets_a_warning(desk):
     desk.read("prices", "date,security,close,volume\n2020-01-02,A,1,5\n2020-01-03,A,2\n")
-    assert "cells are missing from 1 row (3)" in desk.warnings
+    assert "missing from 1 row, and were taken to be the last ones, and empty (3)" in desk.warnings
 
 
-def test_a_row_of_units_is_refused(desk):
+def test_a_row_of_units_counts_or_is_refused(desk):
     text = "date,security,close,volume\n,,USD,thousands\n2020-01-02,A,1,5\n"
-    assert "row 2: 'USD', 'thousands' looks like a row of units" in desk.refusal("prices", text)
+    assert desk.closes(text) == ["2020-01-02 A 1 (volume 5000)"]
+    assert "quoted in USD" in desk.refusal("prices", text.replace("USD", "EUR"))
+    refusal = desk.refusal("prices", text.replace("thousands", "lots"))
+    assert "row 2: this row of units or second header gives 'volume' in 'lots'" in refusal
 
 
 def test_a_file_without_a_header_is_refused(desk):

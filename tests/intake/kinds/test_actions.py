@@ -30,6 +30,14 @@ def test_one_id_cannot_have_two_contents(desk):
     assert "two different values" in desk.refusal("actions", text + "x,2020-01-02,A,dividend,2")
 
 
+def test_a_refusal_shows_what_differs_under_one_id(desk):
+    text = "id,ex_date,security,type,amount\nx,2020-01-02,A,dividend,1\nx,2020-01-03,A,dividend,1"
+    assert (
+        "the id 'x': the dividend of A ex 2020-01-03, amount 1 here, but the dividend of A ex "
+        "2020-01-02, amount 1 in file.csv, row 2"
+    ) in desk.refusal("actions", text)
+
+
 def test_a_withdrawal_needs_only_its_id(desk):
     (row,) = desk.read("actions", "id,status\nd1,cancelled\n").rows
     assert (row.fact.id, row.withdrawn) == ("d1", True)

@@ -9,6 +9,7 @@ HEAD = "date,security,weight\n"
         HEAD + "2020-01-02,B,0.398\n2020-01-02,A,0.60",
         HEAD + "2020-01-02,B,39.8%\n2020-01-02,A,60 %\nTotal,,99.8%",
         "Stand 02.01.2020\nTicker;Gewichtung (%)\nB;39,8\nA;60",
+        HEAD + "2020-01-02,B,39.8\n2020-01-02,A,60",
         "date,security,weight %\n2020-01-02,B,0.398\n2020-01-02,A,0.6",
     ],
 )
@@ -20,7 +21,7 @@ def test_weights_near_a_whole_are_kept_as_typed(desk, text):
     ("rows", "problem"),
     [
         ("A,0.5 B,0.48", "add up to 0.98, not to 1 within 1%"),
-        ("A,50 B,50", "put a % sign on them"),
+        ("A,50 B,40", "add up to 90, not to 1 within 1%"),
         ("A,0.5 A,0.5", "A stands twice on one day, here and in row 2"),
         ("A,1 B,", "row 3, column 'weight': is missing"),
         ("A,1.5 B,-0.5", "row 3, column 'weight': cannot be negative"),
@@ -119,4 +120,4 @@ def test_a_factor_counts_for_a_price_weighted_member_but_not_beside_a_weight(des
     assert (row.fact.cap_factors, desk.warnings) == ((0.5, 1), "")
     [row] = desk.read("composition", text.format("50%")).rows
     assert row.fact.cap_factors is None
-    assert "cap_factor of 2020-01-02 do not count beside weights" in desk.warnings
+    assert "cap_factor do not count beside weights" in desk.warnings

@@ -27,6 +27,7 @@ def test_a_refusal_names_the_kind_that_the_headings_suggest(desk, given, text, m
         ("actions", "date,ticker,close,dividends\n2020-01-02,A,7,x"),
         ("actions", "date,security,type,price,currency\n2020-01-02,A,delisting,x,USD"),
         ("fx", "Date,Open,Close\n2020-01-02,1,x"),
+        ("prices", "data,fech_historico,tipo\n15/01/2020,x,ON"),
         ("composition", "ticker,currency\nX,USD"),
     ],
 )

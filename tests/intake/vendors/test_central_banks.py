@@ -48,3 +48,38 @@ def test_json_may_have_the_base_beside_its_rates(desk, rest):
     text = f'{{"amount": 1.0, "base": "CHF", {rest}}}'
     assert desk.facts("fx", text, currency="EUR") == ["CHF/USD on 2020-01-02: 1.25"]
     assert "for an amount of '10'" in desk.refusal("fx", text.replace("1.0", "10.0"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "date,base,quote,units,rate\n2020-01-02,JPY,NOK,100,8.1",
+        "BASE_CUR;QUOTE_CUR;UNIT_MULT;TIME_PERIOD;OBS_VALUE\nJPY;NOK;2;2020-01-02;8.1",
+        "02 Jan 2020 #1\nCountry|Currency|Amount|Code|Rate\nJapan|yen|100|JPY|8.1",
+        "Date;D0;Value\n2020-01-02;JPY100;8.1",
+        "Date,100 JPY,TWI\n2020-01-01,0,7\n2020-01-02,8.1,7",
+        "Date,NOK / 100 JPY\n2020-01-02,8.1",
+        "Date,NOK per 100 units of Japanese yen\n2020-01-02,8.1",
+        "Date,Pair,Rate per 100\n2020-01-02,JPY/NOK,8.1",
+        "NOK per 100 units of foreign currency\nDate,JPY\n2020-01-02,8.1",
+        "date,FXJPYNOK\n2020-01-01,Bank holiday\n2020-01-02,0.081",
+        "Title,JPY1=NOK,An index\nUnits,NOK,Index\nSource,X,Y\n2020-01-02,0.081,61",
+    ],
+)
+def test_a_rate_is_for_one_unit(desk, text):
+    assert desk.facts("fx", text, currency="NOK") == ["JPY/NOK on 2020-01-02: 0.081"]
+
+
+def test_the_size_of_rates_may_show_that_they_are_prices_in_the_home_currency(desk):
+    facts = desk.facts("fx", "Date,USD,EURO,YEN\n2020-01-02,71,80,65", currency="INR")
+    assert [fact.replace(" on 2020-01-02", "") for fact in facts] == [
+        "EUR/INR: 80",
+        "JPY/INR: 0.65",
+        "USD/INR: 71",
+    ]
+    assert "(JPY per 100)" in desk.warnings
+
+
+def test_a_rate_per_hundred_that_does_not_say_so_gets_a_warning(desk):
+    desk.read("fx", "date,base,quote,rate\n2020-01-02,JPY,NOK,8.1")
+    assert "upside down or per 100 (one JPY buys 8.1 NOK)" in desk.warnings

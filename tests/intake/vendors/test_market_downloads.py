@@ -64,7 +64,7 @@ def test_rows_for_weeks_or_months_get_a_warning(desk, kind, days, period):
 
 def test_a_running_sessions_row_is_left_out_only_at_the_top(desk, either_path):
     assert desk.closes("date,close\n11:05,8\n2020/01/15,7\n", security="A") == ["2020-01-15 A 7"]
-    assert "row 2, which has the time 11:05" in desk.warnings
+    assert "a time but no day (row 2 has 11:05)" in desk.warnings
     text = "date,close\n2020/01/16,9\n11:05,8\n2020/01/15,7\n"
     assert "'11:05' is not a date" in desk.refusal("prices", text, security="A")
 
