@@ -40,6 +40,8 @@ def naming_column(table: Table, directory: SecurityDirectory) -> str | None:
             return "identifier"
         one = len(table.columns[column].encoded().texts) == 1
         if one and (table.options.security or _in_file_name(table, directory, known_only=True)):
+            if (given := table.options.security) not in (None, theirs := table.columns[column][0]):
+                table.warn(f"took {quoted(theirs)} for {given}, as --security says")
             table.set_aside(column)
             return table.first_of("identifier")
     if column and _knows_any(table.columns[column], directory):

@@ -42,7 +42,7 @@ class ActionReader(Reader):
     schema = Schema(
         "actions",
         ("actions", "beside", "dated", "named", "priced", "stated"),
-        needs=(("type", *payouts.COLUMNS, "amount", "new", "id", "label"),),
+        needs=(("type", *payouts.COLUMNS, "amount", "new", "id", "label", "purpose"),),
         series=payouts.COLUMNS,
         stand_ins=("dividend", "split"),
     )
@@ -66,7 +66,7 @@ class ActionReader(Reader):
             columns.row_days(table, dated, needed)
         payouts.keep_share_class(table, self.options.security)
         payouts.take_label_and_rate(table)
-        action_types.find_payout_types(table)
+        action_types.find_types(table)
         beside = "type" not in table and table.first_of(*payouts.COLUMNS)
         found = (
             payouts.beside_closes(table, needed)
@@ -227,8 +227,10 @@ def _completed(table: Table, terms: Terms, paid: str) -> bool:
     if kind in CASH:
         return paid in table or "confirmed_amount" in table
     vague = amount and folded(table.headings[paid]) in ("value", "dividend", "dividendamount")
-    if kind == "spin_off":
-        return bool(amount) and not vague
+    # Beside the new company's ticker, a spin-off's "value" is its ratio as likely as not.
+    contra = any(folded(heading).startswith("contra") for heading, _ in table.unused)
+    if kind == "spin_off" and (not amount or (vague and (contra or paid == "dividend"))):
+        return False
     if vague and kind not in _NEED_A_RATIO:
         heading = quoted(table.headings[paid])
         table.warn(f"took {heading} for the cash per share of an action that is no dividend", kind)

@@ -95,7 +95,11 @@ class CompositionReader(Reader):
         if detailed and table.headings.get(named, named) != "security" and any(names.texts):
             lacking |= names.where([*map(words.is_missing_word, names.texts)]) & ~withdrawn
         table.leave_out(lacking, "with no ticker", warn=True)
-        if not table.is_ours and table.first_of("shares", "weight"):
+        if (
+            not table.is_ours
+            and table.first_of("shares", "weight")
+            and worded.sum() < len(table) / 2
+        ):
             filled = np.sum([~cells.blank() for _, cells in _all_columns(table)], axis=0)
             if filled.max(initial=0) > 2:
                 table.leave_out((filled == 1) & worded & strange, "of subheadings", warn=True)

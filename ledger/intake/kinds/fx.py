@@ -22,6 +22,7 @@ from ledger.intake.values.numbers import Number, is_number, shifted
 from ledger.intake.values.pairs import Quotation, pair_in, pair_in_name, quotation_in
 from ledger.intake.values.vocabulary import folded, is_heading
 from ledger.intake.vendors import pitfalls, quotations
+from ledger.intake.vendors.self_checks import figures, sampled_rows
 
 _MAJORS = {"USD", "EUR", "GBP", "JPY", "CHF", "BRL"}
 _EURO_REFERENCE_RATES = ["USD", "JPY"]
@@ -101,7 +102,10 @@ class FixingReader(Reader):
             table.warn(cause, ", ".join(odd), Gravity.LEFT_OUT)
 
     def _pairs(self, table: Table, rates: Values[Number], in_lots: bool) -> Quotations:
-        column = "pair" if table.wide_names else table.first_of("quote", "currency", "pair")
+        column = table.first_of("quote", "currency", "pair")
+        named_pairs = "pair" in table and all(map(pair_in, table.columns["pair"].sample() or [""]))
+        if table.wide_names is not None or (named_pairs and "base" not in table):
+            column = "pair"
         column = self._currency_column(table, column)
         if column is None:
             base, quote = self._only_pair(table)
@@ -211,13 +215,28 @@ def _unit_powers(table: Table) -> Column:
         if any(given.distinct):
             table.explained.update(name for name, _ in table.unused if "multiplier" in name.lower())
             table.note(f"divided by the power of ten in {quoted(table.headings['unit_mult'])}")
-    elif "units" in table and all(map(is_number, table.columns["units"].sample())):
-        lots = (re.fullmatch(r"1[0.,]*", text) for text in table.columns["units"].sample())
-        if all(lots):
+    elif "units" in table and all(map(is_number, sample := table.columns["units"].sample())):
+        # "Amount" may also be a sum that was changed at this rate.
+        vague = folded(table.headings["units"]) in ("amount", "quantity")
+        lots = all(re.fullmatch(r"1[0.,]*", text) for text in sample)
+        if lots and not (vague and _are_plausible(table)):
             powers += columns.lot_powers(table, "units")
-        else:
+        elif set(sample) != {"1"}:
             table.warn("did not read a column of amounts", quoted(table.headings["units"]))
     return powers
+
+
+def _are_plausible(table: Table) -> bool:
+    """Whether the rows that name both their currencies have rates for one unit, by their size."""
+    if "base" not in table or "quote" not in table:
+        return False
+    rows = sampled_rows(table)
+    rates = figures(table, table.columns["rate"], rows).tolist()
+    pairs = [(table.columns["base"][row], table.columns["quote"][row]) for row in rows.tolist()]
+    return all(
+        quotations.knows(*pair) and not quotations.is_far_off(*pair, rate)
+        for pair, rate in zip(pairs, rates, strict=True)
+    )
 
 
 def _read_power(text: str) -> int:

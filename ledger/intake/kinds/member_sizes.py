@@ -8,6 +8,7 @@ from functools import reduce
 
 import numpy as np
 
+from ledger.errors import BadInput
 from ledger.facts.close import Column
 from ledger.facts.composition import Composition
 from ledger.facts.record import trimmed
@@ -105,7 +106,7 @@ class MemberSizes:
 def _free_floats(table: Table) -> Values[Decimal]:
     floats = columns.fractions(table, "free_float")
     given = [factor for factor in floats.distinct if factor]
-    if table.is_ours or not given or min(given) <= 1 or max(given) > 100:
+    if table.is_ours or not _in_percent(given):
         return floats
     table.note("free floats in percent, as all lie above 1")
     return Values(
@@ -119,6 +120,7 @@ def _choose_factors(table: Table, days: Values[date], by_shares: bool) -> None:
         ours: table.headings[column]
         for ours, column in _PROVIDERS_FACTORS.items()
         if column in table and ours not in table and ours not in table.options.columns
+        if _are_factors(table, column)
     }
     if "weight" in table and not by_shares:
         table.explained.update(theirs.values())
@@ -137,6 +139,23 @@ def _choose_factors(table: Table, days: Values[date], by_shares: bool) -> None:
     for ours, heading in chosen.items():
         if ours not in table:
             table.adopt(ours, heading)
+
+
+def _are_factors(table: Table, column: str) -> bool:
+    """Whether a provider's column can be read as one. If not, it is left to the spare ones."""
+    aside = table.aside()
+    try:
+        given = [
+            factor for factor in columns.fractions(aside, column).distinct if factor is not None
+        ]
+    except BadInput:
+        return False
+    whole = column != "float_factor" or all(factor <= 1 for factor in given) or _in_percent(given)
+    return bool(given) and not aside.report.count and min(given) > 0 and whole
+
+
+def _in_percent(floats: Sequence[Decimal]) -> bool:
+    return bool(floats) and min(floats) > 1 and max(floats) <= 100
 
 
 def _by_the_weights(
@@ -174,8 +193,8 @@ def _by_the_weights(
             table.warn("by the weights, took a column for a factor of the shares", quoted(heading))
             return found
     table.warn(
-        "shares times price do not give the file's own weights, so a factor may be missing; "
-        "--column shares= takes the weights instead",
+        "shares times price do not give the file's own weights, so a factor or a currency may be "
+        "missing; --column shares= takes the weights instead",
         f"{quoted(table.headings['shares'])} times {quoted(price[0])}",
         Gravity.WRONG,
     )

@@ -71,8 +71,14 @@ def assemble(
 def _warn_of_header(table: Table, layout: Layout, schema: Schema) -> None:
     header = layout.header
     named = [at for by_name in layout.per_name.values() for at in by_name.values()]
-    if units := unit_remarks(header.remarks, named, of_rates=schema.is_name is not None):
+    if units := unit_remarks(
+        header.remarks, named, table.options.currency, of_rates=schema.is_name is not None
+    ):
         table.warn("a row of units in the header was not applied; check the values", units)
+    if unclear := [quoted(cell) for cell in dict.fromkeys(header.unclear)]:
+        table.warn(
+            "passed over a second header row; check that it changes nothing", abridged(unclear)
+        )
     if layout.guessed_close:
         table.warn(
             "by their values, the columns are the open, high, low and close of one security; "

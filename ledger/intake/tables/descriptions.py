@@ -48,14 +48,27 @@ def series_in(row: list[str], known: Callable[[str], bool]) -> tuple[list[str], 
     return headings, [found["name"] if found else "" for found in typed]
 
 
-def unit_remarks(remarks: Sequence[Sequence[str]], columns: Sequence[int], of_rates: bool) -> str:
+def unit_remarks(
+    remarks: Sequence[Sequence[str]], columns: Sequence[int], currency: str | None, of_rates: bool
+) -> str:
     """The rows that give these columns a unit. A rate's heading has told its currency already."""
     found = []
     for row in (row for row in remarks if folded(row[0]) in _UNIT_LABELS):
-        cells = dict.fromkeys(row[at] for at in columns if at < len(row) and row[at] not in "1")
+        cells = dict.fromkeys(
+            row[at] for at in columns if at < len(row) and row[at] not in ("", "1", currency)
+        )
         if units := [quoted(cell) for cell in cells if not of_rates or mentions(cell, "scales")]:
             found.append(f"{quoted(row[0])} has {abridged(units)}")
     return ", ".join(found)
+
+
+def unclear_cells(row: Sequence[str], columns: Sequence[str], column_of: ColumnOf) -> list[str]:
+    """The cells over columns of values that are not just another word for them."""
+    return [
+        cell
+        for cell, column in zip(row, columns, strict=False)
+        if cell and column and column_of(cell) != column and not mentions(cell, "plain_types")
+    ]
 
 
 def is_lower_header(row: Sequence[str], columns: Sequence[str], schema: Schema) -> bool:
@@ -68,13 +81,15 @@ def is_lower_header(row: Sequence[str], columns: Sequence[str], schema: Schema) 
     by_column = {column: cell for column, cell in zip(columns, row, strict=False) if column}
     dated = next((column for column in DATES if column in columns), None)
     if dated is None:
-        again = {column for column, cell in by_column.items() if is_heading(cell)}
-        return len(again) > 1 and len(again) == len(by_column) and bool(again & set(IDENTIFIERS))
+        again = {found.column for cell in by_column.values() if (found := schema.match(cell, {}))}
+        return len(again) > 1 and again == by_column.keys() and bool(again & set(IDENTIFIERS))
     if by_column.get(dated):
         return is_heading(by_column[dated]) and len(cells) > 1
     if len(cells) == 1 and schema.series and len(columns) > 3 and " " in cells[0]:
         return True
-    return not any(by_column.get(column) for column in (*IDENTIFIERS, "id", "type", "status"))
+    return not any(
+        by_column.get(column) for column in (*IDENTIFIERS, "id", "type", "base", "pair", "status")
+    )
 
 
 def with_units(

@@ -19,12 +19,13 @@ from typing import NamedTuple
 from ledger.errors import BadInput
 from ledger.intake.files.grid import Grid
 from ledger.intake.tables import descriptions
+from ledger.intake.tables.price_bars import is_like_a_code
 from ledger.intake.tables.schema import DATES, IDENTIFIERS, Schema
 from ledger.intake.tables.side_by_side import blocks_in, names_above, names_beside
 from ledger.intake.values.dates import could_be_date, is_plain_date, looks_like_date
 from ledger.intake.values.numbers import is_number
 from ledger.intake.values.pairs import is_series_key
-from ledger.intake.values.vocabulary import HeadingMatch, is_heading
+from ledger.intake.values.vocabulary import HeadingMatch, folded, is_heading
 
 _PAIRED = re.compile(r"""\(['"](.*)['"], ['"](.*)['"]\)""")
 _JOINTS = re.compile(r"[._\s]")
@@ -42,6 +43,8 @@ class Header:
     """For each column, the security that it belongs to, if the header says so."""
     remarks: Sequence[Sequence[str]] = ()
     """Rows around it that describe the columns, each under a label such as "Currency"."""
+    unclear: Sequence[str] = ()
+    """What its other rows say of the values, and what was not understood."""
 
 
 class _Score(NamedTuple):
@@ -118,16 +121,36 @@ class HeaderFinder:
         first = max(block, key=lambda number: self._naming(block[number], number == best))
         remarks = [row for number, row in block.items() if number != first]
         headings, names = descriptions.series_in(["date", *block[first][1:]], self._known)
-        return Header(min(block), end, headings, names, remarks)
+        unclear = [
+            cell
+            for number, row in block.items()
+            if number != first and folded(row[0]) in ("", "type") and not self._schema.is_name
+            if number > first or len(set(row[1:])) < len(row) - 1
+            for cell in descriptions.unclear_cells(row[1:], ["close"] * len(row), self._column_of)
+        ]
+        return Header(min(block), end, headings, names, remarks, unclear)
 
-    def _naming(self, row: list[str], is_best: bool) -> tuple[int, bool, bool, bool]:
+    def _naming(self, row: list[str], is_best: bool) -> tuple[int, bool, bool, bool, bool]:
         """How well a row would serve to name the columns."""
         is_name, label = self._schema.is_name or self._known, self._column_of(row[0])
         known = sum(map(is_name, filter(None, row[1:_WEIGHED_COLUMNS])))
-        return known, label in IDENTIFIERS[:-1], label in IDENTIFIERS, is_best
+        coded = (label in DATES or not row[0]) and all(map(is_like_a_code, row[1:]))
+        return (
+            known,
+            label in IDENTIFIERS[:-1],
+            coded and len(set(row)) == len(row),
+            label in IDENTIFIERS,
+            is_best,
+        )
 
     def _with_lower_rows(self, header: Header) -> Header:
         columns = [self._column_of(heading) for heading in header.headings]
+        wide = self._schema.wide_values == "close" and not set(columns) & set(self._schema.series)
+        figures = (*self._schema.series, "amount", "shares", "weight")
+        values = [
+            column if column in figures else "close" if wide and not column else ""
+            for column in columns
+        ]
         for number, row in self._rows.items():
             if number < header.end:
                 continue
@@ -137,7 +160,12 @@ class HeaderFinder:
             headings = descriptions.with_units(
                 header.headings, row, self._schema, self._column_of, where
             )
-            header = replace(header, end=number + 1, headings=headings)
+            same = zip(row, header.headings, headings, strict=False)
+            rest = [cell if before == after else "" for cell, before, after in same]
+            unclear = descriptions.unclear_cells(rest, values, self._column_of)
+            header = replace(
+                header, end=number + 1, headings=headings, unclear=[*header.unclear, *unclear]
+            )
         return header
 
     def _above_descriptions(self) -> Header | None:

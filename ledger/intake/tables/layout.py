@@ -20,7 +20,7 @@ from ledger.intake.files.grid import Grid
 from ledger.intake.report import abridged, quoted
 from ledger.intake.tables.header import Header, HeaderFinder
 from ledger.intake.tables.price_bars import bars_in
-from ledger.intake.tables.remedies import column_remedy
+from ledger.intake.tables.remedies import column_remedy, could_be_name
 from ledger.intake.tables.schema import DATES, IDENTIFIERS, PROVENANCE, Schema
 from ledger.intake.values.dates import could_be_date, looks_like_date
 from ledger.intake.values.numbers import is_number
@@ -33,7 +33,7 @@ ROW_LABELS = ("", "index", "unnamed0")
 _SAMPLE_ROWS = 8
 _TICKER_LENGTH = 5
 _AUXILIARY = (
-    *("other_price", "listing_code", "period", "units", "payout_type"),
+    *("other_price", "listing_code", "period", "units", "payout_type", "purpose"),
     *("float_factor", "weight_factor"),
 )
 """Columns whose heading may stand twice. The second is left to the check of spare columns."""
@@ -108,7 +108,7 @@ class LayoutFinder:
         return layout
 
     def _drop_false_matches(self) -> None:
-        """`Ex` may head an exchange's code beside the real dates, and a code may be all empty."""
+        """`Ex` may head an exchange's code beside the real dates, and a column may be empty."""
         found = {at: match for at, match in enumerate(self._matches) if match and match.rank >= 0}
         dated = [at for at, match in found.items() if match.column in DATES]
         false = [
@@ -118,8 +118,13 @@ class LayoutFinder:
             if not any(char.isdigit() for cell in self._sample(at) for char in cell):
                 self._matches[at] = None
         for at, match in found.items():
-            if match.column == "listing_code" and not self._sample(at):
+            if match.column == "listing_code" and not any(map(could_be_name, self._sample(at))):
                 self._matches[at] = None
+        closes = [at for at, match in found.items() if match.column == "close"]
+        if any(folded(self._header.headings[at]) == "close" and self._sample(at) for at in closes):
+            for at in closes:
+                if not self._sample(at) and not self._header.names[at]:
+                    self._matches[at] = None
 
     def _close_among(self, wide: list[int], dated: int) -> int | None:
         """The close, if what look like securities are really the prices of one."""

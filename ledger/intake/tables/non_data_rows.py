@@ -86,6 +86,12 @@ class Footer:
         if len(cells) == 1:
             misplaced = at == self._dated and not text[0].isdigit()
             return sentence or misplaced or bool(_REMARK.match(text))
+        if (
+            at == self._dated
+            and self._named is None
+            and not re.search(r"\d", "".join(cells.values()))
+        ):
+            return not any(map(is_missing, cells.values()))
         remark = bool(_REMARK.match(text)) and not text.startswith("#")
         return (remark and at in (self._dated, self._named)) or (sentence and at == self._dated)
 

@@ -20,7 +20,7 @@ def _is_quantity(text: str) -> bool:
     )
 
 
-def _is_name(text: str) -> bool:
+def could_be_name(text: str) -> bool:
     return not dates.is_plain_date(text) and (text.isalnum() or not is_number(text))
 
 
@@ -36,7 +36,7 @@ _FITS: dict[str, Callable[[str], bool]] = {
 
 def fitting(column: str, samples: Mapping[str, Sequence[str]]) -> list[str]:
     """The headings whose values could be read as one of our columns."""
-    fits = _FITS.get(column, _is_name)
+    fits = _FITS.get(column, could_be_name)
     # A few rows may be placeholders or remarks, and types are often a mixed bag.
     enough = 0 if column == "type" else 0.7
     found = []

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from ledger.errors import BadInput, suggestion
-from ledger.intake.values.vocabulary import HeadingMatch, folded, headings, mentions
+from ledger.intake.values.vocabulary import HeadingMatch, folded, headings, mentions, words_in
 from ledger.intake.values.words import CURRENCY_SIGN
 
 DATES = ("ex_date", "cum_date", "date", "from")
@@ -77,9 +77,10 @@ class Schema:
 
     def _listing_code(self, heading: str) -> HeadingMatch | None:
         """Such as `HoldingsTicker` or `Stock Code`, but not `FundTicker` or `Sector Code`."""
-        if "named" not in self.groups or len(heading) > 40 or not mentions(heading, "codes"):
+        if "named" not in self.groups or len(heading) > 40 or mentions(heading, "other_codes"):
             return None
-        if mentions(heading, "other_codes"):
+        owned = words_in(heading)[-1:] == ("code",) and mentions(heading, "code_owners")
+        if not owned and not mentions(heading, "codes"):
             return None
         vague = folded(heading).endswith(("code", "isin"))
         return HeadingMatch("listing_code", _LAST_RESORT + vague)

@@ -136,7 +136,9 @@ class _StartFinder:
         columns = {found.column for found in matches if found}
         below = _cells(self._block, row + 1)
         figures = any(is_number(cell) or is_plain_date(cell) for cell in below)
-        if len(columns) > 1 and (figures or len(columns) == len(filled)):
+        if len(columns) > 1 and (
+            figures or len(columns & self._layout.single.keys()) == len(filled)
+        ):
             return bool(columns & {*DATES, *IDENTIFIERS})
         if self._dated is None or self._dated >= len(cells):
             return False

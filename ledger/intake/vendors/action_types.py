@@ -4,6 +4,7 @@ A file written for the ledger is refused for an unknown type. A vendor's list al
 listings and actions without their terms, so those rows are left out, and listed.
 """
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ from ledger.intake.values.words import is_missing_word
 
 SPLITS = ("split", action_terms.REVERSE_SPLIT)
 
+_OPTIONAL = r"(?i)cash ?(/|or) ?(stock|scrip|shares)$"
 _UNREAD = "did not read {} whose type or terms are not plain; import those that count by hand"
 
 
@@ -72,8 +74,14 @@ def list_unread(table: Table, rows: Column, column: str) -> None:
     table.ignored[positions] = True
 
 
-def find_payout_types(table: Table) -> None:
+def find_types(table: Table) -> None:
     """Under any heading, a column that calls some dividends splits or the like gives their type."""
+    if "purpose" in table and "type" not in table:
+        texts = table.columns["purpose"].encoded().texts
+        paying = table.first_of("dividend", "split", "amount")
+        if not paying or any(map(names_an_action, texts)):
+            partial = paying and not all(texts) and "payout_type" not in table
+            table.adopt("payout_type" if partial else "type", table.headings["purpose"])
     if table.first_of("type", "payout_type") or table.wide_names is not None:
         return
     for heading, cells in table.unused:
@@ -104,7 +112,11 @@ def _retyped(table: Table, terms: Terms, text: str) -> bool:
         terms["type"] = kind
     elif kind in SPLITS:
         return take_factor(terms, kind)
-    elif kind or mentions(text, "not_cash") or folded(text) in words("no_action"):
+    elif (
+        kind
+        or folded(text) in words("no_action")
+        or (mentions(text, "not_cash") and not (terms["amount"] and re.match(_OPTIONAL, text)))
+    ):
         return False
     else:
         heading = quoted(table.headings["payout_type"])

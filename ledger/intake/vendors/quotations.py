@@ -70,9 +70,13 @@ def _is_possible(home: str, bought: Mapping[str, float]) -> bool:
     return low <= high * _SLACK
 
 
+def knows(base: str, quote: str) -> bool:
+    return base in _WORTH and quote in _WORTH
+
+
 def is_far_off(base: str, quote: str, rate: float) -> bool:
     """Whether a rate lies ten times beyond any that the pair has had."""
-    if base not in _WORTH or quote not in _WORTH:
+    if not knows(base, quote):
         return False
     low, high = _WORTH[base][0] / _WORTH[quote][1], _WORTH[base][1] / _WORTH[quote][0]
     return not low / _FAR < rate < high * _FAR

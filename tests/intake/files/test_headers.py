@@ -71,3 +71,11 @@ def test_one_shares_prices_show_themselves_by_their_values(desk):
 def test_a_few_similar_prices_under_tickers_stay_securities(desk):
     assert len(desk.closes("Date,V,W,X,Y,Z\n" + BARS, currency="USD")) == 15
     assert desk.warnings == ""
+
+
+@pytest.mark.parametrize(
+    "header", ["Date,A,B\n,Total return,Total return", "Date,Close,Volume\n,Total return,"]
+)
+def test_a_second_header_row_that_is_not_understood_gets_a_warning(desk, header):
+    desk.closes(f"{header}\n2020-01-02,1,2", security="A")
+    assert "check that it changes nothing ('Total return')" in desk.warnings

@@ -54,14 +54,20 @@ def test_other_words_are_listed(desk, words):
     "headings", ["Dividend Amount,Dividend Type", "Dividend,Remarks", "value,action"]
 )
 def test_one_column_may_hold_amounts_and_factors(desk, headings):
-    cells = ["0.24,Regular Cash", "4,Stock Split", "2,Special Cash", "0.3,Spinoff", ",Bonus issue"]
+    cells = ["0.24,Regular Cash", "4,Stock Split", "2,Special Cash", "0.3,Rights", ",Bonus issue"]
     text = f"Date,Ticker,{headings}\n" + "".join(f"2020-01-02,A,{each}\n" for each in cells)
     read = ["dividend amount 0.24", "split new 4, old 1", "special_dividend amount 2"]
     assert actions(desk, text) == read
-    assert "('Spinoff' in row 5, 'Bonus issue' in row 6)" in desk.warnings
+    assert "('Rights' in row 5, 'Bonus issue' in row 6)" in desk.warnings
 
 
 def test_a_vendors_row_without_an_ex_date_is_left_out(desk):
     text = "Symbol,Ex Date,Type,Amount (cents)\nA,2020-01-02,Final Dividend 2019,24\nA,N/A,Cash,9"
     assert actions(desk, text) == ["dividend amount 0.24"]
     assert "left out 1 row with no ex-date (3)" in desk.warnings
+
+
+def test_a_value_beside_a_spun_off_company_is_not_taken_for_cash(desk):
+    text = "date,ticker,action,value,contraticker\n2020-01-02,A,spinoff,0.25,B"
+    assert actions(desk, text) == []
+    assert "('spinoff' in row 2)" in desk.warnings

@@ -95,3 +95,22 @@ def test_a_line_that_is_no_holding_is_left_out(desk, line):
 def test_a_code_gives_way_to_the_names_that_the_ledger_knows(desk):
     assert desk.closes("Date,Local Code,Name,Close\n2020-01-02,77,A,1") == ["2020-01-02 A 1"]
     assert desk.closes("Date,SECID,Close\n2020-01-02,X7,1", security="A") == ["2020-01-02 A 1"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "headings", "cells", "content"),
+    [
+        ("prices", "Close,Price Code", "5,C", "5"),
+        ("prices", "Close,Unadjusted Close", "5,", "5"),
+        ("actions", "Dividend,Subject", "2,Notice to holders", "amount 2"),
+        ("actions", "Dividend,Payment Type", "2,Cash/Stock", "amount 2"),
+        ("composition", "Ticker,Shares,FF,Capping", "A,9,800,Y", "A 9"),
+        ("fx", "Base,Quote,Rate,Amount", "EUR,USD,1.1,1000", "1.1"),
+    ],
+)
+def test_a_column_that_only_looks_like_one_of_ours_is_not_used(
+    desk, kind, headings, cells, content
+):
+    delivery = desk.read(kind, f"Date,{headings}\n2020-01-02,{cells}", security="A")
+    (fact,) = [row.fact for row in delivery.rows] or delivery.closes.facts()
+    assert fact.content == content
