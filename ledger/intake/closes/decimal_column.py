@@ -15,7 +15,7 @@ from ledger.intake.tables.table import Table
 from ledger.intake.values.numbers import Number
 from ledger.intake.values.words import is_placeholder
 
-_ZERO = re.compile(r"\D{0,4}0[0.,]*\D{0,4}")
+_ZERO = re.compile(r"\D{0,4}0[0.,]*(?:[eE][+-]?\d+)?\D{0,4}")
 _NEGATIVE = re.compile(r"-[\d.,]+")
 _NOISY = 10**12
 """No exchange quotes this many digits."""

@@ -53,6 +53,8 @@ class SecurityMatcher:
         remedy, refusals = "", 0
         for code, row, count in _first_rows(names.codes, unknown):
             name = names.at(row)
+            if name in self._directory.listed:  # Another spelling of its accents has listed it.
+                continue
             if self.list_new(name, (currencies and currencies[row]) or self._options.currency):
                 if table.wide_names is not None and not is_like_a_code(name):
                     table.warn(_FROM_HEADINGS, quoted(name))

@@ -117,8 +117,11 @@ class LayoutFinder:
         for at in false if len(false) < len(dated) and not any(self._header.names) else ():
             if not any(char.isdigit() for cell in self._sample(at) for char in cell):
                 self._matches[at] = None
-        for at, match in found.items():
-            if match.column == "listing_code" and not any(map(could_be_name, self._sample(at))):
+        needed = any("listing_code" in choices for choices in self._schema.needs)
+        codes = [at for at, match in found.items() if match.column == "listing_code"]
+        only = needed and sum(match.column in IDENTIFIERS for match in found.values()) == 1
+        for at in () if only else codes:
+            if not any(map(could_be_name, self._sample(at))):
                 self._matches[at] = None
         closes = [at for at, match in found.items() if match.column == "close"]
         if any(folded(self._header.headings[at]) == "close" and self._sample(at) for at in closes):

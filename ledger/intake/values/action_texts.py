@@ -29,6 +29,7 @@ _REVERSE = r"(?:reverse split|(?:fv )?consolidation)"
 _DIVIDEND = r"(?:(?P<special>special|spl) ?|(?:interim|int|final|fin) ?)?div(?:idend)?"
 
 _YEAR = re.compile(r"\b(?:for )?(?:fy ?)?(?:19|20)\d\d(?:/\d\d)?\b|\b[qh][1-4]\b")
+_DASHES = re.compile("[\u2010-\u2015]")
 _PARTS = re.compile(r"/|\+|&|;|, |\band\b")
 _FILLERS = re.compile(
     r"\b(?:per (?:equity )?(?:share|sh|shr|unit)|each|of|from|frm|face value|equity|shares?"
@@ -102,7 +103,7 @@ def actions_in(text: str) -> list[Terms] | None:
     if len(text) > _LONGEST:
         return None
     found = []
-    for part in _PARTS.split(text.lower().replace("/-", " ")):
+    for part in _PARTS.split(_DASHES.sub("-", text.lower()).replace("/-", " ")):
         if not part.strip() or folded(part) in words("no_action"):
             continue
         if (terms := _action_in(" ".join(_FILLERS.sub(" ", part).split()))) is None:

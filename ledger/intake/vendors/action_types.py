@@ -20,7 +20,7 @@ from ledger.intake.tables.table import Table
 from ledger.intake.values import action_terms
 from ledger.intake.values.action_texts import Terms, actions_in, known_type, names_an_action
 from ledger.intake.values.vocabulary import folded, mentions, words
-from ledger.intake.values.words import is_missing_word
+from ledger.intake.values.words import is_missing_word, word
 
 SPLITS = ("split", action_terms.REVERSE_SPLIT)
 
@@ -43,7 +43,8 @@ def described(table: Table, needed: Column) -> Values[Described]:
         if text
     )
 
-    def read(text: str) -> Described:
+    def read(cell: str) -> Described:
+        text = word(cell)
         if kind := known_type(text):
             return Described(kind)
         if (actions := actions_in(text)) is not None:

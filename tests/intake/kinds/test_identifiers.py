@@ -89,3 +89,12 @@ def test_an_isin_names_a_security_unless_two_share_it(desk):
 def test_company_names_give_way_to_the_tickers_beside_them(desk):
     text = "Date,Security,Symbol,Close\n2020-01-02,Alpha Corp,A,1"
     assert desk.closes(text) == ["2020-01-02 A 1"]
+
+
+def test_two_spellings_of_an_accent_list_one_security(desk):
+    desk.read("prices", HEAD + "2020-01-02,\xc9,1\n2020-01-03,E\u0301,2", currency="USD")
+    assert listed(desk) == {"\xc9": "USD"}
+
+
+def test_a_header_alone_may_name_its_members_by_a_code(desk):
+    assert desk.facts("composition", "Date,Stock Code,Shares\n") == []

@@ -27,6 +27,7 @@ def actions(desk, text):
             "AGM/Div Rs 2.50 Per Sh/Spl Div Re 1",
             ["dividend amount 2.5", "special_dividend amount 1"],
         ),
+        ("Dividend \u2013 Rs 2", ["dividend amount 2"]),
         ("Annual General Meeting", []),
     ],
 )

@@ -51,7 +51,7 @@ def test_the_turnover_shows_volumes_to_be_in_lots(desk, turnover):
     assert "lots of 100 shares" in desk.warnings
 
 
-@pytest.mark.parametrize("cells", ["0.00,0", "0,", "Suspended,0", "-10.5,0", "-,-"])
+@pytest.mark.parametrize("cells", ["0.00,0", "0,", "0E+00,0", "Suspended,0", "-10.5,0", "-,-"])
 def test_an_untraded_share_is_left_out_and_counted(desk, either_path, cells):
     text = row("Close,Volume", "1,5") + f"\n2020-01-02,B,{cells}\n-,E,-,-\nBanks,,,"
     assert desk.closes(text) == ["2020-01-02 A 1 (volume 5)"]
