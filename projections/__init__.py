@@ -26,6 +26,7 @@ from projections.frames import (
     levels,
     log,
     notice,
+    people,
     reconcile,
     records,
     restatements,
@@ -33,6 +34,9 @@ from projections.frames import (
     reviews,
     schedule,
     show,
+    signature,
+    source,
+    statement,
     verify_pack,
 )
 
@@ -53,6 +57,7 @@ __all__ = [
     "levels",
     "log",
     "notice",
+    "people",
     "reconcile",
     "records",
     "restatements",
@@ -60,5 +65,8 @@ __all__ = [
     "reviews",
     "schedule",
     "show",
+    "signature",
+    "source",
+    "statement",
     "verify_pack",
 ]

@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Any, Protocol
 from ledger.facts.change import Kind
 from ledger.facts.days import Day, as_day
 from ledger.intake.delivery import Input, ReadOptions
+from ledger.store.files.archive import Archive
 from ledger.store.known_at import KnownAt
+from ledger.store.proof.anchor import Anchor
 from ledger.store.view import View
 from projections.figures import findings as checked
 from projections.figures import members, reconciliation, reviewing, series
@@ -28,6 +30,8 @@ Path = str | PathLike[str]
 
 class Readable(Protocol):
     """A `ledger.Ledger`."""
+
+    archive: Archive | None
 
     def at(self, known_at: KnownAt | None = None) -> View: ...
 
@@ -255,7 +259,7 @@ def notice(
 
 
 def records(ledger: Readable, index: str, *, known_at: KnownAt | None = None) -> "DataFrame":
-    """Complaints, communications and methodology reviews."""
+    """Complaints, audits and the other governance records."""
     from projections.recorded import governance
 
     return governance.records(ledger.at(known_at), index).frame()
@@ -267,7 +271,7 @@ def document(
     """A document that is attached to a record."""
     from projections.recorded import governance
 
-    return governance.document(ledger.at(known_at), index, record, name)
+    return governance.document(ledger.at(known_at), index, record, name, ledger.archive)
 
 
 def audit(
@@ -285,9 +289,41 @@ def audit(
 
 
 def verify_pack(
-    file: Path, *, checkpoint: Path | None = None, public_key: Path | None = None
+    file: Path,
+    *,
+    checkpoint: Path | None = None,
+    public_key: Path | None = None,
+    tsa_certificate: Path | None = None,
 ) -> "PackVerification":
     """Check an audit pack with no ledger at hand."""
     from projections.evidence import checking
 
-    return checking.verify_pack(file, checkpoint=checkpoint, public_key=public_key)
+    return checking.verify_pack(file, Anchor(checkpoint, public_key, tsa_certificate))
+
+
+def people(ledger: Readable, *, known_at: KnownAt | None = None) -> "DataFrame":
+    """Everybody who is or was enrolled, with their roles and keys."""
+    from projections.recorded import signers
+
+    return signers.people(ledger.at(known_at)).frame()
+
+
+def signature(ledger: Readable, commit: int) -> dict[str, bytes]:
+    """A commit's `message`, `signature` and `allowed_signers`, for `ssh-keygen -Y verify`."""
+    from projections.recorded import signers
+
+    return signers.signature(ledger.at(), commit)
+
+
+def source(ledger: Readable, name: str, *, known_at: KnownAt | None = None) -> bytes:
+    """A source file from the ledger's archive, by its digest or name."""
+    from projections.recorded import sources
+
+    return sources.source(ledger.at(known_at), name, ledger.archive)
+
+
+def statement(ledger: Readable, index: str, *, known_at: KnownAt | None = None) -> str:
+    """A draft of the benchmark statement, as Markdown."""
+    from projections.regulation import benchmark_statement
+
+    return benchmark_statement.statement(ledger.at(known_at), index)

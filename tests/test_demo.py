@@ -67,6 +67,16 @@ def test_demo_ends_with_a_correction_by_two_people_and_its_before_and_after(demo
     assert restated["old"] not in after
 
 
+def test_demo_shows_a_refused_forgery_and_a_signed_approval(demo):
+    assert "error: this key is operations's, and cannot sign as oversight" in demo.output
+    last = Desk(demo.folder, demo.folder / "signed.ledger").rows("log")[-1]
+    assert (last["command"], last["author"], last["author_is"]) == (
+        "approve 3",
+        "oversight",
+        "signed",
+    )
+
+
 def test_same_seed_gives_the_same_market(demo):
     for name, text in invent(description()).items():
         assert (demo.folder / name).read_text() == text

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from ledger.aggregates.event import Aggregate, Event, added_later
 from ledger.aggregates.market import span
+from ledger.aggregates.people import Person
 from ledger.aggregates.settings import LedgerCreated
 from ledger.errors import NotAllowed
 from ledger.facts.change import Change, Kind
@@ -18,11 +19,11 @@ def correction_stream(number: int) -> str:
 
 
 class CorrectionProposed(Event):
-    """Changes to facts, a rule book as it should have read, or a fault in the calculator."""
+    """Changes to facts or people, a rule book as it should have read, or a calculator's fault."""
 
     TOPIC = "correction.proposed"
     id: int
-    kind: Kind | Literal["rulebook", "calculator"]
+    kind: Kind | Literal["rulebook", "calculator", "people"]
     reason: str
     proposer: str
     index: str | None = None
@@ -35,6 +36,7 @@ class CorrectionProposed(Event):
     """Open proposals that are approved with this one."""
     undoes: int | None = None
     """The commit whose facts it takes back."""
+    person: Person | None = None
 
     @property
     def days(self) -> tuple[date, date] | None:
@@ -47,6 +49,8 @@ class Approved(Event):
     restate: Restate | None = None
     """Set where the approver departs from the rule books' policy."""
     reason: str | None = None
+    impact: str | None = None
+    """The digest of the impact that the approver saw, where the approval is bound to it."""
 
 
 class Rejected(Event):

@@ -1,4 +1,4 @@
-"""What an administrator must keep besides figures: complaints, communications and reviews."""
+"""What an administrator must keep besides figures, such as complaints, reviews and audits."""
 
 from datetime import date
 from typing import Any, ClassVar, Literal, NamedTuple
@@ -7,7 +7,18 @@ from ledger.aggregates.event import Aggregate, Event
 from ledger.errors import NotAllowed
 from ledger.facts.record import Record
 
-RecordKind = Literal["complaint", "resolution", "communication", "methodology-review"]
+PlainKind = Literal[
+    "oversight-meeting",
+    "conflict-of-interest",
+    "consultation",
+    "reply",
+    "audit",
+    "suspected-manipulation",
+    "outsourcing",
+    "cessation-plan",
+    "statement",
+]
+RecordKind = Literal["complaint", "resolution", "communication", "methodology-review", PlainKind]
 
 
 def governance_stream(index: str) -> str:
@@ -18,12 +29,13 @@ class Attachment(Record):
     name: str
     sha256: str
     size: int
+    archived: bool | None = None
+    """Set if it lies in the archive, and not in the log."""
 
 
 class GovernanceRecord(Event):
-    """A record of one index. A `DocumentAttached` follows it for each of its documents."""
+    """A record of one index. A `DocumentAttached` follows it for each document in the log."""
 
-    KIND: ClassVar[RecordKind]
     number: int
     day: date
     summary: str
@@ -38,29 +50,38 @@ class GovernanceRecord(Event):
 
 class ComplaintOpened(GovernanceRecord):
     TOPIC = "complaint.opened"
-    KIND = "complaint"
+    kind: ClassVar[RecordKind] = "complaint"
+    concerns: str | None = None
+    """The person whose conduct it is about."""
 
 
 class ComplaintClosed(GovernanceRecord):
     TOPIC = "complaint.closed"
-    KIND = "resolution"
+    kind: ClassVar[RecordKind] = "resolution"
     complaint: int
+    investigator: str | None = None
 
 
 class CommunicationRecorded(GovernanceRecord):
     TOPIC = "communication.recorded"
-    KIND = "communication"
+    kind: ClassVar[RecordKind] = "communication"
 
 
 class MethodologyReviewed(GovernanceRecord):
     TOPIC = "methodology.reviewed"
-    KIND = "methodology-review"
+    kind: ClassVar[RecordKind] = "methodology-review"
 
 
-FILED: dict[RecordKind, type[GovernanceRecord]] = {
-    kind.KIND: kind
-    for kind in (ComplaintOpened, ComplaintClosed, CommunicationRecorded, MethodologyReviewed)
-}
+class RecordFiled(GovernanceRecord):
+    TOPIC = "record.filed"
+    kind: PlainKind
+    answers: int | None = None
+    """For a reply, the complaint or consultation."""
+
+
+AnyRecord = (
+    ComplaintOpened | ComplaintClosed | CommunicationRecorded | MethodologyReviewed | RecordFiled
+)
 
 
 class DocumentAttached(Event):
@@ -69,6 +90,15 @@ class DocumentAttached(Event):
     TOPIC = "document.attached"
     content: str
     """In base64."""
+
+
+class DocumentErased(Event):
+    """A document has been taken out of the archive for good. Its name and digest remain."""
+
+    TOPIC = "document.erased"
+    record: int
+    sha256: str
+    reason: str
 
 
 class OpenComplaint(NamedTuple):

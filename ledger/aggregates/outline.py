@@ -20,11 +20,15 @@ class CorrectionOutlined(Event):
     """The one index concerned, where there is just one."""
     securities: tuple[str, ...] | None = None
     """Those whose market data would change, or None if any security may be affected."""
+    people: bool | None = None
+    """Set if it enrols or retires somebody."""
 
     @classmethod
     def of(cls, proposal: CorrectionProposed) -> Self:
         subjects = [fact.about for change in proposal.changes for fact in change.sides]
         if proposal.index or not subjects or None in subjects:
-            return cls(id=proposal.id, index=proposal.index)
+            return cls(
+                id=proposal.id, index=proposal.index, people=True if proposal.person else None
+            )
         securities = {security for subject in subjects for security in subject or ()}
         return cls(id=proposal.id, securities=tuple(sorted(securities)))

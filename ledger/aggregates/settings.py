@@ -1,5 +1,7 @@
 """The ledger's settings, which are its first event, and the rule of four eyes."""
 
+import unicodedata
+
 from ledger.aggregates.event import Event
 from ledger.errors import NotAllowed
 
@@ -19,4 +21,10 @@ class LedgerCreated(Event):
 
 
 def same_person(one: str, other: str) -> bool:
-    return one.casefold().split() == other.casefold().split()
+    """Names that look the same are one, however their case, spaces and accents are encoded."""
+    return _plain(one) == _plain(other)
+
+
+def _plain(name: str) -> list[str]:
+    visible = "".join(char for char in name if unicodedata.category(char) != "Cf")
+    return unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", visible).casefold()).split()

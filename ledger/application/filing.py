@@ -1,4 +1,4 @@
-"""`record`: a complaint, its resolution, a communication or a methodology review goes on file."""
+"""`record` puts a complaint, an audit or the like on file, and `erase` takes a document away."""
 
 from base64 import b64encode
 from collections.abc import Sequence
@@ -6,33 +6,53 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from hashlib import sha256
 from pathlib import Path
+from typing import get_args
 
 from ledger.aggregates.governance import (
-    FILED,
     Attachment,
+    CommunicationRecorded,
+    ComplaintClosed,
+    ComplaintOpened,
     DocumentAttached,
+    DocumentErased,
     Governance,
+    GovernanceRecord,
+    MethodologyReviewed,
+    RecordFiled,
     RecordKind,
     governance_stream,
 )
-from ledger.errors import BadInput, suggestion
+from ledger.errors import BadInput, NotAllowed, suggestion
+from ledger.replay.record.governance import attachment, filed
 from ledger.replay.replay import Replay
 from ledger.store.draft import Draft
 from ledger.store.entry import SourceFile
+from ledger.store.files.archive import Archive
 from ledger.store.files.opening import AnyPath, open_to_read
+from ledger.store.paging import all_commits
 
 MAX_DOCUMENT_BYTES = 20 * 2**20
 MAX_DOCUMENTS = 20
+
+_KINDS: tuple[RecordKind, ...] = get_args(RecordKind)
+_WITH_A_PARTY = ("complaint", "communication", "conflict-of-interest", "audit", "outsourcing")
+_OWN_EVENTS: dict[RecordKind, type[GovernanceRecord]] = {
+    event.kind: event
+    for event in (ComplaintOpened, ComplaintClosed, CommunicationRecorded, MethodologyReviewed)
+}
 
 
 @dataclass(frozen=True)
 class Filing:
     kind: RecordKind
     summary: str
+    documents: Sequence[AnyPath]
     day: date | None
     party: str | None
     complaint: int | None
-    documents: Sequence[AnyPath]
+    consultation: int | None
+    concerns: str | None
+    investigator: str | None
 
 
 def file_record(draft: Draft, index: str, filing: Filing) -> int:
@@ -40,39 +60,91 @@ def file_record(draft: Draft, index: str, filing: Filing) -> int:
     today = draft.overlay.pending.time.date()
     _check(filing, today)
     governance = draft.load(Governance, governance_stream(Replay(draft).index(index).id))
-    contents = _documents(filing.documents)
+    contents, archived = _documents(filing.documents), True if draft.archive else None
     attachments = tuple(
-        Attachment(name=name, sha256=sha256(content).hexdigest(), size=len(content))
-        for name, content in contents.items()
+        Attachment(name=name, sha256=sha256(data).hexdigest(), size=len(data), archived=archived)
+        for name, data in contents.items()
     )
-    event = FILED[filing.kind](
-        number=governance.records + 1,
-        day=filing.day or today,
-        summary=filing.summary.strip(),
-        party=filing.party and filing.party.strip(),
-        documents=attachments,
-        **({} if filing.complaint is None else {"complaint": filing.complaint}),
-    )
-    attached = (
-        DocumentAttached(content=b64encode(content).decode()) for content in contents.values()
-    )
+    terms = {
+        "number": governance.records + 1,
+        "day": filing.day or today,
+        "summary": filing.summary.strip(),
+        "party": filing.party and filing.party.strip(),
+        "documents": attachments,
+        **_own_terms(draft, index, filing, today),
+    }
+    event = _OWN_EVENTS.get(filing.kind, RecordFiled).model_validate(terms)
+    attached = []
+    for content in contents.values():
+        if draft.archive:
+            draft.archive(content)
+        else:
+            attached.append(DocumentAttached(content=b64encode(content).decode()))
     draft.save(governance, governance.file(event), *attached)
     draft.cite(*(SourceFile(name=file.name, sha256=file.sha256) for file in attachments))
     return event.number
 
 
+def erase(draft: Draft, index: str, record: int, name: str, reason: str, archive: Archive) -> str:
+    """Record that a document is erased, and give the digest of the file that must now go."""
+    if not reason.strip():
+        raise BadInput("an erasure needs a reason")
+    recorded, document = attachment(draft, Replay(draft).index(index).id, record, name)
+    if not document.archived:
+        raise NotAllowed(
+            f"{name} was attached without an archive, so it is part of the log and cannot be erased"
+        )
+    for commit in all_commits(draft):
+        cited = any(source.sha256 == document.sha256 for source in commit.sources)
+        if cited and not commit.verb.startswith("record "):
+            raise NotAllowed(f"{name} is also an input of commit {commit.number}, and must be kept")
+    erasures = draft.events(DocumentErased, after=recorded.header.position)
+    if all(event.sha256 != document.sha256 for _, event in erasures):
+        if not archive.folder.is_dir():
+            raise BadInput(f"there is no archive at {archive.folder}; check --archive")
+        event = DocumentErased(record=record, sha256=document.sha256, reason=reason)
+        draft.save(draft.load(Governance, recorded.header.stream), event)
+    return document.sha256
+
+
+def _own_terms(draft: Draft, index: str, filing: Filing, today: date) -> dict[str, object]:
+    if filing.kind == "complaint":
+        return {"concerns": filing.concerns}
+    if filing.kind == "resolution":
+        return {"complaint": filing.complaint, "investigator": filing.investigator}
+    if filing.kind != "reply":
+        return {} if filing.kind in _OWN_EVENTS else {"kind": filing.kind}
+    kind = "consultation" if filing.complaint is None else "complaint"
+    number = filing.consultation if filing.complaint is None else filing.complaint
+    days = {event.number: event.day for _, event in filed(draft, index) if event.kind == kind}
+    if number not in days:
+        known = f"these are: {', '.join(map(str, days))}" if days else "none is on record"
+        raise NotAllowed(f"record {number} is no {kind}; {known}")
+    if (filing.day or today) < days[number]:
+        raise NotAllowed(f"{kind} {number} dates from {days[number]}, and no reply comes before it")
+    return {"kind": "reply", "answers": number}
+
+
 def _check(filing: Filing, today: date) -> None:
     kind = filing.kind
-    if kind not in FILED:
+    if kind not in _KINDS:
         raise BadInput(
-            f"'{kind}' is no kind of record{suggestion(kind, FILED)}: {', '.join(FILED)}"
+            f"'{kind}' is no kind of record{suggestion(kind, _KINDS)}: {', '.join(_KINDS)}"
         )
     if not filing.summary.strip():
         raise BadInput("a record needs a summary")
-    if kind in ("complaint", "communication") and not (filing.party or "").strip():
-        raise BadInput(f"a {kind} needs the other party; name it with --party")
-    if (kind == "resolution") != (filing.complaint is not None):
+    if kind in _WITH_A_PARTY and not (filing.party or "").strip():
+        article = "an" if kind[0] in "aeiou" else "a"
+        raise BadInput(f"{article} {kind} needs the other party; name it with --party")
+    if kind == "reply":
+        if (filing.complaint is None) == (filing.consultation is None):
+            raise BadInput("a reply names either its --complaint or its --consultation")
+    elif (kind == "resolution") != (filing.complaint is not None):
         raise BadInput("a resolution, and nothing else, names the complaint that it closes")
+    only = {"concerns": "complaint", "investigator": "resolution", "consultation": "reply"}
+    for option, its_kind in only.items():
+        if getattr(filing, option) is not None and kind != its_kind:
+            raise BadInput(f"only a {its_kind} takes --{option}")
     # East of Greenwich it may be tomorrow already.
     if filing.day and filing.day > today + timedelta(days=1):
         raise BadInput(f"{filing.day} lies in the future; record the {kind} once it has happened")
@@ -80,7 +152,7 @@ def _check(filing: Filing, today: date) -> None:
 
 def _documents(paths: Sequence[AnyPath]) -> dict[str, bytes]:
     if len(paths) > MAX_DOCUMENTS:
-        raise BadInput(f"a record takes at most {MAX_DOCUMENTS} documents; put them in an archive")
+        raise BadInput(f"a record takes at most {MAX_DOCUMENTS} documents; put them in a zip file")
     contents: dict[str, bytes] = {}
     for path in map(Path, paths):
         if path.name in contents:

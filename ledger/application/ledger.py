@@ -1,9 +1,7 @@
 """The use cases as one object. Every method that writes is one commit: all of it or none."""
 
-import getpass
-import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import AbstractContextManager
 from copy import copy
 from dataclasses import fields
 from datetime import date
@@ -15,9 +13,9 @@ from ledger.aggregates.correction import Restate
 from ledger.aggregates.crosscheck import Compared
 from ledger.aggregates.governance import RecordKind
 from ledger.aggregates.settings import STREAM, LedgerCreated
-from ledger.application import defining
+from ledger.application import defining, enrolling, filing
+from ledger.application.committing import Author, command_line, committing
 from ledger.application.crosschecks import crosschecking
-from ledger.application.filing import Filing, file_record
 from ledger.application.imports import importing
 from ledger.application.parallel.workers import Workers
 from ledger.application.proposals import correcting, deciding, resolving
@@ -31,11 +29,12 @@ from ledger.facts.change import Kind
 from ledger.facts.days import Day, as_day
 from ledger.facts.decision import DecisionKind
 from ledger.intake.delivery import Input, ReadOptions
-from ledger.logs import info
 from ledger.store.draft import Draft, dry_run_over
 from ledger.store.entry import Commit
+from ledger.store.files.archive import Archive
 from ledger.store.files.export import export, restore
 from ledger.store.known_at import KnownAt
+from ledger.store.proof.anchor import Anchor
 from ledger.store.store import Store
 from ledger.store.view import View
 
@@ -48,8 +47,9 @@ Path = str | PathLike[str]
 class Ledger:
     """A book of record in a SQLite file or at a `postgresql://` URL.
 
-    `by` is the author of what it records: by default `INDEXLEDGER_USER`, or the login name.
-    With `workers` or `scheduler`, work on many indices goes over Dask.
+    `by` is the author of what it records: by default `INDEXLEDGER_USER`, or the login name. Where
+    signatures are required, `identity` is the author's SSH key. `archive` is the folder that keeps
+    source files. With `workers` or `scheduler`, work on many indices goes over Dask.
     """
 
     def __init__(
@@ -57,22 +57,31 @@ class Ledger:
         db: Path = "index.ledger",
         *,
         by: str | None = None,
+        identity: Path | None = None,
+        passphrase: str | None = None,
+        archive: Path | None = None,
         workers: int | None = None,
         scheduler: str | None = None,
         progress: Callable[[str], None] = lambda step: None,
     ) -> None:
-        self._by, self._progress = by, progress
+        self._author, self._progress = Author(by, identity, passphrase), progress
+        self.archive = Archive.at(archive)
         self._workers = Workers(workers, scheduler)
         self._store = Store.open(db)
 
     @classmethod
     def create(
-        cls, db: Path = "index.ledger", *, by: str | None = None, single_operator: bool = False
+        cls,
+        db: Path = "index.ledger",
+        *,
+        by: str | None = None,
+        single_operator: bool = False,
+        archive: Path | None = None,
     ) -> Self:
         """Make a new ledger. `single_operator` lets a proposer approve, and is on record."""
         first = LedgerCreated(single_operator=single_operator)
-        Store.create(db, _author(by), STREAM, first).close()
-        return cls(db, by=by)
+        Store.create(db, Author(by).asserted, STREAM, first).close()
+        return cls(db, by=by, archive=archive)
 
     @classmethod
     def restore(cls, file: Path, db: Path = "index.ledger", *, by: str | None = None) -> Self:
@@ -80,10 +89,10 @@ class Ledger:
         restore(file, db)
         return cls(db, by=by)
 
-    def by(self, author: str) -> Self:
-        """The same ledger in another person's name."""
+    def by(self, author: str, identity: Path | None = None, passphrase: str | None = None) -> Self:
+        """The same ledger in another person's name, and with their key."""
         other = copy(self)
-        other._by = author
+        other._author = Author(author, identity, passphrase)
         return other
 
     def at(self, known_at: KnownAt | None = None) -> View:
@@ -98,17 +107,20 @@ class Ledger:
         kind: Kind,
         *files: Input,
         index: str | None = None,
+        vendor: str | None = None,
         dry_run: bool = False,
         **options: Any,
     ) -> importing.Imported:
         """Record the facts in files or DataFrames. The options are those of the command."""
         request = importing.Request(kind, files, index, _read_options(options), self._progress)
-        with self._commit(f"import {kind}", dry_run=dry_run) as draft:
-            return importing.import_facts(draft, request, _author(self._by), self._workers)
+        with self._commit(
+            f"import {kind}", None, dry_run, vendor=vendor, **request.as_typed
+        ) as draft:
+            return importing.import_facts(draft, request, self._workers)
 
     def define(self, rulebook: Path, *, id: str | None = None, base_date: Day | None = None) -> str:
         """Add an index from a TOML file or a shipped rule book's name, and give its id."""
-        with self._commit("define") as draft:
+        with self._commit("define", id=id, base_date=as_day(base_date)) as draft:
             return defining.define(draft, rulebook, id, as_day(base_date))
 
     def publish(
@@ -123,7 +135,8 @@ class Ledger:
 
         An index that cannot go on is published up to there, and `Stopped` is raised afterwards.
         """
-        with self._commit("publish", dry_run=dry_run) as draft:
+        options = {"through": as_day(through), "strict": strict, "carry_on": carry_on}
+        with self._commit("publish", None, dry_run, index=indices, **options) as draft:
             published = publishing.publish(
                 draft, indices, as_day(through), strict, carry_on, self._workers
             )
@@ -133,8 +146,8 @@ class Ledger:
 
     def accept(self, index: str, on: Day, *, reason: str) -> list[Finding]:
         """Sign off a day's findings, published or not, and give those that were still open."""
-        with self._commit("accept", reason) as draft:
-            return accepting.accept(draft, index, as_day(on), _author(self._by), reason)
+        with self._commit("accept", reason, index=index, on=as_day(on)) as draft:
+            return accepting.accept(draft, index, as_day(on), reason)
 
     def crosscheck(
         self,
@@ -143,6 +156,7 @@ class Ledger:
         tolerance: Decimal | float | str = 0,
         out: Path | None = None,
         record: bool = False,
+        vendor: str | None = None,
         known_at: KnownAt | None = None,
         **options: Any,
     ) -> crosschecking.Crosscheck:
@@ -157,7 +171,8 @@ class Ledger:
             return crosschecking.crosscheck(
                 dry_run_over(self.at(known_at)), request, tolerance, out
             )
-        with self._commit(f"crosscheck {kind}") as draft:
+        options = {"vendor": vendor, "tolerance": tolerance or None, **request.as_typed}
+        with self._commit(f"crosscheck {kind}", **options) as draft:
             return crosschecking.crosscheck(draft, request, tolerance, out)
 
     def correct(
@@ -166,6 +181,7 @@ class Ledger:
         *files: Input,
         reason: str,
         index: str | None = None,
+        vendor: str | None = None,
         with_proposal: int | None = None,
         dry_run: bool = False,
         **options: Any,
@@ -175,7 +191,8 @@ class Ledger:
         `with_proposal` names an open one that needs this, so that the two are approved together.
         """
         request = importing.Request(kind, files, index, _read_options(options), self._progress)
-        with self._commit(f"correct {kind}", reason, dry_run) as draft:
+        options = {"vendor": vendor, "with": with_proposal, **request.as_typed}
+        with self._commit(f"correct {kind}", reason, dry_run, **options) as draft:
             proposer = self._proposer(draft, reason, with_proposal)
             return importing.correct_facts(draft, request, proposer)
 
@@ -183,7 +200,7 @@ class Ledger:
         self, commit: int, *, reason: str, with_proposal: int | None = None, dry_run: bool = False
     ) -> correcting.Proposal:
         """Propose to take back every fact that a commit brought or changed."""
-        with self._commit(f"undo {commit}", reason, dry_run) as draft:
+        with self._commit(f"undo {commit}", reason, dry_run, **{"with": with_proposal}) as draft:
             return undo(draft, commit, self._proposer(draft, reason, with_proposal))
 
     def correct_rulebook(
@@ -197,7 +214,8 @@ class Ledger:
         dry_run: bool = False,
     ) -> correcting.Proposal:
         """Propose the text that an index's definition, or one amendment, should have had."""
-        with self._commit("correct rulebook", reason, dry_run) as draft:
+        options = {"index": index, "amendment": amendment, "with": with_proposal}
+        with self._commit("correct rulebook", reason, dry_run, **options) as draft:
             text = defining.rulebook_text(draft, rulebook)
             proposer = self._proposer(draft, reason, with_proposal)
             return correcting.correct_rulebook(draft, index, text, amendment, proposer)
@@ -206,7 +224,7 @@ class Ledger:
         self, index: str | None = None, *, reason: str, dry_run: bool = False
     ) -> correcting.Proposal:
         """Propose to bring the record in line with this calculator, with no change of data."""
-        with self._commit("restate", reason, dry_run) as draft:
+        with self._commit("restate", reason, dry_run, index=index) as draft:
             return correcting.propose_restatement(draft, index, self._proposer(draft, reason))
 
     def decide(
@@ -222,10 +240,11 @@ class Ledger:
         **terms: str | int | Decimal | date | Path | None,
     ) -> correcting.Proposal:
         """Propose a committee decision. The terms are those of the command."""
-        with self._commit(f"decide {kind}", reason, dry_run) as draft:
+        days = {"effective": as_day(effective), "announced": as_day(announced)}
+        options = {**days, **terms, "rulebook": None, "with": with_proposal}
+        with self._commit(f"decide {kind}", reason, dry_run, **options) as draft:
             if isinstance(rulebook := terms.get("rulebook"), str | PathLike):
                 terms["rulebook"] = defining.rulebook_text(draft, rulebook)
-            days = {"effective": as_day(effective), "announced": as_day(announced)}
             proposer = self._proposer(draft, reason, with_proposal)
             return deciding.decide(draft, index, {**terms, **days, "kind": kind}, proposer)
 
@@ -236,21 +255,50 @@ class Ledger:
         restate: Restate | None = None,
         reason: str | None = None,
         redo_reviews: bool = False,
+        impact: str | None = None,
         dry_run: bool = False,
     ) -> resolving.Approval:
         """Make a correction or decision count. `restate` departs from the rule books' policy.
 
         `redo_reviews` conducts again those that would differ, if nobody has traded on them.
+        `impact` is the `digest` of a dry run: the approval is refused if its impact is another.
         """
-        approver = resolving.Approver(
-            _author(self._by), restate, reason, redo_reviews, self._workers
-        )
-        with self._commit(f"approve {id}", reason, dry_run) as draft:
-            return resolving.approve(draft, id, approver)
+        options = {"restate": restate, "redo_reviews": redo_reviews, "impact": impact}
+        with self._commit(f"approve {id}", reason, dry_run, **options) as draft:
+            terms = restate, reason, redo_reviews, self._workers, impact
+            return resolving.approve(draft, id, resolving.Approver(draft.author, *terms), dry_run)
 
     def reject(self, id: int, *, reason: str) -> None:
         with self._commit(f"reject {id}", reason) as draft:
-            resolving.reject(draft, id, _author(self._by), reason)
+            resolving.reject(draft, id, draft.author, reason)
+
+    def require_signatures(self, admins: Mapping[str, Path]) -> None:
+        """From here on, for good, every commit is signed. Name two admins and their public keys."""
+        with self._commit("require-signatures", admin=tuple(admins)) as draft:
+            enrolling.require_signatures(draft, admins)
+
+    def enrol(
+        self,
+        name: str,
+        *,
+        public_key: Path | None = None,
+        roles: Iterable[str] = (),
+        service: bool | None = None,
+        reason: str | None = None,
+    ) -> correcting.Proposal:
+        """Propose to enrol somebody, or to change their key or roles. Another admin approves."""
+        roles, reason = (
+            (roles,) if isinstance(roles, str) else tuple(roles),
+            reason or f"enrol {name}",
+        )
+        with self._commit("enrol", reason, role=roles, service=service) as draft:
+            proposer = self._proposer(draft, reason)
+            return enrolling.enrol(draft, name, public_key, roles, service, proposer)
+
+    def retire(self, name: str, *, reason: str | None = None) -> correcting.Proposal:
+        """Propose that somebody signs no more. What they have signed stays good."""
+        with self._commit("retire", reason := reason or f"retire {name}") as draft:
+            return enrolling.retire(draft, name, self._proposer(draft, reason))
 
     def record(
         self,
@@ -261,21 +309,34 @@ class Ledger:
         party: str | None = None,
         on: Day | None = None,
         complaint: int | None = None,
+        consultation: int | None = None,
+        concerns: str | None = None,
+        investigator: str | None = None,
     ) -> int:
-        """File a complaint, resolution, communication or methodology review; give its number."""
-        filing = Filing(kind, summary, as_day(on), party, complaint, documents)
-        with self._commit(f"record {kind}") as draft:
-            return file_record(draft, index, filing)
+        """File a complaint, an audit or another governance record, and give its number."""
+        terms = as_day(on), party, complaint, consultation, concerns, investigator
+        with self._commit(f"record {kind}", on=as_day(on)) as draft:
+            return filing.file_record(draft, index, filing.Filing(kind, summary, documents, *terms))
+
+    def erase(self, index: str, record: int, name: str, *, reason: str) -> None:
+        """Take a record's document out of the archive for good, on the record."""
+        if self.archive is None:
+            raise BadInput("name the folder that keeps the document with --archive")
+        with self._commit("erase", reason) as draft:
+            digest = filing.erase(draft, index, record, name, reason, self.archive)
+        self.archive.erase(digest)
 
     def verify(
         self,
         *,
         checkpoint: Path | None = None,
         public_key: Path | None = None,
+        tsa_certificate: Path | None = None,
         known_at: KnownAt | None = None,
     ) -> Verification:
-        """Check every hash, every level and review on record, and the ledger's own rules."""
-        return verify(self.at(known_at), checkpoint, public_key, self._workers)
+        """Check every hash, signature, level and review on record, and the ledger's own rules."""
+        anchor = Anchor(checkpoint, public_key, tsa_certificate)
+        return verify(self.at(known_at), anchor, self.archive, self._workers)
 
     @staticmethod
     def keygen(file: Path) -> Path:
@@ -285,13 +346,14 @@ class Ledger:
         return signing.keygen(file)
 
     def checkpoint(
-        self, *, key: Path, out: Path, known_at: KnownAt | None = None
+        self, *, key: Path, out: Path, tsa: str | None = None, known_at: KnownAt | None = None
     ) -> "SignedCheckpoint":
-        """Sign the log's size and root with a private Ed25519 key."""
+        """Sign the log's size and root. `tsa` is the address of a time-stamping authority."""
         from ledger.store.proof import signing
 
         signed = signing.sign(self.at(known_at), key)
-        signing.write_checkpoint(signed, out)
+        signed = signing.stamped(signed, tsa) if tsa else signed
+        signing.write_checkpoint(signed, out, self.at())
         return signed
 
     def export(self, file: Path, *, known_at: KnownAt | None = None) -> Commit:
@@ -307,32 +369,15 @@ class Ledger:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _proposer(self, view: View, reason: str, other: int | None = None) -> correcting.Proposer:
-        return correcting.Proposer(_author(self._by), reason, self._workers, included(view, other))
+    def _proposer(self, draft: Draft, reason: str, other: int | None = None) -> correcting.Proposer:
+        return correcting.Proposer(draft.author, reason, self._workers, included(draft, other))
 
-    @contextmanager
     def _commit(
-        self, command: str, reason: str | None = None, dry_run: bool = False
-    ) -> Iterator[Draft]:
-        if dry_run:
-            yield dry_run_over(self._store.view())
-            return
-        with self._store.commit(_author(self._by), command, reason) as draft:
-            yield draft
-        commit = draft.overlay.pending
-        if commit.last >= commit.first:
-            info("committed", command=command, author=commit.author, position=commit.last)
-
-
-def _author(name: str | None) -> str:
-    if name is None:
-        try:
-            name = os.environ.get("INDEXLEDGER_USER") or getpass.getuser()
-        except (KeyError, OSError):
-            name = ""
-    if not name.strip():
-        raise BadInput("every commit needs an author; give a name with --by")
-    return name.strip()
+        self, verb: str, reason: str | None = None, dry_run: bool = False, /, **options: object
+    ) -> AbstractContextManager[Draft]:
+        """The options go on record, so none may be a secret."""
+        command = command_line(verb, {**options, "archive": self.archive is not None})
+        return committing(self._store, self._author, self.archive, command, reason, dry_run)
 
 
 def _read_options(options: dict[str, Any]) -> ReadOptions:

@@ -1,14 +1,17 @@
-"""`verify`: every hash, any signed checkpoint, and every publication replayed."""
+"""`verify`: every hash and signature, any checkpoint and archive, and every publication."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from os import PathLike
 
 from ledger.application.parallel.workers import Workers
 from ledger.judge.judge import IndexVerdict, Judge
 from ledger.judge.log_rules import correction_breaches
+from ledger.judge.signatures import Signatures
+from ledger.judge.sources import archive_faults, is_archived
 from ledger.replay.replay import Replay
+from ledger.store.files.archive import Archive
 from ledger.store.proof import integrity
+from ledger.store.proof.anchor import Anchor
 from ledger.store.view import View
 
 
@@ -27,23 +30,19 @@ class Verification:
         return not self.problems
 
 
-def verify(
-    view: View,
-    checkpoint: str | PathLike[str] | None,
-    key: str | PathLike[str] | None,
-    workers: Workers,
-) -> Verification:
-    result = Verification(view.position, integrity.check(view), integrity.notices(view))
-    if checkpoint is not None or key is not None:
-        from ledger.store.proof.signing import verify_checkpoint
-
-        signature = verify_checkpoint(view, checkpoint, key)
-        result.problems += signature.problems
-        result.notices += signature.notices
+def verify(view: View, anchor: Anchor, archive: Archive | None, workers: Workers) -> Verification:
+    problems, notices = anchor.check(view)
+    result = Verification(
+        view.position, integrity.check(view) + problems, integrity.notices(view) + notices
+    )
     if result.problems:
         result.notices.append("the publications of a damaged log are not replayed")
         return result
-    result.problems += correction_breaches(view)
+    result.problems += [*Signatures(view).breaches(), *correction_breaches(view)]
+    if archive:
+        result.problems += archive_faults(view, archive)
+    elif is_archived(view):
+        result.notices.append("the source files were not checked; name their --archive for that")
     for verdict in workers.run(_replay, view, Replay(view).ids()):
         result.levels += verdict.levels
         result.problems += verdict.problems

@@ -21,8 +21,9 @@ _SECTIONS = {
     "Correct": (
         "correct undo restate approve reject corrections changes impact restatements gaps notice"
     ),
-    "Evidence": "head log diff verify keygen checkpoint audit verify-pack export restore",
-    "Governance records": "record records document",
+    "Evidence": "head log diff source verify keygen checkpoint audit verify-pack export restore",
+    "People": "require-signatures enrol retire people signature",
+    "Governance records": "record records document erase statement",
 }
 
 
@@ -34,7 +35,7 @@ class _Commands(TyperGroup):
         except Exception as error:
             # Typer does not export the class of an unknown option's error.
             option = getattr(error, "option_name", None)
-            if option in ("--db", "--by", "--log"):
+            if option in ("--db", "--by", "--identity", "--archive", "--log"):
                 ctx.fail(f"{option} goes before the command: indexledger {option} ... COMMAND")
             if isinstance(error, typer.BadParameter):
                 error.message = error.message.removeprefix("Value error, ")
@@ -62,10 +63,12 @@ app = typer.Typer(
 
 @dataclass(frozen=True)
 class Target:
-    """The ledger that `--db` names, and the author that `--by` names."""
+    """The program's own options. The ledger reads the variables of those that are not given."""
 
     db: str
     by: str | None
+    identity: str | None
+    archive: str | None
 
 
 def _version(asked: bool) -> None:
@@ -83,7 +86,14 @@ def program(
         str, typer.Option(envvar="INDEXLEDGER_DB", help="A SQLite path or a postgresql:// URL.")
     ] = "index.ledger",
     by: Annotated[
-        str | None, typer.Option(envvar="INDEXLEDGER_USER", help="The author; the login name.")
+        str | None, typer.Option(help="The author; by default INDEXLEDGER_USER or the login name.")
+    ] = None,
+    identity: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="The SSH key that signs; INDEXLEDGER_IDENTITY."),
+    ] = None,
+    archive: Annotated[
+        str | None, typer.Option(metavar="DIR", help="Keeps source files; INDEXLEDGER_ARCHIVE.")
     ] = None,
     log: Annotated[
         Literal["text", "json"] | None,
@@ -93,7 +103,7 @@ def program(
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    context.obj = Target(db, by)
+    context.obj = Target(db, by, identity, archive)
     if log:
         configure(log)
 
@@ -106,7 +116,13 @@ def open_ledger(
     target: Target = context.obj
     progress = context.with_resource(Progress())
     ledger = Ledger(
-        target.db, by=target.by, workers=workers, scheduler=scheduler, progress=progress
+        target.db,
+        by=target.by,
+        identity=target.identity,
+        archive=target.archive,
+        workers=workers,
+        scheduler=scheduler,
+        progress=progress,
     )
     return context.with_resource(ledger)
 

@@ -24,7 +24,7 @@ def _number(text: str | Decimal) -> Decimal:
     except (InvalidOperation, ArithmeticError):
         number = Decimal("NaN")
     if not number.is_finite() or abs(number.adjusted()) > 34:
-        raise typer.BadParameter(f"'{text}' is no number; write it as 12.5 or 4%")
+        raise typer.BadParameter(f"'{text}' is no number; write it as 0.25 or 4%")
     return Decimal(text) if not text.endswith("%") else number
 
 
@@ -60,6 +60,7 @@ DryRun = Annotated[bool, typer.Option("--dry-run", help="Say the same, and recor
 Workers = Annotated[int | None, typer.Option(min=1, help="Spread indices over local processes.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Or over a Dask cluster.")]
 
+Vendor = Annotated[str | None, typer.Option(help="Who delivered the files.")]
 Security = Annotated[str | None, typer.Option(help="The security, where a file names none.")]
 Currency = Annotated[str | None, typer.Option(help="Its currency; lists it if it is unknown.")]
 FileDate = Annotated[date | None, day_option("--date", help="The day, where a file names none.")]

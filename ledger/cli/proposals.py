@@ -22,7 +22,7 @@ def show_proposal(proposal: "Proposal", noun: str, dry_run: bool) -> None:
         if len(proposal.changes) > _SHOWN_CHANGES:
             say(f"... and {len(proposal.changes) - _SHOWN_CHANGES:,} more")
         say("")
-    _show_impacts(proposal.impacts)
+    show_impacts(proposal.impacts)
     if dry_run:
         say("dry run: nothing was recorded")
     else:
@@ -33,7 +33,7 @@ def show_approval(approval: "Approval", redo_reviews: bool) -> None:
     if approval.moved_on:
         outcome = "has changed" if approval.impact_changed else "is the same"
         tell(f"the ledger has moved on since the proposal; worked out again, the impact {outcome}")
-    _show_impacts(approval.impacts, approved=True)
+    show_impacts(approval.impacts, approved=True)
     for index, labels in approval.annulled.items():
         say(*first_few([f"{index}: the {label} is annulled" for label in labels]))
     if redo_reviews and not approval.annulled:
@@ -46,7 +46,7 @@ def show_approval(approval: "Approval", redo_reviews: bool) -> None:
             say(f"{index}: {count(len(restated), 'day')} restated{left}; {event.grounds}")
 
 
-def _show_impacts(impacts: Sequence["Impact"], approved: bool = False) -> None:
+def show_impacts(impacts: Sequence["Impact"], approved: bool = False) -> None:
     from projections.restating.proposals import impact_table
 
     table = impact_table(impacts, 0, approved)

@@ -82,6 +82,8 @@ class Chapter(_Part):
     say: str
     run: list[str] = []
     each_index: bool = False
+    refused: bool = False
+    """Its commands are meant to be refused."""
     keep: str | None = None
     suggest: list[str] = []
 

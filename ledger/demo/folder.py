@@ -10,8 +10,9 @@ from ledger.errors import LedgerError, NotAllowed
 from ledger.store.store import Store
 
 LEDGER = "index.ledger"
+_LEDGERS = (LEDGER, "signed.ledger")
 _INVENTORY = ".demo.json"
-_UNMARKED = (_INVENTORY, f"{LEDGER}-wal", f"{LEDGER}-shm")
+_UNMARKED = (_INVENTORY, *(f"{name}-{part}" for name in _LEDGERS for part in ("wal", "shm")))
 
 
 def check(folder: Path) -> None:
@@ -45,7 +46,7 @@ def filled(folder: Path, files: Mapping[str, str]) -> Iterator[None]:
             (folder / name).write_bytes(text.encode())
         yield
     finally:
-        ours = {name: _mark(folder / name) for name in (*files, LEDGER)}
+        ours = {name: _mark(folder / name) for name in (*files, *_LEDGERS)}
         (folder / _INVENTORY).write_text(json.dumps(ours, indent=2) + "\n", encoding="utf-8")
 
 
@@ -60,7 +61,7 @@ def _mark(path: Path) -> str:
     """What changes with a file's content."""
     if not path.is_file():
         return "no file"
-    if path.name != LEDGER:
+    if path.name not in _LEDGERS:
         return sha256(path.read_bytes()).hexdigest()
     # A ledger's bytes also change when it is only read or tidied.
     try:

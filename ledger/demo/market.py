@@ -46,6 +46,7 @@ class _Market:
         for country, rate in description.taxes.items():
             row: Row = {"from": description.first_day, "country": country, "rate": rate}
             self.files["taxes"].append(row)
+        self.files["corrected-taxes"].append(row | {"rate": rate / 2})
 
     def pass_day(self, day: date) -> None:
         for company in self._trading(day):

@@ -44,6 +44,8 @@ class Context:
     progress: Callable[[str], None] = lambda step: None
     adjusted: bool = False
     """Also hand back the adjusted closes that stand beside as-traded ones."""
+    keep: Callable[[bytes], None] | None = None
+    """Takes each file as it was received, and each DataFrame as CSV."""
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,6 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import date
-from hashlib import sha256
 from os import PathLike, fspath
 
 from ledger.errors import BadInput, suggestion
@@ -57,7 +56,7 @@ def read(kind: Kind, inputs: Sequence[Input], options: ReadOptions, context: Con
         )
     options, report = _checked_options(options), Report()
     reader = _READERS[kind](options, context, report)
-    finder = TableFinder(reader.schema, options, report, reader.directory.knows)
+    finder = TableFinder(reader.schema, options, report, reader.directory.knows, context.keep)
 
     def add(table: Table) -> None:
         context.progress(f"checking {counted(len(table), 'row')} of {table.name}")
@@ -106,13 +105,13 @@ def read_levels(given: Input, options: ReadOptions) -> list[levels.Level]:
     return [found[key] for key in sorted(found)]
 
 
-def read_text(path: str | PathLike[str]) -> tuple[str, str]:
-    """A small text file with plain line ends, however it was saved, and the file's SHA-256."""
+def read_text(path: str | PathLike[str]) -> tuple[str, bytes]:
+    """A small text file with plain line ends, however it was saved, and the file's own bytes."""
     source = load(path, MAX_TEXT_BYTES)
     text = decode(source, has_option=False).utf8.decode()
     # Accents and spaces as cells are read, so that a word in a rule book matches the data's.
     text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
-    return text.replace("\r\n", "\n").replace("\r", "\n"), sha256(source.data).hexdigest()
+    return text.replace("\r\n", "\n").replace("\r", "\n"), source.data
 
 
 def _with_patterns_expanded(inputs: Sequence[Input], report: Report) -> list[Input]:

@@ -11,6 +11,8 @@ For one index it proves three things:
   restate.
 - The index's events keep the ledger's rules; see `log_rules`.
 
+For the whole log, `signatures` proves who made each commit, and `sources` checks the archive.
+
 A mismatch is a problem, unless an earlier calculator made it and `restate` has settled it since;
 see `versions`.
 """

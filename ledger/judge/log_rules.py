@@ -27,11 +27,18 @@ from ledger.aggregates.methodology import (
     ReviewCompleted,
     RuleBookCorrected,
 )
-from ledger.aggregates.publication import LevelKey, LevelsPublished, LevelsRestated
-from ledger.aggregates.settings import STREAM, LedgerCreated, same_person
+from ledger.aggregates.publication import (
+    FindingsAccepted,
+    LevelKey,
+    LevelsPublished,
+    LevelsRestated,
+)
+from ledger.aggregates.settings import same_person
 from ledger.facts.change import Change
+from ledger.judge.signatures import required_since, settings
 from ledger.market.feed import DAY
 from ledger.replay.record.indices import with_ancestors
+from ledger.replay.record.overrides import overrides
 from ledger.store.entry import Header
 from ledger.store.view import View
 
@@ -41,6 +48,13 @@ def index_breaches(view: View, index: str) -> Iterator[str]:
     for header, event in view.events(stream=index_stream(index)):
         for breach in record.follow(header, event):
             yield f"position {header.position}: {index} {breach}"
+    since = required_since(view)
+    for composition, header, correction in overrides(view, index) if since else ():
+        if since and header.commit > since and correction is None:
+            yield (
+                f"position {header.position}: {index} has its rules overridden by the "
+                f"{composition.subject}, without a second person"
+            )
 
 
 def correction_breaches(
@@ -78,29 +92,38 @@ class _Proposals:
 
     def __init__(self, view: View) -> None:
         self._view = view
-        self._open: dict[int, str] = {}
+        self._open: dict[int, tuple[str, int]] = {}
 
     def follow(self, header: Header, event: Event) -> Iterator[str]:
         if isinstance(event, CorrectionProposed | DecisionProposed):
             number = event.id if isinstance(event, CorrectionProposed) else event.decision.id
-            self._open[number] = event.proposer
+            self._open[number] = event.proposer, header.commit
             yield from self._signed(header, event.proposer)
         elif isinstance(event, Approved | Rejected):
-            proposer = self._open.pop(event.id, None)
-            if proposer is None:
+            proposed = self._open.pop(event.id, None)
+            yield from self._signed(
+                header, event.by if isinstance(event, Rejected) else event.approver
+            )
+            if proposed is None:
                 yield f"resolves {event.id}, which is no open proposal"
             elif isinstance(event, Approved):
-                yield from self._signed(header, event.approver)
-                if same_person(proposer, event.approver) and not self._single_operator():
-                    yield f"has {event.id} approved by {event.approver}, who proposed it"
+                yield from self._approved(header, event, *proposed)
+        elif isinstance(event, FindingsAccepted):
+            yield from self._signed(header, event.by)
+
+    def _approved(
+        self, header: Header, event: Approved, proposer: str, commit: int
+    ) -> Iterator[str]:
+        then = self._view.at(header.position)
+        if same_person(proposer, event.approver) and not settings(then).single_operator:
+            yield f"has {event.id} approved by {event.approver}, who proposed it"
+        elif commit <= (required_since(then) or 0):
+            yield f"has {event.id} approved, though nobody signed the proposal"
 
     def _signed(self, header: Header, name: str) -> Iterator[str]:
         commit = self._view.commit(header.commit)
         if not commit.withheld and not same_person(commit.author, name):
             yield f"names {name} in a commit that {commit.author} made"
-
-    def _single_operator(self) -> bool:
-        return self._view.events(LedgerCreated, stream=STREAM)[0].event.single_operator
 
 
 class _IndexRecord:

@@ -10,4 +10,4 @@ and `reviews` has what a review needs beyond its own run.
 """
 
 # An event can be decoded once its class is imported, and every reader of the log comes by here.
-from ledger.aggregates import closes, crosscheck, governance, index, market  # noqa: F401
+from ledger.aggregates import closes, crosscheck, governance, index, market, people  # noqa: F401

@@ -8,6 +8,7 @@ from math import log, prod
 import numpy as np
 
 from ledger.calculation.checks.findings import Suspicion
+from ledger.calculation.checks.fixings import odd_move
 from ledger.calculation.checks.twins import twins
 from ledger.calculation.prices.pricing import Pricing
 from ledger.market.feed import DAY
@@ -40,6 +41,7 @@ class ReviewChecks:
                 if _COUNT in fields:
                     yield from self._jumped(candidate, company)
         yield from self._old_data(ages)
+        yield from self._fixings()
         yield from self._twins()
         yield from self._too_few()
 
@@ -71,7 +73,7 @@ class ReviewChecks:
             if candidate.rank is None and "market_cap" not in candidate.reason:
                 return  # Its size did not decide.
             since = max(since, self._day - self._book.checks.reference_days * DAY)
-        jumps = dict(jump for name in company.names for jump in self._jumps(name, since))
+        jumps = dict(self._jumps(company, since))
         if abs(log(prod(jumps.values()))) > self._limit:
             day = max(jumps, key=lambda day: abs(log(jumps[day])))
             verdict = "selects it" if candidate.selected else "leaves it out"
@@ -83,16 +85,15 @@ class ReviewChecks:
                 "explains it, or a newer count",
             )
 
-    def _jumps(self, security: str, since: date) -> Iterator[tuple[date, float]]:
-        pricing, limit = self._pricing, self._limit
-        panel = pricing.market.panel(since - 7 * DAY, self._day)
-        days, closes = panel.series(security, since - 7 * DAY, self._day)
-        for at in np.flatnonzero(np.abs(np.diff(np.log(closes))) > limit).tolist():
+    def _jumps(self, company: Company, since: date) -> Iterator[tuple[date, float]]:
+        pricing, start = self._pricing, since - 7 * DAY
+        days, closes = company.series(start, self._day)
+        for at in np.flatnonzero(np.abs(np.diff(np.log(closes))) > self._limit).tolist():
             before, day = date.fromordinal(days[at]), date.fromordinal(days[at + 1])
-            expected = pricing.at_open(security, before, day)
+            expected = pricing.at_open(security := company.name_on(day), before, day)
             if day > since and expected.price:
                 move = float(pricing.value(security, day, expected.currency) / expected.price)
-                if move and abs(log(move)) > limit:
+                if move and abs(log(move)) > self._limit:
                     yield day, move
 
     def _outdated(self, company: Company, field: str) -> date | None:
@@ -113,6 +114,20 @@ class ReviewChecks:
                 f"{field} of {oldest} dates from {given[oldest]} at the {self._label}{more}; "
                 "import newer reference data",
             )
+
+    def _fixings(self) -> Iterator[Suspicion]:
+        """Sizes are in dollars, and prices in the index currency."""
+        review, listed = self._review, self._pricing.market.securities
+        read = (
+            candidate for candidate in review.candidates if candidate.values or candidate.selected
+        )
+        currencies = {listed.currency(candidate.security, self._day) for candidate in read}
+        for day in sorted({review.dates.selection_day, self._day}):
+            for currency in sorted(currencies):
+                for target in dict.fromkeys([self._book.currency, "USD"]):
+                    if odd := odd_move(self._pricing, currency, target, day - DAY, day):
+                        yield Suspicion("fixing", None, f"{odd.message} (for the {self._label})")
+                        break
 
     def _twins(self) -> Iterator[Suspicion]:
         start = self._day - 31 * DAY

@@ -12,7 +12,7 @@ fails. The draft of `dry_run_over` is never stored. It answers what would happen
 levels a correction would move, and it may lie over another draft.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import UTC, date, datetime
 from typing import TypeVar
 
@@ -38,6 +38,14 @@ class Draft(View):
     def __init__(self, base: View, pending: Commit) -> None:
         self.overlay = Overlay(base.source, pending)
         super().__init__(self.overlay, base.position, use_cache=base.use_cache)
+        self.signer: Callable[[bytes], None] | None = None
+        """Given what is to be signed, it stages the one event that ends the commit."""
+        self.archive: Callable[[bytes], None] | None = None
+        """Takes the content of each source file, if those are kept."""
+
+    @property
+    def author(self) -> str:
+        return self.overlay.pending.author
 
     def append(self, stream: str, *events: Event) -> None:
         """Stage events at the end of a stream."""
@@ -92,9 +100,9 @@ class Draft(View):
         )
 
 
-def dry_run_over(view: View) -> Draft:
+def dry_run_over(view: View, author: str = "") -> Draft:
     """A draft over any view or draft, for dry runs and impacts. It is never stored."""
     number = max((header.commit for header in view.headers(after=view.position - 1)), default=0)
     first, last = view.position + 1, view.position  # The commit has no event yet.
-    pending = Commit(number + 1, first, last, datetime.now(UTC), author="", command="trial")
+    pending = Commit(number + 1, first, last, datetime.now(UTC), author, command="trial")
     return Draft(view, pending)

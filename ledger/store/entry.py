@@ -5,6 +5,8 @@ Its header says where it stands and which days it is about, so that it can be fo
 decoding its body. A commit groups the events of one command, and says who ran it, when and why.
 """
 
+import shlex
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 from typing import Generic, NamedTuple, TypeVar
 
@@ -54,6 +56,23 @@ class Commit(NamedTuple):
     """The Merkle root of positions 1 to `last`; empty while the commit is a draft."""
     withheld: bytes = b""
     """The digest of the commit's record, where an audit pack leaves the record itself out."""
+
+    @property
+    def verb(self) -> str:
+        """The command without its options, such as `import prices`."""
+        return self.command.partition(" --")[0]
+
+    @property
+    def options(self) -> str:
+        return self.command[len(self.verb) + 1 :]
+
+    def option(self, name: str) -> str | None:
+        """The value of one that the command was run with. That of a flag is empty."""
+        with suppress(ValueError):
+            for word in shlex.split(self.options):
+                if word.partition("=")[0] == f"--{name}":
+                    return word.partition("=")[2]
+        return None
 
     @property
     def today(self) -> date:

@@ -10,7 +10,7 @@ from ledger.errors import Damaged, NotFound
 from ledger.store.draft import Draft
 from ledger.store.entry import Header
 from ledger.store.known_at import KnownAt, moment
-from ledger.store.proof.canonical import time_text
+from ledger.store.proof.canonical import signed_message, time_text
 from ledger.store.repository.mapper import DatedEvent
 from ledger.store.sources.source import Query
 from ledger.store.sql import cache
@@ -78,9 +78,9 @@ class Store:
             draft = Draft(View(self._source, pending.last), pending)
             try:
                 yield draft
+                self._record(draft, writer)
             finally:
                 draft.overlay.closed = True
-            self._record(draft, writer)
 
     def close(self) -> None:
         self.database.close()
@@ -92,6 +92,10 @@ class Store:
         self.close()
 
     def _record(self, draft: Draft, writer: Writer) -> None:
+        pending = draft.overlay.pending = draft.overlay.pending._replace(time=writer.time())
+        if draft.signer and (headers := draft.overlay.staged.headers(Query(draft.position))):
+            whole = pending._replace(last=pending.last + 1)
+            draft.signer(signed_message(whole, writer.frontier.root, headers))
         bodies = draft.overlay.staged.bodies(Query(draft.position))
         staged = [_stored(header, body) for header, body in bodies]
         recorder = DatabaseRecorder(self._source)

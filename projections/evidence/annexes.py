@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Container, Iterator, Sequence
 from datetime import date
+from typing import cast
 
 from ledger.aggregates.correction import CorrectionProposed
 from ledger.aggregates.methodology import (
@@ -10,9 +11,13 @@ from ledger.aggregates.methodology import (
     IndexDefined,
     RuleBookCorrected,
 )
+from ledger.aggregates.publication import LevelKey, LevelsPublished
 from ledger.facts.decision import Decision
+from ledger.replay.record.official import official_levels
 from projections.evidence.contents import PackContents
 from projections.figures import reviewing, series
+from projections.recorded import signers
+from projections.regulation.articles import articles
 from projections.restating.proposals import PEOPLE, ProposalRecord, change_table
 from projections.table import Cell, Table
 
@@ -48,7 +53,11 @@ def annexes(contents: PackContents, names: Container[str] | None = None) -> dict
         "changes": table_of(("correction", "status", "fact", "old", "new"), _changes),
         "decisions": table_of(_DECISIONS, _decisions),
         "disregarded": table_of(("commit", "kind", "security", "rows", "reason"), _disregarded),
-        "people": table_of(("author", "command", "commits", "first", "last"), _people),
+        "people": table_of(("author", "command", "commits", "first", "last", "author_is"), _people),
+        "keys": lambda: signers.people(view),
+        "publications": table_of(_PUBLICATIONS, _publications),
+        "overrides": table_of(_OVERRIDES, _overrides),
+        "articles": lambda: articles(view, index, contents.crosschecks),
         "annulments": table_of(
             ("selection_day", "adjustment_day", "proposal", "position"), _annulments
         ),
@@ -62,11 +71,47 @@ def _levels(contents: PackContents) -> Table:
     view, index, days = contents.view, contents.index.id, (contents.start, contents.end)
     official = series.levels(view, index, None, *days)
     current = {(row["date"], row["variant"]): row for row in official.records()}
+    went_out = official_levels(view, index, *days, first=True)
+    commits = {
+        header.position: header.commit for header in view.headers(stream=contents.index.stream)
+    }
     rows = []
     for day, variant, first, *_ in series.levels(view, index, None, *days, "first-published").rows:
         row = current.get((day, variant), {"date": day, "variant": variant})
-        rows.append((*map(row.get, official.columns), first))
-    return Table((*official.columns, "first_published"), rows, view.position)
+        position = went_out[cast(LevelKey, (day, variant))].position
+        time = contents.disclosure.commit(commits[position]).time
+        rows.append((*map(row.get, official.columns), first, time))
+    return Table((*official.columns, "first_published", "published_at"), rows, view.position)
+
+
+_PUBLICATIONS = (
+    "first_day",
+    "last_day",
+    "time",
+    "days_after_first",
+    "author",
+    "author_is",
+    "commit",
+)
+
+
+def _publications(contents: PackContents) -> Rows:
+    """When the levels really went out."""
+    stream, start, end = contents.index.stream, contents.start, contents.end
+    for header in contents.view.headers(LevelsPublished, stream=stream, start=start, end=end):
+        commit, first = contents.disclosure.commit(header.commit), header.first_day or start
+        who = commit.author, contents.signatures.proof(commit.number), commit.number
+        yield first, header.last_day, commit.time, (commit.time.date() - first).days, *who
+
+
+_OVERRIDES = ("composition", "members", "time", "author", "author_is", "correction", "commit")
+
+
+def _overrides(contents: PackContents) -> Rows:
+    for composition, header, correction in contents.overrides:
+        commit = contents.disclosure.commit(header.commit)
+        who = commit.time, commit.author, contents.signatures.proof(commit.number)
+        yield composition.day, len(composition.securities), *who, correction, commit.number
 
 
 def _reviews(contents: PackContents) -> Table:
@@ -89,7 +134,10 @@ def _rulebooks(contents: PackContents) -> Rows:
                 yield header.position, event.id, None, amendments[event.id].rulebook
 
 
-_DELIVERIES = ("commit", "time", "author", "command", "first_day", "last_day", "file", "sha256")
+_DELIVERIES = (
+    *("commit", "time", "author", "command", "first_day", "last_day", "file", "sha256"),
+    *("vendor", "command_line"),
+)
 
 
 def _deliveries(contents: PackContents) -> Rows:
@@ -101,10 +149,11 @@ def _deliveries(contents: PackContents) -> Rows:
             for day in (header.first_day, header.last_day)
             if day and day > date.min
         ]
-        what = commit.number, commit.time, commit.author, commit.command
+        what = commit.number, commit.time, commit.author, commit.verb
+        how = commit.option("vendor"), commit.command if commit.options else None
         span = min(days, default=None), max(days, default=None)
         files: list[tuple[Cell, Cell]] = [(source.name, source.sha256) for source in commit.sources]
-        yield from ((*what, *span, *file) for file in files or [(None, None)])
+        yield from ((*what, *span, *file, *how) for file in files or [(None, None)])
 
 
 _CORRECTIONS = ("id", "status", "kind", *PEOPLE, "reason", "includes", "undoes_commit")
@@ -162,9 +211,10 @@ def _disregarded(contents: PackContents) -> Rows:
 
 
 def _people(contents: PackContents) -> Rows:
-    times: dict[tuple[str, str], list[date]] = {}
+    times: dict[tuple[str, str, str], list[date]] = {}
     for _, commit in sorted(contents.disclosure.commits.items()):
         command = commit.command.partition(" ")[0]
-        times.setdefault((commit.author, command), []).append(commit.time.date())
-    for (author, command), days in sorted(times.items()):
-        yield author, command, len(days), days[0], days[-1]
+        proof = contents.signatures.proof(commit.number)
+        times.setdefault((commit.author, command, proof), []).append(commit.time.date())
+    for (author, command, proved), days in sorted(times.items()):
+        yield author, command, len(days), days[0], days[-1], proved

@@ -10,6 +10,7 @@ from ledger.errors import Damaged
 from ledger.store.files.extract import read_extract
 from ledger.store.files.opening import AnyPath, open_to_read
 from ledger.store.proof import integrity
+from ledger.store.proof.anchor import Anchor
 from ledger.store.view import View
 from projections.evidence.archive import Archive
 from projections.evidence.contents import PackContents, Scope
@@ -35,9 +36,7 @@ class PackVerification:
         return not self.problems
 
 
-def verify_pack(
-    file: AnyPath, *, checkpoint: AnyPath | None = None, public_key: AnyPath | None = None
-) -> PackVerification:
+def verify_pack(file: AnyPath, anchor: Anchor) -> PackVerification:
     """Check an audit pack with no ledger at hand. One that cannot be read raises `Damaged`."""
     with open_to_read(file) as opened:
         archive = Archive(opened, os.fspath(file))
@@ -45,7 +44,12 @@ def verify_pack(
         with archive.open(LOG) as log:
             view = read_extract(log, f"{os.fspath(file)}: {LOG}", manifest.size, manifest.time)
         result = PackVerification(manifest.root, integrity.check(view))
-        _check_signature(result, view, checkpoint, public_key)
+        problems, result.notices = anchor.check(view)
+        result.problems += problems
+        if anchor.checkpoint is None:
+            result.notices.append(
+                "without a signed checkpoint, nothing shows that this is the ledger's own log"
+            )
         if result.problems:
             return result
         scope = Scope(manifest.index, manifest.first_day, manifest.last_day, manifest.release)
@@ -93,21 +97,6 @@ def _check_contents(result: PackVerification, archive: Archive, view: View, scop
         )
     if archive.manifest.version == 1 and view.headers(CorrectionOutlined, limit=1):
         result.problems.append(f"{MANIFEST} was changed: no pack in format 1 has such a log")
-
-
-def _check_signature(
-    result: PackVerification, view: View, checkpoint: AnyPath | None, key: AnyPath | None
-) -> None:
-    if checkpoint is None and key is None:
-        result.notices.append(
-            "without a signed checkpoint, nothing shows that this is the ledger's own log"
-        )
-        return
-    from ledger.store.proof.signing import verify_checkpoint
-
-    verdict = verify_checkpoint(view, checkpoint, key)
-    result.problems += verdict.problems
-    result.notices += verdict.notices
 
 
 def _changed_files(archive: Archive, pack: Pack) -> Iterator[str]:

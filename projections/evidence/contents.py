@@ -13,6 +13,9 @@ from ledger.aggregates.methodology import ReviewAnnulled
 from ledger.aggregates.settings import STREAM, LedgerCreated
 from ledger.judge.judge import Judge
 from ledger.judge.log_rules import correction_breaches
+from ledger.judge.signatures import Signatures
+from ledger.replay.record.governance import filed
+from ledger.replay.record.overrides import overrides
 from ledger.replay.replay import Replay
 from ledger.replay.reviews.revisiting import reviews_revisited
 from ledger.store.files.extract import holds
@@ -76,7 +79,8 @@ class PackContents:
         breaches = correction_breaches(
             view, [record.id for record in self.corrections], set(inputs)
         )
-        self.problems = [*self.verdict.problems, *breaches]
+        self.signatures = Signatures(view)
+        self.problems = [*self.verdict.problems, *breaches, *self.signatures.breaches()]
         """The judge's verdict on the index, and on the corrections that the pack holds."""
         self.settings = view.events(LedgerCreated, stream=STREAM)[0].event
         self.findings = findings.findings(view, name, *days)
@@ -87,9 +91,10 @@ class PackContents:
         self.records = governance.records(view, name)
         self.documents = {
             (record.event.number, name): content
-            for record in governance.filed(view, scope.index)
+            for record in filed(view, scope.index)
             for name, content in governance.documents(view, record).items()
         }
+        self.overrides = list(overrides(view, name, self.end))
         delivered = {commit.number for commit in self.deliveries}
         self.left_out = [
             (header, event)

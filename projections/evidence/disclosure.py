@@ -14,6 +14,7 @@ from ledger.aggregates.index import Index, index_of, index_stream
 from ledger.aggregates.market import SecuritiesListed, stream_of
 from ledger.aggregates.methodology import DecisionProposed, ReviewAnnulled, RuleBookCorrected
 from ledger.aggregates.outline import CorrectionOutlined
+from ledger.aggregates.people import PEOPLE, SIGNATURES
 from ledger.aggregates.publication import ImpactAssessed, LevelsRestated
 from ledger.replay.record.indices import with_ancestors
 from ledger.replay.record.proposals import proposal_header
@@ -112,13 +113,13 @@ class Disclosure:
 
     def _is_delivery(self, commit: int) -> bool:
         """Any command can list a security in passing, but only `import` records other facts."""
-        headers = self._by_commit[commit]
+        headers = [header for header in self._by_commit[commit] if header.stream != SIGNATURES]
         market = [header.topic for header in headers if header.stream.startswith(_MARKET)]
         imported = any(topic != SecuritiesListed.TOPIC for topic in market)
         return imported or len(market) == len(headers) or commit in self.commits
 
     def _is_own(self, commit: int) -> bool:
-        return any(header.stream in self._own for header in self._by_commit[commit])
+        return any(header.stream in (*self._own, PEOPLE) for header in self._by_commit[commit])
 
     def _is_foreign(self, header: Header) -> bool:
         return header.stream.startswith(_OF_AN_INDEX) and header.stream not in self._own

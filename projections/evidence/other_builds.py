@@ -47,12 +47,21 @@ _FORMAT_2 = _FORMAT_1 | {
     "causes": "status check security findings first last date basis_points message",
     "acceptances": "date check message accepted_by time reason",
     "crosschecks": "commit time author kind first_day last_day compared discrepancies files",
+    "levels": f"{_FORMAT_1['levels']} published_at",
+    "deliveries": f"{_FORMAT_1['deliveries']} vendor command_line",
+    "people": f"{_FORMAT_1['people']} author_is",
+    "records": f"{_FORMAT_1['records']} consultation concerns investigator archived",
+    "keys": "name roles key fingerprint service status",
+    "publications": "first_day last_day time days_after_first author author_is commit",
+    "overrides": "composition members time author author_is correction commit",
+    "articles": "article subject status detail",
     "annulments": "selection_day adjustment_day proposal position",
     "rulebooks": "position amendment correction text",
 }
 _REQUIRED = {1: _FORMAT_1, 2: _FORMAT_2}
 """The tables and columns that every pack of a format has. It may have later ones too."""
 _WORDED = {
+    "articles": ("subject", "detail"),
     "changes": ("fact", "old", "new"),
     "decisions": ("terms",),
     "disregarded": ("reason",),

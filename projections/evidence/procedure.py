@@ -7,6 +7,7 @@ from ledger.aggregates.correction import Approved
 from ledger.aggregates.methodology import DecisionProposed
 from ledger.aggregates.settings import same_person
 from projections.evidence.contents import PackContents
+from projections.regulation.articles import partial_inquiries
 from projections.restating.proposals import ProposalRecord
 
 _YEAR = timedelta(days=366)
@@ -23,6 +24,7 @@ def overdue_or_missing(contents: PackContents) -> Iterator[str]:
     for record in records:
         if record["status"] == "open":
             yield f"Complaint {record['record']} of {record['date']} is open."
+    yield from partial_inquiries(contents.view, contents.index.id)
     for proposal in contents.proposals:
         if proposal.status == "proposed":
             yield f"{_name(proposal)} is neither approved nor rejected."
@@ -36,7 +38,8 @@ def overdue_or_missing(contents: PackContents) -> Iterator[str]:
 
 def deviations(contents: PackContents) -> Iterator[str]:
     if contents.settings.single_operator:
-        yield "The ledger was created for a single operator: a proposer may approve."
+        until = " until signatures were required" if contents.signatures.since else ""
+        yield f"The ledger was created for a single operator: a proposer may approve{until}."
     for record in contents.proposals:
         yield from _irregular(record)
         if isinstance(outcome := record.outcome, Approved):

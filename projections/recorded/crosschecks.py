@@ -12,7 +12,7 @@ from projections.table import Cell, Table
 
 _COLUMNS = (
     *("commit", "time", "author", "kind", "first_day", "last_day", "compared", "tolerance"),
-    *("discrepancies", "files"),
+    *("discrepancies", "files", "vendor"),
 )
 
 
@@ -32,5 +32,5 @@ def crosschecks(
             found = ", ".join(f"{count:,} {check}" for check, count in counts.items()) or "none"
             files = ", ".join(source.name for source in commit.sources)
             what = event.kind, *event.days, event.compared, event.tolerance, found, files
-            rows.append([commit.number, commit.time, commit.author, *what])
+            rows.append([commit.number, commit.time, commit.author, *what, commit.option("vendor")])
     return Table(_COLUMNS, rows, view.position)

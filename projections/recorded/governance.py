@@ -1,60 +1,87 @@
-"""An index's complaints, communications and methodology reviews, and their documents."""
+"""An index's governance records, such as complaints and audits, and their documents."""
 
 from base64 import b64decode
 
 from ledger.aggregates.governance import (
+    AnyRecord,
     ComplaintClosed,
     ComplaintOpened,
     DocumentAttached,
-    GovernanceRecord,
-    governance_stream,
+    DocumentErased,
+    RecordFiled,
 )
 from ledger.errors import NotFound
+from ledger.replay.record.governance import attachment, filed
 from ledger.replay.replay import Replay
 from ledger.store.entry import Recorded
+from ledger.store.files.archive import Archive
 from ledger.store.view import View
 from projections.table import Cell, Table
 
 _COLUMNS = (
     *("record", "kind", "date", "status", "complaint", "party", "summary", "documents"),
-    *("author", "time", "position"),
+    *("author", "time", "position", "consultation", "concerns", "investigator", "archived"),
 )
-
-
-def filed(view: View, index: str) -> list[Recorded[GovernanceRecord]]:
-    return view.events(GovernanceRecord, stream=governance_stream(Replay(view).index(index).id))
 
 
 def records(view: View, index: str) -> Table:
     """A complaint is `open` until a resolution names it."""
-    recorded = filed(view, index)
+    recorded = filed(view, Replay(view).index(index).id)
     closed = {event.complaint for _, event in recorded if isinstance(event, ComplaintClosed)}
     rows: list[list[Cell]] = []
     for header, event in recorded:
-        commit, status = view.commit(header.commit), None
+        commit = view.commit(header.commit)
+        row: dict[str, Cell] = {"record": event.number, "kind": event.kind, "date": event.day}
+        row |= {"party": event.party, "summary": event.summary, "author": commit.author}
+        row |= {"time": commit.time, "position": header.position}
+        row["documents"] = ", ".join(document.name for document in event.documents) or None
+        row["archived"] = _archived(view, Recorded(header, event))
         if isinstance(event, ComplaintOpened):
-            status = "closed" if event.number in closed else "open"
-        complaint = event.complaint if isinstance(event, ComplaintClosed) else None
-        names = ", ".join(attachment.name for attachment in event.documents) or None
-        what = event.number, event.KIND, event.day, status, complaint, event.party, event.summary
-        rows.append([*what, names, commit.author, commit.time, header.position])
+            row |= {"status": "closed" if event.number in closed else "open"}
+            row["concerns"] = event.concerns
+        elif isinstance(event, ComplaintClosed):
+            row |= {"complaint": event.complaint, "investigator": event.investigator}
+        elif isinstance(event, RecordFiled) and event.answers:
+            row[recorded[event.answers - 1].event.kind] = event.answers
+        rows.append([row.get(column) for column in _COLUMNS])
     return Table(_COLUMNS, rows, view.position)
 
 
-def documents(view: View, record: Recorded[GovernanceRecord]) -> dict[str, bytes]:
-    header, names = record.header, [attachment.name for attachment in record.event.documents]
+def documents(view: View, record: Recorded[AnyRecord]) -> dict[str, bytes]:
+    """Those that lie in the log."""
+    header, event = record
+    names = [document.name for document in event.documents if not document.archived]
     attached = view.at(header.position + len(names)).events(DocumentAttached, after=header.position)
     contents = (b64decode(event.content) for _, event in attached)
     return dict(zip(names, contents, strict=True))
 
 
-def document(view: View, index: str, record: int, name: str) -> bytes:
+def readable(view: View, index: str) -> list[tuple[int, str]]:
+    """The record and name of each document that lies in the log."""
+    attached = ((event.number, file) for _, event in filed(view, index) for file in event.documents)
+    return [(record, file.name) for record, file in attached if not file.archived]
+
+
+def document(view: View, index: str, record: int, name: str, archive: Archive | None) -> bytes:
     """A document, byte for byte as it was attached."""
-    recorded = filed(view, index)
-    if not 1 <= record <= len(recorded):
-        raise NotFound(f"{index} has no record {record}; it has {len(recorded) or 'none'}")
-    contents = documents(view, recorded[record - 1])
-    if name not in contents:
-        has = ", ".join(contents) or "none"
-        raise NotFound(f"record {record} has no document '{name}'; it has {has}")
-    return contents[name]
+    recorded, attached = attachment(view, Replay(view).index(index).id, record, name)
+    if not attached.archived:
+        return documents(view, recorded)[name]
+    for header, erasure in view.events(DocumentErased, after=recorded.header.position):
+        if erasure.sha256 == attached.sha256:
+            raise NotFound(f"{name} was erased by commit {header.commit}: {erasure.reason}")
+    if archive is None:
+        raise NotFound(f"{name} is kept in the archive; name its folder with --archive")
+    return archive.read(attached.sha256, name)
+
+
+def _archived(view: View, record: Recorded[AnyRecord]) -> str | None:
+    """It reads no erasure but this index's, since the table goes into its audit pack."""
+    header, event = record
+    kept = [document for document in event.documents if document.archived]
+    erasures = (
+        view.events(DocumentErased, stream=header.stream, after=header.position) if kept else []
+    )
+    erased = {erasure.sha256: f"erased by commit {at.commit}" for at, erasure in erasures}
+    states = (f"{file.name} ({erased.get(file.sha256, file.sha256)})" for file in kept)
+    return ", ".join(states) or None

@@ -6,6 +6,7 @@ from datetime import date
 from ledger.aggregates.event import EVENT_TYPES
 from ledger.aggregates.publication import LevelKey
 from ledger.errors import BadInput, suggestion
+from ledger.judge.signatures import Signatures
 from ledger.replay.record.official import official_levels
 from ledger.replay.replay import Replay
 from ledger.store.entry import Commit, Header
@@ -44,14 +45,21 @@ def log(
     )
     headers = [header for header in headers if header.commit in chosen]
     latest = slice(-limit if limit else None, None)
+    proof = Signatures(view).proof
     if events or commit is not None:
-        rows = [_event_row(header, chosen[header.commit]) for header in headers[latest]]
-        return Table(_EVENTS, rows, view.position)
+        rows = [
+            [*_event_row(header, chosen[header.commit]), proof(header.commit)]
+            for header in headers[latest]
+        ]
+        return Table((*_EVENTS, "author_is"), rows, view.position)
     topics: dict[int, Counter[str]] = {}
     for header in headers:
         topics.setdefault(header.commit, Counter())[header.topic] += 1
-    rows = [_commit_row(chosen[number], topics[number]) for number in list(topics)[latest]]
-    return Table((*_COMMITS, "sha256"), rows, view.position)
+    rows = [
+        [*_commit_row(chosen[number], topics[number]), proof(number)]
+        for number in list(topics)[latest]
+    ]
+    return Table((*_COMMITS, "sha256", "command_line", "author_is"), rows, view.position)
 
 
 def _commit_row(commit: Commit, topics: Counter[str]) -> list[Cell]:
@@ -60,8 +68,9 @@ def _commit_row(commit: Commit, topics: Counter[str]) -> list[Cell]:
     )
     files = ", ".join(source.name for source in commit.sources) or None
     digests = ", ".join(source.sha256 for source in commit.sources) or None
-    made = commit.time, commit.author, commit.command
-    return [commit.number, commit.first, commit.last, *made, events, files, commit.reason, digests]
+    made = commit.time, commit.author, commit.verb
+    what = events, files, commit.reason, digests, commit.command if commit.options else None
+    return [commit.number, commit.first, commit.last, *made, *what]
 
 
 def _event_row(header: Header, commit: Commit) -> list[Cell]:

@@ -11,6 +11,7 @@ from ledger.arithmetic import ZERO, exact, rounded
 from ledger.calculation.calculator import Calculator
 from ledger.errors import NotFound
 from ledger.facts.action import Action
+from ledger.judge.signatures import Signatures
 from ledger.market.feed import DAY
 from ledger.replay.record.official import OfficialLevel, official_levels
 from ledger.replay.replay import Replay
@@ -98,6 +99,7 @@ class _Levels:
             "published_by": commit.author if commit else None,
             "published_at": commit.time if commit else None,
             "position": self._view.position,
+            "publisher_is": Signatures(self._view).proof(commit.number) if commit else None,
         }
 
     def member_rows(self) -> list[list[Cell]]:

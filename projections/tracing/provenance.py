@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ledger.aggregates.correction import correction_stream
 from ledger.errors import BadInput, NotFound, suggestion
 from ledger.facts.change import KINDS, AnyFact, Kind
+from ledger.judge.signatures import Proof, Signatures
 from ledger.replay.record.closes import close_history
 from ledger.replay.record.facts import FactVersion, history
 from ledger.store.entry import Header
@@ -28,6 +29,8 @@ class Origin(NamedTuple):
     correction: int | None = None
     approver: str | None = None
     reason: str | None = None
+    author_is: Proof | None = None
+    approver_is: Proof | None = None
 
 
 class Origins:
@@ -35,7 +38,7 @@ class Origins:
 
     def __init__(self, view: View) -> None:
         self._view, self._commit = view, cache(view.commit)
-        self._correction = cache(self._proposal)
+        self._correction, self._proof = cache(self._proposal), Signatures(view).proof
 
     def of_event(
         self,
@@ -51,8 +54,10 @@ class Origins:
         origin = Origin(
             header.position, commit.number, commit.time, submitted.author, files, digests, replaced
         )
+        origin = origin._replace(author_is=self._proof(submitted.number))
         if proposal is None:
             return origin
+        origin = origin._replace(approver_is=self._proof(commit.number))
         reason = submitted.reason or "held on import"
         return origin._replace(correction=number, approver=commit.author, reason=reason)
 

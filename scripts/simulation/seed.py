@@ -18,7 +18,7 @@ from scripts.simulation.checks import ending, invariants
 from scripts.simulation.desk.desk import Desk
 from scripts.simulation.invented.market import DAY
 from scripts.simulation.invented.world import World
-from scripts.simulation.steps import daily
+from scripts.simulation.steps import daily, people
 from scripts.simulation.steps.weights import WEIGHTS, Step
 from scripts.simulation.terminal import Failure, Terminal, Workspace
 
@@ -87,6 +87,8 @@ def _run(seed: Seed, workspace: Workspace, used: Counter[str]) -> None:
     world = World(random, may_back_test="redo-reviews" not in seed.without)
     terminal = Terminal(workspace, "index", "init")
     desk = Desk(world, terminal, random, used, seed.without, today=world.start + 7 * DAY)
+    if "signatures" not in seed.without and Random(f"{seed.number}/people").random() < 0.2:
+        people.require_signatures(desk)
     daily.set_up(desk)
     for number, step in enumerate(list(_plan(random, world))):
         if number not in seed.skipped:
@@ -141,7 +143,9 @@ def _report(seed: Seed, failure: AssertionError, script: Path) -> str:
 def _keep(folder: Path, kept: Path, commands: list[str]) -> Path:
     shutil.rmtree(kept, ignore_errors=True)
     kept.mkdir(parents=True)
-    for file in (*folder.glob("*.csv"), *folder.glob("*.toml")):
+    for file in (
+        path for kind in ("csv", "toml", "key", "pub") for path in folder.glob(f"*.{kind}")
+    ):
         if any(file.name in command for command in commands):
             shutil.copy(file, kept)
     opening = 'cd "$(dirname "$0")" && rm -f ./*.ledger* ./*.jsonl ./*.zip'

@@ -74,6 +74,8 @@ class Workspace(ExitStack):
     def __init__(self, folder: Path) -> None:
         super().__init__()
         self.folder, self.script, self._names = folder, list[str](), 0
+        self.is_signed = False
+        """Whether each author has a key, as `NAME.key`."""
 
     def name(self, ending: str) -> str:
         self._names += 1
@@ -150,7 +152,8 @@ class Terminal:
         return Terminal(self.workspace, name, "restore", self.export())
 
     def _call(self, words: tuple[object, ...], by: str) -> Result:
-        arguments = ["--db", self.db, "--by", by, *map(str, words)]
+        identity = ["--identity", f"{by}.key"] if self.workspace.is_signed else []
+        arguments = ["--db", self.db, "--by", by, *identity, *map(str, words)]
         command, out, err = shlex.join(["indexledger", *arguments]), io.StringIO(), io.StringIO()
         folder = self.workspace.folder
         with _no_traceback(command), chdir(folder), redirect_stdout(out), redirect_stderr(err):

@@ -245,3 +245,9 @@ def test_company_is_bought_though_the_one_that_took_its_id_has_ended_since(tiny)
     record_late(start(tiny, "weights", **closes), actions)
     tiny.approve_last()
     assert sorted(per_cent(tiny)) == list("BCDE")
+
+
+def test_member_is_no_spin_off_because_another_pays_in_its_shares(tiny):
+    named, paid = "selection.list = { A = {}, B = {}, D = {} }", "1 B spin_off other=C new=1 old=10"
+    start(tiny, "weights", paid, rules=named, B=until(1, "100", "90"))
+    assert sorted(per_cent(tiny)) == list("ABCD")

@@ -2,7 +2,7 @@
 
 import zipfile
 
-from tests.calculation.tiny import DAYS
+from tests.calculation.tiny import DAYS, action_file
 from tests.web.console import Console
 
 
@@ -24,6 +24,13 @@ def test_acceptance_does_not_cover_what_a_correction_then_brings(tiny):
     accept(tiny.start("A 100 200"), 1)
     tiny.desk.correct("prices", f"date,security,close\n{DAYS[1]},A,300")
     assert "A jumped +200%" in tiny.stop("--strict")[0]
+
+
+def test_acceptance_is_of_an_actions_figures(tiny):
+    twice = "1 A dividend amount={0} id=x; 1 A dividend amount={0} id=y"
+    accept(tiny.start("A 100 99", twice.format(1)), 1)
+    tiny.desk.correct("actions", action_file(twice.format(10)))
+    assert "amount 10" in tiny.stop("--strict")[0]
 
 
 def test_a_stale_price_is_accepted_once(tiny):

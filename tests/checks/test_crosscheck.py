@@ -132,3 +132,10 @@ def test_real_vendors_adjusted_closes_show_the_actions_that_it_lists_itself(desk
     desk.run("import", "actions", file, *named)
     assert sorted(found) == [row["ex_date"] for row in desk.rows("show", "actions")]
     desk.run("crosscheck", "prices", file, *named)
+
+
+def test_history_that_a_vendor_files_under_the_new_id(tiny):
+    tiny.start("A 100 98 98; C - - - 98", "3 A rename other=C")
+    rows = "0,C,100,98; 1,C,98,98; 2,C,90,90; 3,C,98,98"
+    theirs = table("date,security,close,adj close", rows)
+    assert crosscheck(tiny, "prices", theirs) == [(1, "A", "missing-action"), (2, "A", "close")]

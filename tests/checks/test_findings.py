@@ -36,6 +36,19 @@ STALE = "A 100 100 - - - - - -"
         ("A 100 100 100 95", f"1 {CASH}0.4; 2 {CASH}0.5; 3 {CASH}5", "", []),
         ("A 100 100 100 100", f"1 {CASH}1; 2 {CASH}1.1; 3 {CASH}0.011", "", [(3, "dividend", "A")]),
         ("A 100 100 -", "2 A delisting price=10000", "", [(2, "level", "")]),
+        ("A 100 100 100", f"1 {CASH}0.5; 2 {CASH}5", "", [(2, "dividend", "A")]),
+        (
+            "A 100 100; C - - 100 100",
+            f"1 {CASH}0.5; 2 A rename other=C; 3 C dividend amount=5",
+            "",
+            [(3, "dividend", "C")],
+        ),
+        (
+            "A 100 97; C - - 97 97",
+            f"1 {CASH}3; 2 A rename other=C; 3 C dividend amount=3",
+            "",
+            [(1, "duplicate", "A"), (3, "duplicate", "C")],
+        ),
         ("A 100 100 -", "2 A delisting price=0", "", []),
         ("A 100 100 -", "2 A delisting price=120", "", []),
         (
@@ -155,3 +168,21 @@ def test_dry_run_shows_levels_and_findings_and_records_nothing(tiny):
     shown = tiny.desk.run("publish", "--dry-run")
     assert all(text in shown.text for text in ("1010.00", "1520.00", "A jumped +100%"))
     assert tiny.desk.head == head
+
+
+def test_dividend_in_pence_and_again_in_pounds(tiny):
+    actions = "1 A dividend amount=30 id=x; 1 A dividend amount=0.3 currency=GBP id=y"
+    tiny.start("A 1000 970", actions, listed="A,GBX,GB").fixings("0,GBP,USD,1.25")
+    assert tiny.findings() == [(1, "duplicate", "A")]
+
+
+def test_fixing_that_only_converts_a_dividend(tiny):
+    tiny.start("A 100 100 95").fixings("0,GBP,USD,1.25; 1,GBP,USD,0.8")
+    tiny.actions("2 A dividend amount=4 currency=GBP")
+    assert tiny.findings() == [(2, "fixing", "")]
+
+
+def test_small_jump_does_not_explain_a_wrong_leaving_price(tiny):
+    members = "weight; A,50%; B,49.9%; C,0.1%"
+    tiny.start("A 100 -; C 50 20", "1 A delisting price=1000", members)
+    assert tiny.findings() == [(1, "jump", "C"), (1, "level", "")]

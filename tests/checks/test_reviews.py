@@ -49,3 +49,11 @@ def test_changed_weights_become_one_line_after_the_changed_members():
         "May: B would have been selected",
         "May: S6 would have had weight 0.06, not 0.01 (500.0 bp), the largest of 5 such changes",
     ]
+
+
+def test_fixing_that_gives_a_joiner_its_size(tiny):
+    start(tiny, "weights", E=until(10))
+    tiny.desk.correct("securities", "security,currency\nE,EUR")
+    tiny.reference("shares_outstanding", "0,E,1000")
+    tiny.fixings("0,EUR,USD,1.08; 3,EUR,USD,108")
+    assert tiny.findings()[0] == (3, "fixing", "")

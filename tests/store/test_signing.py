@@ -32,8 +32,8 @@ def test_a_key_is_private_and_never_overwritten(key, tmp_path):
 
 def test_a_longer_honest_log_passes(filled, key, tmp_path):
     path = tmp_path / "checkpoint.json"
-    write_checkpoint(sign(filled.view(4), key), path)
-    write_checkpoint(sign(filled.view(), key), path)
+    write_checkpoint(sign(filled.view(4), key), path, filled.view())
+    write_checkpoint(sign(filled.view(), key), path, filled.view())
     count(filled, 1)
     checkpoint = read_checkpoint(path)
     assert (checkpoint.size, checkpoint.root) == (7, filled.view().commit(3).root.hex())
@@ -78,4 +78,4 @@ def test_a_wrong_file_is_refused_by_name(store, key):
     with pytest.raises(BadInput, match="No such file"):
         read_checkpoint(f"{key}.json")
     with pytest.raises(NotAllowed, match="key exists and is no indexledger checkpoint"):
-        write_checkpoint(checkpoint, key)
+        write_checkpoint(checkpoint, key, store.view())

@@ -8,6 +8,7 @@ import httpx
 
 from ledger.application.parallel.workers import Workers
 from ledger.application.verifying import verify
+from ledger.store.proof.anchor import Anchor
 from ledger.store.store import Store
 from projections.web import create_app
 
@@ -40,7 +41,7 @@ def pair(desk, rulebook=PAIR):
 class Console:
     def __init__(self, desk, token=None, verifier=None):
         self.store = Store.open(desk.db)
-        verifier = verifier or (lambda view: verify(view, None, None, Workers()))
+        verifier = verifier or (lambda view: verify(view, Anchor(), None, Workers()))
         self.app = create_app(self.store.view, verifier, token)
 
     def __enter__(self):

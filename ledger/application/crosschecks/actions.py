@@ -6,11 +6,9 @@ from decimal import Decimal
 
 from ledger.aggregates.crosscheck import Discrepancy
 from ledger.application.crosschecks.outcome import Crosscheck
-from ledger.calculation.checks.actions import NEARBY, are_alike
+from ledger.calculation.checks.actions import NEARBY, are_alike, terms_of
 from ledger.facts.action import CASH, SPLITS, Action
 from ledger.market.market import Market
-
-_COMPARED = ("amount", "ratio", "price")
 
 
 def compare(result: Crosscheck, market: Market, theirs: Sequence[Action]) -> None:
@@ -42,7 +40,7 @@ def compare(result: Crosscheck, market: Market, theirs: Sequence[Action]) -> Non
         return our.ex_date == their.ex_date and _same_terms(result, market, our, their)
 
     def is_moved(our: Action, their: Action) -> bool:
-        alike = are_alike(our, their) or _same_terms(result, market, our, their)
+        alike = are_alike(our, their, market) or _same_terms(result, market, our, their)
         return alike and abs(our.ex_date - their.ex_date) < NEARBY / 2
 
     left = pair_off(listed, agree, None)
@@ -73,11 +71,11 @@ def _same_terms(result: Crosscheck, market: Market, our: Action, their: Action) 
     """A term that they leave out contradicts nothing."""
     if our.type in SPLITS:
         return abs(their.growth / our.growth - 1) <= max(result.tolerance, Decimal("1e-5"))
-    own = market.securities.currency(our.security, our.ex_date)
-    if (their.amount or their.price) and (our.currency or own) != (their.currency or own):
-        return False
-    terms = [(getattr(our, term) or 0, getattr(their, term)) for term in _COMPARED]
-    close = all(abs(mine - other) <= result.tolerance * mine for mine, other in terms if other)
+    ours, theirs = terms_of(our, market), terms_of(their, market)
+    close = all(
+        name in ours and abs(ours[name] - figure) <= result.tolerance * ours[name]
+        for name, figure in theirs.items()
+    )
     return close and their.other in (None, our.other) and our.is_special >= their.is_special
 
 

@@ -25,7 +25,6 @@ from ledger.facts.action import CASH, SPLITS, Action
 from ledger.facts.close import CloseTable, Column
 from ledger.market.feed import DAY
 from ledger.market.market import Market
-from ledger.rulebook.rules import PLAIN_RULES, Rules
 
 _LEAST_STEP = 3e-4
 _LARGE = 0.04
@@ -49,14 +48,14 @@ class _Step(NamedTuple):
         return abs(log(self.factor / factor)) <= self.noise + slack
 
 
-def compare(result: Crosscheck, market: Market, traded: CloseTable, adjusted: CloseTable) -> None:
+def compare(result: Crosscheck, pricing: Pricing, traded: CloseTable, adjusted: CloseTable) -> None:
+    market = pricing.market
     codes = {name: number for number, name in enumerate(adjusted.names)}
     found, traded = on_record(adjusted.cells(codes), traded.cells(codes), traded)
     adjusted = adjusted.take(found)
     market.horizon = adjusted.days[1]
     market.panel(*adjusted.days)
     market.action_book(adjusted.days[0] - 7 * DAY, market.horizon)
-    pricing = Pricing(Rules(PLAIN_RULES, {}), market)
     order = np.lexsort((adjusted.day, adjusted.security))
     for rows in np.split(order, np.flatnonzero(np.diff(adjusted.security[order])) + 1):
         security = adjusted.names[adjusted.security[rows[0]]]

@@ -12,11 +12,13 @@ from ledger.application.crosschecks import actions, adjusted, closes, fixings
 from ledger.application.crosschecks.outcome import Crosscheck
 from ledger.application.imports.importing import Request, read_files
 from ledger.arithmetic import exact
+from ledger.calculation.prices.pricing import Pricing
 from ledger.errors import BadInput
 from ledger.facts.action import Action
 from ledger.facts.fixing import Fixing
 from ledger.facts.record import plain
 from ledger.replay.replay import Replay
+from ledger.rulebook.rules import PLAIN_RULES, Rules
 from ledger.store.draft import Draft
 from ledger.store.files.opening import create_new
 
@@ -38,10 +40,13 @@ def crosscheck(
     securities = {name for fact in facts for name in fact.about or ()}
     days = [fact.days for fact in facts]
     if table := delivery.closes:
+        pricing = Pricing(Rules(PLAIN_RULES, {}), replay.market)
+        table = closes.under_their_own_ids(table, pricing.master)
         securities, days = set(table.names), [table.days]
         closes.compare(result, replay.market, table)
         if delivery.adjusted:
-            adjusted.compare(result, replay.market, table, delivery.adjusted)
+            beside = closes.under_their_own_ids(delivery.adjusted, pricing.master)
+            adjusted.compare(result, pricing, table, beside)
     elif facts:
         fixings.compare(result, replay.market, [fact for fact in facts if isinstance(fact, Fixing)])
         actions.compare(result, replay.market, [fact for fact in facts if isinstance(fact, Action)])

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from typing import Any
 
 from ledger.aggregates.correction import CorrectionProposed
 from ledger.aggregates.market import RowsDisregarded, SecuritiesListed, stream_of
@@ -21,6 +22,7 @@ from ledger.facts.fixing import Fixing
 from ledger.facts.security import Security
 from ledger.intake import read
 from ledger.intake.delivery import Context, Delivery, Input, ReadOptions
+from ledger.judge.signatures import required_since
 from ledger.replay.record.proposals import open_corrections
 from ledger.replay.replay import Replay
 from ledger.store.draft import Draft, dry_run_over
@@ -34,6 +36,13 @@ class Request:
     index: str | None
     options: ReadOptions
     progress: Callable[[str], None]
+
+    @property
+    def as_typed(self) -> dict[str, Any]:
+        """The options that say how the files were read, by their names on the command line."""
+        names = {"day": "date", "columns": "column"}
+        options = {names.get(name, name): value for name, value in vars(self.options).items()}
+        return {"index": self.index, **options}
 
 
 @dataclass
@@ -62,7 +71,7 @@ class _Received:
     """The open proposals without which its rows make no sense."""
 
 
-def import_facts(draft: Draft, request: Request, author: str, workers: Workers) -> Imported:
+def import_facts(draft: Draft, request: Request, workers: Workers) -> Imported:
     received = _take_in(draft, request, correcting=False)
     delivery, found, index = received.delivery, received.found, received.index
     kind, rows = request.kind, len(found.new) + len(found.closes)
@@ -70,14 +79,17 @@ def import_facts(draft: Draft, request: Request, author: str, workers: Workers) 
         _list_new(draft, found)
     request.progress("recording")
     late, warnings = found.new, list[str]()
-    if not received.includes:
+    overriding = _overriding(draft, found, index)
+    held_as_judgement = overriding and required_since(draft)
+    if not (received.includes or held_as_judgement):
         late, warnings = record_harmless(draft, kind, found, index, workers)
     changes = [*found.contradictions, *found.as_changes(late)]
     correction = None
     if changes:
         files = ", ".join(name for name, _ in delivery.digests)
-        reason = f"held on import of {files}: contradicts the record or changes a published level"
-        proposer = Proposer(author, reason, workers, received.includes)
+        why = "contradicts the record or changes a published level"
+        reason = f"held on import of {files}: {'overrides the rules' if held_as_judgement else why}"
+        proposer = Proposer(draft.author, reason, workers, received.includes)
         correction = propose_changes(draft, kind, changes, index, proposer)
     if delivery.unknown:
         _disregard(draft, kind, delivery)
@@ -90,8 +102,16 @@ def import_facts(draft: Draft, request: Request, author: str, workers: Workers) 
         listed=[security.security for security in delivery.listed],
         correction=correction,
         notes=delivery.notes + (found.notes if changes else []),
-        warnings=delivery.warnings + warnings,
+        warnings=overriding + delivery.warnings + warnings,
     )
+
+
+def _overriding(draft: Draft, found: Comparison, index: str | None) -> list[str]:
+    """A warning if new compositions take the place of what the rules would select."""
+    days = [fact.day for fact in found.new if fact.kind == "composition"]
+    if index and any(Replay(draft).rules(index).on(day).selects for day in days):
+        return [f"{index} selects by rule, so this composition goes on record as judgement"]
+    return []
 
 
 def correct_facts(draft: Draft, request: Request, proposer: Proposer) -> Proposal:
@@ -118,7 +138,9 @@ def read_files(draft: Draft, replay: Replay, request: Request, adjusted: bool = 
     def next_session(exchange: str, day: date) -> date:
         return replay.market.calendars.shift([exchange], day, 1)
 
-    context = Context(replay.market.securities, next_session, request.progress, adjusted)
+    context = Context(
+        replay.market.securities, next_session, request.progress, adjusted, draft.archive
+    )
     delivery = read(request.kind, request.inputs, request.options, context)
     _refuse_the_future(request.kind, delivery, draft.overlay.pending.today)
     draft.cite(*(SourceFile(name=name, sha256=digest) for name, digest in delivery.digests))

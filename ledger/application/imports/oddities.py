@@ -11,6 +11,7 @@ import numpy as np
 from ledger.calculation.checks.actions import duplicate_message, duplicate_of
 from ledger.calculation.checks.fixings import is_upside_down, move_of
 from ledger.calculation.checks.twins import twins
+from ledger.calculation.prices.pricing import Pricing
 from ledger.facts.action import Action
 from ledger.facts.close import CloseTable
 from ledger.facts.fixing import Fixing
@@ -19,6 +20,7 @@ from ledger.intake.report import abridged
 from ledger.market.closes import ClosePanel
 from ledger.market.feed import DAY
 from ledger.market.market import Market
+from ledger.rulebook.rules import PLAIN_RULES, Rules
 
 _NEAR = timedelta(days=10)
 _FIXING_JUMP = log(1.25)
@@ -29,9 +31,10 @@ _ISSUES = frozenset({"rights", "stock_dividend"})
 
 def of_actions(market: Market, actions: Sequence[Action]) -> Iterator[str]:
     """`market` holds the actions already."""
+    pricing = Pricing(Rules(PLAIN_RULES, {}), market)
     duplicates, compounding = dict[str, str](), dict[str, None]()
     for action in actions:
-        if other := duplicate_of(action, market):
+        if other := duplicate_of(action, pricing):
             duplicates[duplicate_message(action, other)] = action.subject
         elif action.type in _ISSUES:
             same_day = market.actions_of(action.security, action.ex_date - DAY, action.ex_date)

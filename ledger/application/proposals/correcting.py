@@ -6,6 +6,7 @@ from typing import Any
 
 from ledger.aggregates.correction import Correction, CorrectionProposed, correction_stream
 from ledger.aggregates.outline import OUTLINES, CorrectionOutlined
+from ledger.aggregates.people import Person
 from ledger.aggregates.publication import Impact, ImpactAssessed
 from ledger.application.parallel.workers import Workers
 from ledger.application.proposals.enacting import as_if_approved, enact
@@ -69,6 +70,10 @@ def propose_restatement(draft: Draft, index: str | None, proposer: Proposer) -> 
     if index:
         Replay(draft).index(index)
     return _propose(draft, proposer, kind="calculator", index=index)
+
+
+def propose_person(draft: Draft, person: Person, proposer: Proposer) -> Proposal:
+    return _propose(draft, proposer, kind="people", person=person)
 
 
 def record_impacts(draft: Draft, number: int, impacts: Sequence[Impact]) -> None:
@@ -160,4 +165,5 @@ def _propose(draft: Draft, proposer: Proposer, **terms: Any) -> Proposal:
     draft.append(OUTLINES, CorrectionOutlined.of(event))
     record_impacts(draft, event.id, impacts)
     notes = [*notes_on(event.id, event.includes, assessments), *_lapsing(draft, event.changes)]
+    notes += [f"{event.person.name}: {event.person.description}"] if event.person else []
     return Proposal(event.id, impacts, event.changes, notes)

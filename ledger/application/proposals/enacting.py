@@ -12,6 +12,8 @@ from ledger.aggregates.methodology import (
     ReviewAnnulled,
     RuleBookCorrected,
 )
+from ledger.aggregates.people import PEOPLE, PersonChanged
+from ledger.aggregates.settings import same_person
 from ledger.application.defining import check_revision
 from ledger.application.imports.comparison import agree, completed
 from ledger.application.proposals.listings import without_listings_in_use
@@ -19,6 +21,7 @@ from ledger.application.recording import by_kind, record_changes
 from ledger.errors import BadInput, NotAllowed
 from ledger.facts.change import AnyFact, Change
 from ledger.facts.decision import Decision
+from ledger.judge.signatures import Signatures
 from ledger.replay.record.closes import closes
 from ledger.replay.record.facts import current
 from ledger.replay.record.indices import completed_reviews, load_index
@@ -56,6 +59,8 @@ def included(view: View, number: int | None) -> tuple[int, ...]:
         raise NotAllowed(f"{number} is already {current_status}; --with takes an open proposal")
     if isinstance(proposal.event, CorrectionProposed) and proposal.event.kind == "calculator":
         raise NotAllowed(f"{number} is a `restate`, which keeps its own reason; approve it alone")
+    if isinstance(proposal.event, CorrectionProposed) and proposal.event.person:
+        raise NotAllowed(f"{number} is about a person, and admins approve it alone")
     others = proposal.event.includes
     return (
         *(other for other in others if status(view, proposed(view, other)) == "proposed"),
@@ -80,6 +85,10 @@ def as_if_approved(view: View, numbers: Sequence[int]) -> Draft:
 
 def enact(draft: Draft, proposal: CorrectionProposed) -> None:
     record_changes(draft, proposal.changes, proposal.index, proposal.id)
+    if proposal.person is not None:
+        # The commit under way has no signature yet.
+        people = Signatures(draft.at(draft.overlay.base_position)).people
+        draft.append(PEOPLE, people.change(proposal.id, proposal.person))
     if proposal.rulebook is not None:
         assert proposal.index is not None
         replay = Replay(draft)
@@ -120,6 +129,9 @@ def up_to_date(view: View, recorded: Recorded[CorrectionProposed]) -> Correction
     """The proposal against today's record. It is refused if what it replaces has changed."""
     header, proposal = recorded
     _check_rulebook_unchanged(view, proposal, header.position)
+    for _, later in view.events(PersonChanged, after=header.position) if proposal.person else ():
+        if proposal.person and same_person(later.person.name, proposal.person.name):
+            raise _overtaken(proposal, later.person.name, f"by correction {later.correction}")
     if not proposal.changes:
         return proposal
     on_record = facts_on_record(view, proposal.changes, proposal.index)

@@ -1,7 +1,7 @@
 """`approve` and `reject`. Approval makes a proposal count and restates, in one commit."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from ledger.aggregates.correction import (
@@ -13,7 +13,6 @@ from ledger.aggregates.correction import (
 from ledger.aggregates.index import index_of
 from ledger.aggregates.methodology import ReviewAnnulled
 from ledger.aggregates.publication import Impact, LevelsRestated
-from ledger.aggregates.settings import STREAM, LedgerCreated
 from ledger.application.parallel.workers import Workers
 from ledger.application.proposals.correcting import obstacles
 from ledger.application.proposals.enacting import (
@@ -27,10 +26,12 @@ from ledger.application.proposals.enacting import (
 from ledger.application.proposals.impact import Assessment, assess, assess_record
 from ledger.application.proposals.restating import restate
 from ledger.errors import BadInput, NotAllowed
+from ledger.judge.signatures import Signatures, required_since, settings
 from ledger.replay.record.indices import load_index, with_ancestors
 from ledger.replay.record.proposals import impacts_as_proposed
 from ledger.store.draft import Draft
 from ledger.store.entry import Recorded
+from ledger.store.proof.canonical import canonical, digest
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,8 @@ class Approver:
     reason: str | None
     redo_reviews: bool
     workers: Workers
+    seen: str | None = None
+    """The digest of the impact that the approver saw, if the approval is bound to it."""
 
 
 @dataclass
@@ -54,13 +57,37 @@ class Approval:
     annulled: dict[str, list[str]] = field(default_factory=dict)
     """By index, the labels of the reviews that `redo_reviews` set aside."""
 
+    @property
+    def digest(self) -> str:
+        return digest_of(self.impacts)
 
-def approve(draft: Draft, number: int, approver: Approver) -> Approval:
+
+class ImpactChanged(NotAllowed):
+    """The impact is not the one that the approver saw. `impacts` has it as it is now."""
+
+    def __init__(self, number: int, impacts: list[Impact]) -> None:
+        super().__init__(
+            f"the impact of {number} is not the one that you saw; if you agree with it as it is "
+            f"now, approve again with --impact {digest_of(impacts)}"
+        )
+        self.impacts = impacts
+
+
+def digest_of(impacts: Sequence[Impact]) -> str:
+    """Short enough to type, and too long to match by trying."""
+    content = canonical([impact.model_dump(mode="json") for impact in impacts])
+    return digest(content).hex()[:20]
+
+
+def approve(draft: Draft, number: int, approver: Approver, dry_run: bool) -> Approval:
     if approver.departure not in (None, "all", "none"):
         raise BadInput(f"restate 'all' or 'none', not '{approver.departure}'")
     if approver.departure and not (approver.reason or "").strip():
         raise BadInput("a departure from the restatement policy needs a reason")
     proposal, before = proposed(draft, number), draft.position
+    as_proposed = impacts_as_proposed(draft, proposal.header)
+    if approver.seen is None and required_since(draft) and not dry_run:
+        approver = replace(approver, seen=digest_of(as_proposed))
     approvals = [_make_count(draft, part, approver) for part in _together(draft, number, proposal)]
     cause = partial(_cause, draft, approvals)
     event = proposal.event
@@ -69,7 +96,7 @@ def approve(draft: Draft, number: int, approver: Approver) -> Approval:
     if isinstance(event, CorrectionProposed) and supersedes:
         assess_now = partial(assess_record, draft, event.index, approver.workers)
     assessments = assess_now()
-    changed = _impacts(assessments) != impacts_as_proposed(draft, proposal.header)
+    changed = _impacts(assessments) != as_proposed
     annulled: dict[str, list[str]] = {}
     # A parent's new review can make its child's differ in turn.
     while approver.redo_reviews and (more := _annul(draft, assessments, cause)):
@@ -77,8 +104,10 @@ def approve(draft: Draft, number: int, approver: Approver) -> Approval:
         assessments = assess_now(ahead=True)
     for obstacle in obstacles(number, assessments):
         raise NotAllowed(obstacle)
+    if approver.seen not in (None, digest_of(impacts := _impacts(assessments))):
+        raise ImpactChanged(number, impacts)
     return Approval(
-        _impacts(assessments),
+        impacts,
         restate(draft, assessments, cause, supersedes),
         moved_on=draft.commit(proposal.header.commit).last < before,
         impact_changed=changed,
@@ -115,20 +144,44 @@ def _together(draft: Draft, number: int, proposal: Proposed) -> list[Proposed]:
 
 def _make_count(draft: Draft, proposal: Proposed, approver: Approver) -> Approved:
     header, event = proposal
-    settings = draft.events(LedgerCreated, stream=STREAM)[0].event
-    terms = settings, approver.author, approver.departure, approver.reason
+    terms = settings(draft), approver.author, approver.departure, approver.reason
+    bound = {"impact": approver.seen}
     if not isinstance(event, CorrectionProposed):
         index = load_index(draft, index_of(header.stream))
-        enact_decision(draft, index, decided := index.approve(event.decision.id, *terms))
+        decided = index.approve(event.decision.id, *terms).model_copy(update=bound)
+        _check_proposer(draft, decided.id, proposal)
+        enact_decision(draft, index, decided)
         return decided
     correction = draft.uncached().load(Correction, header.stream)
-    approval = correction.approve(*terms)
+    approval = correction.approve(*terms).model_copy(update=bound)
+    _check_proposer(draft, approval.id, proposal)
     current = up_to_date(draft, Recorded(header, event))
     draft.save(correction, approval)
     enact(draft, current)
     if event.undoes is not None:
         _reject_held_rows(draft, event.undoes, event.id, approver.author)
     return approval
+
+
+def _check_proposer(draft: Draft, number: int, proposal: Proposed) -> None:
+    """Where signatures are required, both of the two people must be proved."""
+    header, event = proposal
+    if not required_since(draft):
+        return
+    signatures = Signatures(draft.at(draft.overlay.base_position))
+    if signatures.proof(header.commit) != "signed":
+        raise NotAllowed(
+            f"nobody signed {number}, so nothing shows who proposed it; reject it, and propose it "
+            "again with `correct` or `decide`"
+        )
+    proposer = signatures.people.named(event.proposer)
+    if (
+        isinstance(event, CorrectionProposed)
+        and event.person
+        and proposer
+        and "admin" not in proposer.roles
+    ):
+        raise NotAllowed(f"{proposer.name} proposed {number} and is no longer an admin; reject it")
 
 
 def _reject_held_rows(draft: Draft, commit: int, undo: int, author: str) -> None:

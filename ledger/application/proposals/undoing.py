@@ -37,7 +37,7 @@ def undo(draft: Draft, number: int, proposer: Proposer) -> Proposal:
     if not made:
         remedy = _OTHER_REMEDIES.get(commit.command.partition(" ")[0])
         raise BadInput(
-            f"commit {number} ({commit.command}) changed no fact, so there is nothing to undo"
+            f"commit {number} ({commit.verb}) changed no fact, so there is nothing to undo"
             + (f"; {remedy} instead" if remedy else "")
         )
     view = as_if_approved(draft, proposer.includes)

@@ -11,7 +11,7 @@ from ledger.replay.replay import Replay
 from ledger.store.draft import Draft
 
 
-def accept(draft: Draft, name: str, day: date, author: str, reason: str) -> list[Finding]:
+def accept(draft: Draft, name: str, day: date, reason: str) -> list[Finding]:
     """Only the findings as they stand are signed off. A changed or a new one is open again."""
     if not reason.strip():
         raise BadInput("an acceptance needs a reason")
@@ -27,7 +27,7 @@ def accept(draft: Draft, name: str, day: date, author: str, reason: str) -> list
     accepted = acceptances(draft, name)
     if found := [finding for finding in found if finding.key not in accepted]:
         draft.save(
-            index, FindingsAccepted(day=day, findings=tuple(found), by=author, reason=reason)
+            index, FindingsAccepted(day=day, findings=tuple(found), by=draft.author, reason=reason)
         )
     return found
 

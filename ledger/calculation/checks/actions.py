@@ -1,17 +1,21 @@
 """Actions that look wrong by themselves, or beside the security's other actions."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import timedelta
+from decimal import Decimal
 from math import prod
 
 from ledger.arithmetic import ONE, ZERO
+from ledger.calculation.checks import fixings
 from ledger.calculation.checks.day import CheckedDay
 from ledger.calculation.checks.findings import Suspicion
 from ledger.calculation.checks.notice import short_notice
+from ledger.calculation.prices.pricing import Pricing
 from ledger.errors import CannotCalculate
 from ledger.facts.action import CASH, SPLITS, Action
 from ledger.market.feed import DAY
+from ledger.market.fixings import in_major_units
 from ledger.market.market import Market
 
 NEARBY = timedelta(days=31)
@@ -20,49 +24,59 @@ _NEARBY_PAYMENT = timedelta(days=10)
 """Well short of a month, since many pay the same amount every month."""
 PAST_PAYMENTS = timedelta(days=400)
 _COMPOUNDING = CASH | SPLITS | {"treasury_stock_dividend", "rights", "buyback", "spin_off"}
-_OUT_OF_PROPORTION = 5
+_OUT_OF_PROPORTION, _FAR_OUT = 5, 8
+_ROUNDING = Decimal("0.001")
 
 
-def duplicate_of(action: Action, market: Market, also: Iterable[Action] = ()) -> Action | None:
-    """Another action that is likely to be this one again."""
+def duplicate_of(action: Action, pricing: Pricing) -> Action | None:
+    """Another action of the same company that is likely to be this one again."""
     if action.type not in _COMPOUNDING:
         return None
     days = _NEARBY_PAYMENT if action.type in CASH else NEARBY
-    nearby = market.actions_of(action.security, action.ex_date - days - DAY, action.ex_date + days)
-    for other in (*nearby, *also):
-        if other.id != action.id and other.security == action.security and are_alike(action, other):
+    for other in pricing.master.actions_around(action, days, days):
+        if other.id != action.id and are_alike(action, other, pricing.market):
             return other
     return None
 
 
-def are_alike(one: Action, other: Action) -> bool:
-    """Whether their terms mean the same, however a vendor names or rounds them."""
+def are_alike(one: Action, other: Action, market: Market, tolerance: Decimal = _ROUNDING) -> bool:
+    """Whether their terms mean the same, however a vendor names, quotes or rounds them."""
     if one.type in SPLITS and other.type in SPLITS:
-        return abs(one.growth / other.growth - 1) * 1000 <= 1
+        return abs(one.growth / other.growth - 1) <= tolerance
     if {one.type, other.type} - {"dividend", "special_dividend"} and one.type != other.type:
         return False
-    if one.currency and other.currency and one.currency != other.currency:
-        return False
-    terms = (one.amount, other.amount), (one.ratio, other.ratio), (one.price, other.price)
-    pairs = [(ours or ZERO, theirs or ZERO) for ours, theirs in terms]
-    close = all(abs(ours - theirs) * 1000 <= ours for ours, theirs in pairs)
-    return close and one.other == other.other and any(map(any, pairs))
+    ours, theirs = terms_of(one, market), terms_of(other, market)
+    close = all(
+        abs(mine - theirs.get(name, ZERO)) <= mine * tolerance for name, mine in ours.items()
+    )
+    return close and bool(ours) and ours.keys() == theirs.keys() and one.other == other.other
+
+
+def terms_of(action: Action, market: Market) -> dict[str, Decimal]:
+    """Its figures by name, with money in major units and named with its currency."""
+    unit = in_major_units(
+        action.currency or market.securities.currency(action.security, action.ex_date)
+    )
+    money = {"amount": action.amount, "price": action.price}
+    terms = {
+        f"{name} {unit.currency}": figure * unit.worth for name, figure in money.items() if figure
+    }
+    return terms | ({"ratio": action.ratio} if action.ratio else {})
 
 
 def duplicate_message(action: Action, other: Action) -> str:
     first, second = sorted((action, other), key=lambda twin: (twin.ex_date, twin.id))
     again = "again" if first.ex_date == second.ex_date else f"again ex {second.ex_date}"
     return (
-        f"the {first.subject} ({first.id}) stands {again} with the same terms ({second.id}), and "
-        "both count; if they are one action, withdraw one by its id"
+        f"the {first.subject} ({first.id}: {first.content}) stands {again} with the same terms "
+        f"({second.id}), and both count; if they are one action, withdraw one by its id"
     )
 
 
 def of_the_open(checked: CheckedDay) -> Iterator[Suspicion]:
     if (maintenance := checked.opening) is None:
         return
-    renamed, reported = set(maintenance.old_ids.values()), set[str]()
-    actions = [cause for cause, _ in maintenance.applied if isinstance(cause, Action)]
+    reported = set[str]()
     for action, effect in maintenance.applied:
         if not isinstance(action, Action):
             continue
@@ -77,9 +91,8 @@ def of_the_open(checked: CheckedDay) -> Iterator[Suspicion]:
                 yield Suspicion("notice", action.security, f"the {action.subject} had {short}")
         if effect != "applied" or action.id in reported:
             continue
-        # On the day of a rename, its actions may be filed under two ids.
-        refiled = actions if action.security in renamed else ()
-        if other := duplicate_of(action, checked.pricing.market, refiled):
+        yield from fixings.of_an_action(checked, action)
+        if other := duplicate_of(action, checked.pricing):
             reported.add(other.id)
             message = duplicate_message(action, other)
             yield Suspicion("duplicate", action.security, message, _effect(checked, action))
@@ -91,16 +104,17 @@ def of_the_open(checked: CheckedDay) -> Iterator[Suspicion]:
 def _out_of_proportion(checked: CheckedDay, dividend: Action) -> Iterator[Suspicion]:
     """A large dividend is taken as true if the price has fallen by half of it or more."""
     security, pricing = dividend.security, checked.pricing
-    last = pricing.quote(security, dividend.ex_date - DAY)
+    last, today = pricing.quote(security, dividend.ex_date - DAY), checked.day
     amount = pricing.terms.amount(dividend, dividend.amount or ZERO, last.currency)
     tiny, large = amount * 2000 < last.price, amount * 50 > last.price > amount
-    if large and (quote := pricing.quote(security, checked.day)).day >= dividend.ex_date:
-        ex_price = pricing.carry(security, last, dividend.ex_date - DAY, checked.day).price
-        above = pricing.convert(quote, checked.day, last.currency) / ex_price - 1
+    now = pricing.master.id_on(security, dividend.ex_date - DAY, today)
+    if large and (quote := pricing.quote(now, today)).day >= dividend.ex_date:
+        ex_price = pricing.at_open(now, dividend.ex_date - DAY, today).price
+        above = pricing.convert(quote, today, last.currency) / ex_price - 1
         large = above > amount / (last.price - amount) / 2
     if not (tiny or large):
         return
-    past = pricing.market.actions_of(security, dividend.ex_date - PAST_PAYMENTS, dividend.ex_date)
+    past = pricing.master.actions_around(dividend, PAST_PAYMENTS, timedelta())
     others = [
         pricing.terms.amount(other, other.amount, last.currency)
         / prod(
@@ -118,9 +132,8 @@ def _out_of_proportion(checked: CheckedDay, dividend: Action) -> Iterator[Suspic
         return
     # A small payment often goes with the main one.
     is_alone = sum(other.type in CASH and other.ex_date == dividend.ex_date for other in past) < 2
-    # One earlier payment is no habit, and a day's trading can hide a dividend of a few per cent.
-    large = large and (len(others) > 1 or amount * 10 > last.price)
-    if large and amount >= max(others) * _OUT_OF_PROPORTION:
+    # A single earlier payment says less of the payer's habits.
+    if large and amount >= max(others) * (_OUT_OF_PROPORTION if others[1:] else _FAR_OUT):
         how = f"{amount / max(others):,.0f} times its largest"
     elif is_alone and others[1:] and max(others) / 2 < amount * 100 < min(others) * 2:
         how = f"1/{min(others) / amount:,.0f} of its smallest"
@@ -130,7 +143,8 @@ def _out_of_proportion(checked: CheckedDay, dividend: Action) -> Iterator[Suspic
     yield Suspicion(
         "dividend",
         security,
-        f"the {dividend.subject} is {how} of the last year; check its amount and currency",
+        f"the {dividend.subject} ({dividend.content}) is {how} of the last year; "
+        " check its amount and currency",
         checked.weight(security) * float((amount - usual) / last.price),
     )
 

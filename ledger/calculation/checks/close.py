@@ -16,9 +16,10 @@ def check_close(checked: CheckedDay) -> list[Finding]:
         *sessions.of_the_days(checked),
         *prices.of_the_members(checked),
     ]
-    if not any(suspicion.effect for suspicion in found):
-        # Otherwise the cause of an odd level has been named already.
-        found += level.unlike_its_members(checked)
+    explained = sum(suspicion.effect or 0 for suspicion in found)
+    for odd in level.unlike_its_members(checked):
+        if odd.effect is None or abs(odd.effect - explained) > abs(odd.effect) / 2:
+            found.append(odd)
     return [suspicion.on(checked.day) for suspicion in found]
 
 

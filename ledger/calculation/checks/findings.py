@@ -52,7 +52,10 @@ class Finding(Record):
 
     @property
     def key(self) -> tuple[date | None, Check, str]:
-        """What an acceptance signs off. That of a stale price also covers its reminders."""
+        """What an acceptance signs off, so a message gives the figures that are in doubt.
+
+        That of a stale price also covers its reminders.
+        """
         return None if self.check == "stale" else self.day, self.check, self.message
 
 

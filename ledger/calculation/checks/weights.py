@@ -81,7 +81,11 @@ def _own_values(maintenance: Maintenance, old: str, security: str, previous: dat
         if now and _lags_a_takeover(company, former.last_holding.shares, previous):
             factors.append(now / former.last_holding.shares)
         new_float, old_float = position.holding.free_float, former.last_holding.free_float
-        factors += [factor * new_float / old_float for factor in factors]
+        floats = [new_float / old_float]
+        # A successor's holding has no free float of its own, and follows the company's.
+        if known := company.free_float(since - DAY):
+            floats.append((company.free_float(maintenance.day) or known) / known)
+        factors += [factor * change for factor in factors for change in reversed(floats)]
     value = former.last_holding.units * maintenance.primary.price_of(security) * position.rate
     return [value * factor for factor in factors]
 

@@ -13,6 +13,7 @@ from ledger.cli.commands import (  # noqa: F401
     governance_records,
     levels,
     log,
+    people,
     restatements,
     reviews,
     running,

@@ -50,6 +50,7 @@ def crosscheck(
     tolerance: Annotated[Decimal, options.number_option(help="Such as 0.1%.")] = Decimal(0),
     out: Annotated[Path | None, typer.Option(help="Write their actions to a new file.")] = None,
     record: Annotated[bool, typer.Option("--record", help="Keep the outcome as evidence.")] = False,
+    vendor: options.Vendor = None,
     security: options.Security = None,
     currency: options.Currency = None,
     date: options.FileDate = None,
@@ -72,6 +73,7 @@ def crosscheck(
         tolerance=tolerance,
         out=out,
         record=record,
+        vendor=vendor,
         known_at=known_at,
         **options.read_options(context),
     )

@@ -10,8 +10,8 @@ import typer
 
 from ledger.cli import options
 from ledger.cli.app import app, open_ledger, open_view
-from ledger.cli.output import answer, say
-from ledger.cli.proposals import show_approval, show_proposal
+from ledger.cli.output import answer, say, tell
+from ledger.cli.proposals import show_approval, show_impacts, show_proposal
 
 Correctable = Literal[options.FactKind, "rulebook"]
 
@@ -26,6 +26,7 @@ def correct(
     amendment: Annotated[
         int | None, typer.Option(metavar="ID", help="The amendment that a rule book replaces.")
     ] = None,
+    vendor: options.Vendor = None,
     security: options.Security = None,
     currency: options.Currency = None,
     date: options.FileDate = None,
@@ -45,7 +46,7 @@ def correct(
     terms: dict[str, Any] = {"reason": reason, "with_proposal": with_proposal, "dry_run": dry_run}
     if kind != "rulebook":
         proposal = ledger.correct(
-            kind, *files, index=index, **terms, **options.read_options(context)
+            kind, *files, index=index, vendor=vendor, **terms, **options.read_options(context)
         )
     elif index is None or len(files) != 1:
         raise typer.BadParameter("a rule book is corrected by one file, with --index")
@@ -95,16 +96,26 @@ def approve(
     redo_reviews: Annotated[
         bool, typer.Option("--redo-reviews", help="Conduct again those not yet traded on.")
     ] = False,
+    impact: Annotated[
+        str | None, typer.Option(metavar="DIGEST", help="Of the impact that you have seen.")
+    ] = None,
     dry_run: options.DryRun = False,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
 ) -> None:
     """Make a correction or decision count, and restate the levels that it moves."""
+    from ledger.application.proposals.resolving import ImpactChanged
+
     ledger = open_ledger(context, workers, scheduler)
-    approval = ledger.approve(
-        id, restate=restate, reason=reason, redo_reviews=redo_reviews, dry_run=dry_run
-    )
+    terms: dict[str, Any] = {"restate": restate, "reason": reason, "redo_reviews": redo_reviews}
+    try:
+        approval = ledger.approve(id, **terms, impact=impact, dry_run=dry_run)
+    except ImpactChanged as refusal:
+        show_impacts(refusal.impacts)
+        raise
     show_approval(approval, redo_reviews)
+    if dry_run:
+        tell(f"to approve this impact and no other, add --impact {approval.digest}")
     say("dry run: nothing was recorded" if dry_run else f"approved {id}")
 
 

@@ -1,4 +1,4 @@
-"""Evidence: `verify`, `keygen`, `checkpoint`, `audit`, `verify-pack`, `export` and `restore`."""
+"""Evidence: verifying, checkpoints, audit packs, source files, and exports."""
 
 from typing import Annotated
 
@@ -10,13 +10,19 @@ from ledger.cli.output import count, first_few, say, tell, verdict
 
 File = Annotated[str, typer.Argument(metavar="FILE")]
 Out = Annotated[str, typer.Option(metavar="FILE", help="The file to write.")]
+Checkpoint = Annotated[str | None, typer.Option(metavar="FILE", help="A signed one.")]
+PublicKey = Annotated[str | None, typer.Option(metavar="FILE", help="Its signer's.")]
+Certificate = Annotated[
+    str | None, typer.Option(metavar="FILE", help="One that you trust for its time stamp, in PEM.")
+]
 
 
 @app.command()
 def verify(
     context: typer.Context,
-    checkpoint: Annotated[str | None, typer.Option(metavar="FILE", help="A signed one.")] = None,
-    public_key: Annotated[str | None, typer.Option(metavar="FILE", help="Its signer's.")] = None,
+    checkpoint: Checkpoint = None,
+    public_key: PublicKey = None,
+    tsa_certificate: Certificate = None,
     known_at: options.KnownAt = None,
     style: options.Format = "table",
     workers: options.Workers = None,
@@ -26,7 +32,12 @@ def verify(
     if public_key and not checkpoint:
         raise typer.BadParameter("it goes with --checkpoint", param_hint="--public-key")
     ledger = open_ledger(context, workers, scheduler)
-    verification = ledger.verify(checkpoint=checkpoint, public_key=public_key, known_at=known_at)
+    verification = ledger.verify(
+        checkpoint=checkpoint,
+        public_key=public_key,
+        tsa_certificate=tsa_certificate,
+        known_at=known_at,
+    )
     tell(*verification.notices)
     signed = "; the log continues the signed checkpoint" if checkpoint else ""
     events, levels = count(verification.position, "event"), count(verification.levels, "level")
@@ -47,11 +58,17 @@ def checkpoint(
     context: typer.Context,
     key: Annotated[str, typer.Option(metavar="FILE", help="The private key.")],
     out: Out,
+    tsa: Annotated[
+        str | None, typer.Option(metavar="URL", help="An RFC 3161 time-stamping authority.")
+    ] = None,
     known_at: options.KnownAt = None,
 ) -> None:
     """Sign the log's size and root. Keep the file where the ledger's operator cannot change it."""
-    signed = open_ledger(context).checkpoint(key=key, out=out, known_at=known_at)
-    say(f"signed position {signed.size} with root {signed.root} in {out}")
+    signed = open_ledger(context).checkpoint(key=key, out=out, tsa=tsa, known_at=known_at)
+    say(
+        f"signed position {signed.size} with root {signed.root} in {out}"
+        + (", with a time stamp" if tsa else "")
+    )
 
 
 @app.command()
@@ -78,16 +95,18 @@ def audit(
 @app.command("verify-pack")
 def verify_pack(
     file: File,
-    checkpoint: Annotated[str | None, typer.Option(metavar="FILE", help="A signed one.")] = None,
-    public_key: Annotated[str | None, typer.Option(metavar="FILE", help="Its signer's.")] = None,
+    checkpoint: Checkpoint = None,
+    public_key: PublicKey = None,
+    tsa_certificate: Certificate = None,
     style: options.Format = "table",
 ) -> None:
     """Check an audit pack, with no ledger at hand."""
+    from ledger.store.proof.anchor import Anchor
     from projections.evidence import checking
 
     if public_key and not checkpoint:
         raise typer.BadParameter("it goes with --checkpoint", param_hint="--public-key")
-    verification = checking.verify_pack(file, checkpoint=checkpoint, public_key=public_key)
+    verification = checking.verify_pack(file, Anchor(checkpoint, public_key, tsa_certificate))
     tell(*verification.notices, *first_few(verification.attention, "attention: "))
     signed = "\nthe log continues the signed checkpoint" if checkpoint else ""
     verdict(
@@ -95,6 +114,23 @@ def verify_pack(
         verification.problems,
         style,
     )
+
+
+@app.command()
+def source(
+    context: typer.Context,
+    name: Annotated[str, typer.Argument(metavar="SHA256", help="Or its start, or a file's name.")],
+    out: Annotated[str, typer.Option(metavar="FILE", help="A new file.")],
+    known_at: options.KnownAt = None,
+) -> None:
+    """Write a source file back from the archive, as it was received."""
+    from ledger.store.files.archive import Archive
+    from ledger.store.files.opening import create_new
+    from projections.recorded import sources
+
+    content = sources.source(open_view(context, known_at), name, Archive.at(context.obj.archive))
+    create_new(out, content, 0o666)
+    say(f"wrote {count(len(content), 'byte')} to {out}")
 
 
 @app.command()

@@ -46,6 +46,7 @@ def import_facts(
     kind: Annotated[options.FactKind, typer.Argument(help="What the files hold.")],
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="- is standard input.")],
     index: options.OfIndex = None,
+    vendor: options.Vendor = None,
     security: options.Security = None,
     currency: options.Currency = None,
     date: options.FileDate = None,
@@ -60,7 +61,7 @@ def import_facts(
     """Record facts. What contradicts the record, or changes a published level, is held."""
     ledger = open_ledger(context)
     imported = ledger.import_facts(
-        kind, *files, index=index, dry_run=dry_run, **options.read_options(context)
+        kind, *files, index=index, vendor=vendor, dry_run=dry_run, **options.read_options(context)
     )
     tell(*first_few(imported.notes), *(f"warning: {line}" for line in imported.warnings))
     tell(*first_few(imported.skipped, "skipped "))

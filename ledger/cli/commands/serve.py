@@ -29,6 +29,8 @@ def serve(
 
     from ledger.application.parallel.workers import Workers
     from ledger.application.verifying import verify
+    from ledger.store.files.archive import Archive
+    from ledger.store.proof.anchor import Anchor
     from ledger.store.store import Store
     from projections.web import create_app
     from projections.web.guard import is_loopback
@@ -39,7 +41,8 @@ def serve(
             "set INDEXLEDGER_TOKEN or give --token"
         )
     store = context.with_resource(Store.open(context.obj.db))
-    console = create_app(store.view, lambda view: verify(view, None, None, Workers()), token)
+    archive = Archive.at(context.obj.archive)
+    console = create_app(store.view, lambda view: verify(view, Anchor(), archive, Workers()), token)
     listener = context.with_resource(_listen(host, port))
     shown = f"[{host}]" if ":" in host else host
     tell(f"serving {store.name} on http://{shown}:{listener.getsockname()[1]}/ until Ctrl-C")

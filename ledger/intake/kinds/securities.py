@@ -37,7 +37,9 @@ class SecurityReader(Reader):
             given = {name: values[row] for name, values in details.items()}
             listed = security in listings or security in faulty or self.directory.has(security)
             if not given["currency"] and not withdrawn[row] and not (since[row] and listed):
-                given["currency"] = self.options.currency
+                known = self.context.securities
+                first = known.versions(security)[0].currency if security in known else None
+                given["currency"] = self.options.currency or first
                 if not given["currency"]:
                     table.fault(
                         row, "currency", f"{security} needs one; add it, or pass --currency"

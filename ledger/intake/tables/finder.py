@@ -30,6 +30,7 @@ class TableFinder:
     report: Report
     known: Callable[[str], bool] = lambda name: False
     """Whether the ledger knows a security by this name."""
+    keep: Callable[[bytes], None] | None = None
     digests: list[tuple[str, str]] = field(default_factory=list)
     last: Grid | None = None
     """The grid that was last looked at."""
@@ -44,16 +45,24 @@ class TableFinder:
             table, ahead = ahead, next(tables, None)
             yield table
 
+    def _cite(self, name: str, content: bytes) -> None:
+        self.digests.append((name, sha256(content).hexdigest()))
+        if self.keep:
+            self.keep(content)
+
     def _assembled(self, given: Input) -> Iterator[Table]:
         if not isinstance(given, str | PathLike):
             from ledger.intake.files.frames import FRAME, frame_digest, frame_grid
 
             grid = frame_grid(given)
-            self.digests.append((FRAME, frame_digest(given)))
+            if self.keep:
+                self._cite(FRAME, given.to_csv().encode(errors="backslashreplace"))
+            else:
+                self.digests.append((FRAME, frame_digest(given)))
             yield from self._tables_in(grid, self._layout(grid))
             return
         file = load(given)
-        self.digests.append((file.name, sha256(file.data).hexdigest()))
+        self._cite(file.name, file.data)
         for source in Unpacker(file, self.report).files(file):
             try:
                 sheets = grids(source, self.options, self.report)

@@ -16,8 +16,11 @@ from functools import cached_property
 from math import prod
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from ledger.arithmetic import ONE, ZERO
 from ledger.facts.action import CASH, SPLITS, Action
+from ledger.facts.close import Column
 from ledger.facts.reference import UNSET, ReferenceValue
 from ledger.market.feed import DAY
 from ledger.market.securities.ex_date import ExDate
@@ -48,6 +51,11 @@ class Company:
         """Its own id, then those that it had before."""
         return [span.security for span in self._spans]
 
+    @property
+    def renames(self) -> list[Action]:
+        """Those that gave it its ids, the latest first."""
+        return [span.rename for span in self._spans if span.rename]
+
     def name_on(self, day: date) -> str:
         return next((span for span in self._spans if span.first <= day), self._spans[-1]).security
 
@@ -73,13 +81,19 @@ class Company:
         return self._master.ending(self.security, self.day) or next(insolvencies, None)
 
     def spun_off_after(self, day: date) -> bool:
-        return any(action.type == "spin_off" and action.ex_date > day for action in self._incoming)
+        return (self.spun_off_on or date.min) > day
 
-    @property
+    @cached_property
     def spun_off_on(self) -> date | None:
-        return next(
-            (action.ex_date for action in self._incoming if action.type == "spin_off"), None
-        )
+        """A company that was on the market already is no spin-off, though others pay in its shares.
+
+        Such a company has both closes and reference data. Closes alone are from when-issued
+        trading.
+        """
+        for day in (action.ex_date for action in self._incoming if action.type == "spin_off"):
+            described = any(self._market.is_described(name, day - DAY) for name in self.names)
+            return None if described and self.has_close_before(day) else day
+        return None
 
     def has_close_before(self, day: date) -> bool:
         close = self._market.last_close(self.name_on(day - DAY), day - DAY)
@@ -101,6 +115,17 @@ class Company:
             for security, first, last, _ in reversed(self._spans)
             for close in panel.history(security, max(start, first), min(end, last))
         ]
+
+    def series(self, start: date, end: date) -> tuple[list[int], Column]:
+        """The same days as ordinals, with the closes as floats."""
+        panel = self._market.panel(start, end)
+        parts = [
+            panel.series(security, max(start, first), min(end, last))
+            for security, first, last, _ in reversed(self._spans)
+        ]
+        return [day for days, _ in parts for day in days], np.concatenate(
+            [part for _, part in parts]
+        )
 
     def splits(self, after: date, through: date) -> Decimal:
         """How many shares one share has become without any payment."""

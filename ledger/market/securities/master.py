@@ -14,7 +14,7 @@ Only `company` reads a whole history. The other questions read the days that the
 """
 
 from collections.abc import Callable, Collection, Container, Iterable, Sequence
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 
 from ledger.arithmetic import ZERO
@@ -67,6 +67,25 @@ class SecurityMaster:
             return actions
         refiled = self.ex_date(day, [security]).actions
         return [action for action in refiled if action.security == security]
+
+    def actions_around(self, action: Action, before: timedelta, after: timedelta) -> list[Action]:
+        """Those of an action's company in the days around it, also under its other ids."""
+        start, end = action.ex_date - before, action.ex_date + after
+        book, ids = self.market.action_book(start - DAY, end), [action.security]
+        for security in ids:
+            linked = (*book.into.get(security, ()), *book.of(security, start - DAY, end))
+            for rename in linked:
+                if rename.type == "rename" and start <= rename.ex_date <= end:
+                    ids += sorted(rename.about.difference(ids))
+        found = [other for security in ids for other in book.of(security, start - DAY, end)]
+        if ids[1:]:
+            company = self.id_on(action.security, action.ex_date - DAY, end)
+            return [
+                other
+                for other in found
+                if self.id_on(other.security, other.ex_date - DAY, end) == company
+            ]
+        return found
 
     def renames_into(self, security: str, day: date) -> list[Action]:
         """The renames that bring a company to this id on a day, each from its old id."""

@@ -43,12 +43,14 @@ def _find(context: ReviewContext, key: str, named: Named) -> str | None:
     if not scores:
         return None
     found = max(scores, key=scores.__getitem__)
-    successors = (
-        successor
-        for successor in context.verdicts
-        if found in context.field_values.history(successor).names
-    )
-    return max(successors, key=lambda successor: len(context.field_values.history(successor).names))
+    # Another company may have had the id since. The list means the one of the base date.
+    companies = map(context.field_values.history, context.verdicts)
+    claims = {
+        company.security: (company.name_on(context.book.base_date) == found, len(company.names))
+        for company in companies
+        if found in company.names
+    }
+    return max(claims, key=claims.__getitem__)
 
 
 def _report_unlisted(context: ReviewContext, keys: list[str]) -> None:

@@ -1,6 +1,7 @@
 """The exact bytes that are hashed. `docs/storage-format.md` promises them for ever."""
 
 import json
+from collections.abc import Iterable
 from datetime import UTC, date, datetime
 from hashlib import sha256
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 from ledger.errors import BadInput
 from ledger.store.entry import Commit, Header, SourceFile
 from ledger.store.proof.merkle import leaf_hash
+from ledger.store.proof.merkle import root as root_of
 
 MAX_BODY_BYTES = 128 * 2**20
 
@@ -96,6 +98,13 @@ def leaf_fields(header: Header, commit_digest: bytes) -> dict[str, Any]:
 def leaf(header: Header, commit_digest: bytes) -> bytes:
     """The hash under which an event stands in the tree."""
     return leaf_hash(canonical(leaf_fields(header, commit_digest)))
+
+
+def signed_message(commit: Commit, root_before: bytes, events: Iterable[Header]) -> bytes:
+    """What an author signs: the log so far, the commit's record, and its other events."""
+    record = commit_digest(commit)
+    own = root_of(leaf(header, record) for header in events)
+    return f"indexledger commit 1\n{root_before.hex()}\n{record.hex()}\n{own.hex()}\n".encode()
 
 
 def _present(fields: dict[str, Any]) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Signed checkpoints: a log's size and root, kept where its operator cannot change them."""
 
 import os
+from datetime import timedelta
 from pathlib import Path
 from typing import Annotated, Final, Literal, NamedTuple
 
@@ -9,15 +10,17 @@ from cryptography.hazmat.primitives import serialization as pem
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 from pydantic import Field, ValidationError
 
-from ledger.errors import BadInput, Damaged, LedgerError
+from ledger.errors import BadInput, Damaged, LedgerError, NotAllowed
 from ledger.facts.record import Record
 from ledger.store.files.opening import AnyPath, create_new, open_to_read, open_to_replace
 from ledger.store.paging import last_commit, rebuilt_root
+from ledger.store.proof.canonical import time_text
 from ledger.store.view import View
 
 KIND: Final = "indexledger checkpoint"
 
-_MAX_FILE_BYTES = 10_000
+_MAX_FILE_BYTES = 100_000
+_CLOCKS_DIFFER = timedelta(minutes=5)
 
 _Hex32 = Annotated[str, Field(pattern="^[0-9a-f]{64}$")]
 
@@ -29,6 +32,8 @@ class SignedCheckpoint(Record):
     root: _Hex32
     public_key: _Hex32
     signature: Annotated[str, Field(pattern="^[0-9a-f]{128}$")]
+    timestamp: Annotated[str, Field(pattern="^(?:[0-9a-f]{2})+$")] | None = None
+    """An RFC 3161 authority's answer on the signed message, in hexadecimal."""
 
 
 def keygen(path: AnyPath) -> Path:
@@ -62,9 +67,23 @@ def sign(view: View, key_path: AnyPath) -> SignedCheckpoint:
     )
 
 
-def write_checkpoint(checkpoint: SignedCheckpoint, path: AnyPath) -> None:
+def stamped(checkpoint: SignedCheckpoint, authority: str) -> SignedCheckpoint:
+    from ledger.store.proof.timestamps import stamp
+
+    answer = stamp(_message(checkpoint.size, checkpoint.root), authority)
+    return checkpoint.model_copy(update={"timestamp": answer.hex()})
+
+
+def write_checkpoint(checkpoint: SignedCheckpoint, path: AnyPath, log: View) -> None:
+    """One that the log no longer continues is evidence, and is never overwritten."""
     with open_to_replace(path, KIND) as file:
-        file.write(checkpoint.model_dump_json(indent=2).encode() + b"\n")
+        if os.path.exists(path) and os.path.getsize(path):
+            for problem in check_checkpoint(log, read_checkpoint(path)):
+                raise NotAllowed(
+                    f"{path} contradicts this ledger, so it is kept: {problem}. Find out why, "
+                    "and write the new checkpoint under another name."
+                )
+        file.write(checkpoint.model_dump_json(indent=2, exclude_none=True).encode() + b"\n")
 
 
 def read_checkpoint(path: AnyPath) -> SignedCheckpoint:
@@ -82,10 +101,12 @@ class CheckpointVerdict(NamedTuple):
     """What the checkpoint leaves unproved."""
 
 
-def verify_checkpoint(view: View, path: AnyPath | None, key: AnyPath | None) -> CheckpointVerdict:
+def verify_checkpoint(
+    view: View, path: AnyPath | None, key: AnyPath | None, certificate: AnyPath | None
+) -> CheckpointVerdict:
     """The step that `verify` and `verify-pack` take when given a checkpoint or a public key."""
     if path is None:
-        raise BadInput("a public key checks a checkpoint; give that too")
+        raise BadInput("a public key or certificate checks a checkpoint; give that too")
     signed, notices = read_checkpoint(path), []
     if key is None:
         notices.append(
@@ -97,7 +118,40 @@ def verify_checkpoint(view: View, path: AnyPath | None, key: AnyPath | None) -> 
             f"the checkpoint covers the log up to position {signed.size}, "
             f"and nothing of what follows up to {view.position}"
         )
-    return CheckpointVerdict(check_checkpoint(view, signed, key), notices)
+    verdict = CheckpointVerdict(check_checkpoint(view, signed, key), notices)
+    if certificate is not None and not verdict.problems:
+        _check_time(verdict, view, signed, certificate)
+    elif signed.timestamp and certificate is None:
+        notices.append("its time stamp was not checked; give the authority's certificate for that")
+    return verdict
+
+
+def _check_time(
+    verdict: CheckpointVerdict, view: View, signed: SignedCheckpoint, certificate: AnyPath
+) -> None:
+    from ledger.store.proof.timestamps import stamped_at
+
+    if signed.timestamp is None:
+        verdict.problems.append("the checkpoint has no time stamp")
+        return
+    message = _message(signed.size, signed.root)
+    time = stamped_at(message, bytes.fromhex(signed.timestamp), certificate)
+    if isinstance(time, str):
+        verdict.problems.append(time)
+        return
+    last, stamp = last_commit(view.at(signed.size)), f"{time:%Y-%m-%d %H:%M:%S} UTC"
+    verdict.notices.append(f"the time stamp proves that position {signed.size} existed by {stamp}")
+    if last.time > time + _CLOCKS_DIFFER and not last.withheld:
+        verdict.problems.append(
+            f"position {last.first}: commit {last.number} is dated {time_text(last.time)}, after "
+            "the time stamp that covers it; the writer's clock was wrong"
+        )
+    for later in view.commits(after=last.number, limit=1):
+        if later.time < time - _CLOCKS_DIFFER and not later.withheld:
+            verdict.notices.append(
+                f"commit {later.number} is dated before that, but not covered: either the "
+                "checkpoint was made for an earlier position, or the commit was backdated"
+            )
 
 
 def check_checkpoint(

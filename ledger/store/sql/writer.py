@@ -110,7 +110,7 @@ class DatabaseRecorder(Recorder):
 
 def _insert(events: Sequence[StoredEvent], writer: Writer, commit: Commit) -> list[int]:
     headers = headers_of(events, commit.number, commit.first)
-    commit = commit._replace(last=headers[-1].position, time=writer.time())
+    commit = commit._replace(last=headers[-1].position)
     try:
         writer.write(commit, zip(headers, (event.state for event in events), strict=True))
     except exc.IntegrityError:

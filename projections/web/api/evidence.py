@@ -22,11 +22,13 @@ class Entry(BaseModel):
     position: int
     time: datetime
     author: str
+    author_is: str
 
 
 class Commit(Entry):
     first: int
     command: str
+    command_line: str | None
     events: str
     files: str | None
     sha256: str | None

@@ -1,12 +1,15 @@
 """An index's rule book, reviews and records."""
 
 from datetime import datetime
-from typing import Any
+from typing import Annotated, Any
+from urllib.parse import quote
 
-from fastapi import APIRouter, Request
+from fastapi import APIRouter, Query, Request
 from pydantic import BaseModel
+from starlette.responses import Response
 
 from projections.recorded import governance
+from projections.web import parameters
 from projections.web.api.answers import (
     Day,
     Number,
@@ -16,6 +19,7 @@ from projections.web.api.answers import (
     rows,
 )
 from projections.web.queries import indices
+from projections.web.query_cache import cached_view
 
 router = APIRouter()
 
@@ -75,6 +79,21 @@ class Record(BaseModel):
     author: str
     time: datetime
     position: int
+    consultation: int | None
+    concerns: str | None
+    investigator: str | None
+    archived: str | None
+
+
+class Article(BaseModel):
+    article: str
+    subject: str
+    status: str
+    detail: str
+
+
+class OfDocument(parameters.Known):
+    name: str
 
 
 @listing(router, "/indices/{index}/schedule", ScheduledReview)
@@ -103,5 +122,28 @@ def rulebook(request: Request, index: str, query: Rows) -> Any:
 
 @listing(router, "/indices/{index}/records", Record)
 def records(request: Request, index: str, query: Rows) -> Any:
-    """Complaints, communications and methodology reviews."""
+    """Complaints, audits and the other governance records."""
     return rows(request, query, governance.records, index)
+
+
+@router.get(
+    "/indices/{index}/records/{record}/document",
+    response_class=Response,
+    responses={200: {"content": {"application/octet-stream": {}}}},
+)
+def document(
+    request: Request, index: str, record: int, query: Annotated[OfDocument, Query()]
+) -> Response:
+    """A document in the log, always as a download. Those in the archive are not served."""
+    view = cached_view(request, query.known_at).view
+    content = governance.document(view, index, record, query.name, None)
+    saved_as = f"attachment; filename*=UTF-8''{quote(query.name, safe='')}"
+    return Response(
+        content, media_type="application/octet-stream", headers={"Content-Disposition": saved_as}
+    )
+
+
+@listing(router, "/indices/{index}/regulation", Article)
+def regulation(request: Request, index: str, query: Rows) -> Any:
+    """What is on record, overdue or missing, by article of the Benchmarks Regulation."""
+    return rows(request, query, indices.regulation, index)

@@ -57,6 +57,7 @@ class Summary(BaseModel):
     rulebook_version: int
     published_by: str | None
     published_at: datetime | None
+    publisher_is: str | None
 
 
 class DayEvent(BaseModel):
@@ -81,6 +82,8 @@ class Origin(BaseModel):
     replaced: str | None
     correction: int | None
     approver: str | None
+    author_is: str
+    approver_is: str | None
     reason: str | None
 
 

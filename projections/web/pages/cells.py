@@ -23,7 +23,7 @@ _HEADINGS = {
     "price_basis": "Basis",
     "back_tested": "Back-tested",
     "time": "Time (UTC)",
-    "proposed_at": "Proposed (UTC)",
+    "proposed_at": "Recorded (UTC)",
     "settled_at": "Settled (UTC)",
 }
 _PERCENT = {"weight", "turnover"}
@@ -32,11 +32,11 @@ _SIGNED = {"change", "contribution", "points", "basis_points"} | {
 }
 _PROSE = {"reason", "remark", "grounds", "notes", "message", "terms", "deviations"} | {
     *("command", "files", "value", "replaced", "input", "fact", "old", "new", "name"),
-    *("source_file", "documents", "summary"),
+    *("source_file", "documents", "summary", "detail", "subject", "archived"),
 }
 _STYLES = {"sha256": "digest", "values": "folded"}
 _OPENERS = ("a ", "it ", "no ", "nothing ", "restated ", "the ", "there ", "this ")
-_BADGES = {"status", "price_basis", "change"}
+_BADGES = {"status", "author_is", "approver_is", "price_basis", "change"}
 _PROPOSALS = {"id", "correction", "restated_by", "decision"}
 _LEVELS = {"level", "first_published", "published", "new"}
 

@@ -11,7 +11,7 @@ from ledger.errors import CannotCalculate, NotFound
 from projections import arguments
 from projections.figures import findings as checked
 from projections.figures import series
-from projections.recorded import governance
+from projections.recorded import governance, signers
 from projections.restating import proposals
 from projections.table import Table
 from projections.tracing import explanation
@@ -172,5 +172,20 @@ def findings(
 @router.get("/records")
 def records(request: Request, index: str, query: Annotated[parameters.Paged, Query()]) -> Response:
     page = IndexPage(request, index, query)
-    table = page.read(governance.records, index)
-    return page.show("records", pagination=paginate(table, query.page, reverse=True))
+    pagination = paginate(page.read(governance.records, index), query.page, reverse=True)
+    shown = {row["record"] for row in pagination.rows}
+    documents = [found for found in page.read(governance.readable, index) if found[0] in shown]
+    return page.show("records", pagination=pagination, documents=documents)
+
+
+@router.get("/regulation")
+def regulation(
+    request: Request, index: str, query: Annotated[parameters.Known, Query()]
+) -> Response:
+    page = IndexPage(request, index, query)
+    return page.show(
+        "regulation",
+        articles=page.read(indices.regulation, index).records(),
+        overrides=page.read(indices.judged_compositions, index).records(),
+        people=page.read(signers.people).records(),
+    )

@@ -12,6 +12,7 @@ from ledger.errors import LedgerError
 from ledger.store.entry import Commit
 from projections.table import as_text
 from projections.web.pages import cells
+from projections.web.queries import commits
 from projections.web.query_cache import cached_view
 
 _NEARBY_COMMITS = 10
@@ -44,6 +45,9 @@ class Page:
         self._request = request
         self._now = self.at.cache.views(None) if self.pinned else self.at.view
         self.head = self._now.position
+
+    def proof(self, commit: int) -> str:
+        return self.read(commits.proof, commit)
 
     def link(self, path: str, **parameters: object) -> str:
         """A link that keeps this page's position, if one was asked for."""

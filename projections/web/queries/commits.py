@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 
+from ledger.judge.signatures import Proof, Signatures
 from ledger.store.view import View
 from projections.recorded import log_entries
 from projections.table import Table
@@ -27,16 +28,22 @@ def numbers(
 
 
 def table(view: View, chosen: Sequence[int]) -> Table:
+    signatures = Signatures(view)
     rows = [
         (
             *(commit.number, commit.last, commit.time, commit.author, commit.command),
             commit.last - commit.first + 1,
             ", ".join(source.name for source in commit.sources) or None,
             commit.reason,
+            signatures.proof(commit.number),
         )
         for commit in map(view.commit, chosen)
     ]
-    return Table(_COMMITS, rows, view.position)
+    return Table((*_COMMITS, "author_is"), rows, view.position)
+
+
+def proof(view: View, commit: int) -> Proof:
+    return Signatures(view).proof(commit)
 
 
 def events(view: View, first: int, last: int) -> Table:

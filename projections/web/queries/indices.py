@@ -8,10 +8,13 @@ from ledger.aggregates.publication import LevelsRestated
 from ledger.arithmetic import exact
 from ledger.errors import NotFound
 from ledger.market.feed import DAY
+from ledger.replay.record.overrides import overrides
 from ledger.replay.replay import Replay
 from ledger.rulebook.rules import Rules
 from ledger.store.view import View
 from projections.figures import members, reviewing, series
+from projections.recorded.crosschecks import crosschecks
+from projections.regulation.articles import articles
 from projections.table import Cell, Table
 
 
@@ -83,3 +86,15 @@ def gaps(view: View, index: str) -> Table:
         index_rules.first.base_date
     ]
     return series.gaps(view, index, min(days), max(days))
+
+
+def regulation(view: View, index: str) -> Table:
+    return articles(view, index, crosschecks(view, index))
+
+
+def judged_compositions(view: View, index: str) -> Table:
+    rows = [
+        (composition.day, len(composition.securities), correction, header.commit)
+        for composition, header, correction in overrides(view, index)
+    ]
+    return Table(("composition", "members", "correction", "commit"), rows, view.position)

@@ -154,7 +154,7 @@ class Holder:
                 growth = 1 + (event.count_factor - 1) * own.lag
                 stakes.append(Stake(own.value * growth, behind.lag / growth, own.due))
             return stakes
-        return [Stake(own.value + paid, lag, own.due) for lag in lags]
+        return [Stake(own.value + paid, lag, own.due or target.due) for lag in lags]
 
     def _pass_through_outsiders(self, before: Basket, basket: Basket, events: list[Event]) -> None:
         """A member that reaches another by way of an outsider may count as stock or as cash."""

@@ -30,7 +30,15 @@ class Level(NamedTuple):
 Levels = dict[tuple[str, str], Level]
 """By day and variant."""
 
-OPTIONAL = ("undo", "with", "redo-reviews", "withdrawal-by-key", "future-close", "retirement")
+OPTIONAL = (
+    "undo",
+    "with",
+    "redo-reviews",
+    "withdrawal-by-key",
+    "future-close",
+    "retirement",
+    "signatures",
+)
 """Features that a run can do without, so that it can drive an earlier release."""
 
 
@@ -171,6 +179,9 @@ class Desk:
         proposed = self.open_proposals.get(number)
         overtaken = proposed is not None and self._overtaken(proposed)
         result = self.terminal.run(*words, by="oversight")
+        if "approve again with --impact" in result.said:
+            self.count("approve a changed impact")
+            result = self.terminal.run(*words, *result.said.split()[-2:], by="oversight")
         self.count(
             f"approve, restating {restate or 'by policy'}" if result.ok else "approve refused"
         )
@@ -187,7 +198,9 @@ class Desk:
         return result
 
     def reject(self, number: int) -> None:
-        self.terminal.must("reject", number, "--reason", f"Turned down as number {number}")
+        self.terminal.must(
+            "reject", number, "--reason", f"Turned down as number {number}", by="oversight"
+        )
         self.count("reject")
         self._note_resolved(number, "rejected")
 

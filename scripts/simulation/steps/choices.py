@@ -5,6 +5,7 @@ from datetime import date
 from scripts.simulation.desk.desk import Desk
 from scripts.simulation.invented import rulebooks
 from scripts.simulation.invented.market import DAY
+from scripts.simulation.steps.people import try_to_forge
 from scripts.simulation.terminal import Failure, Query, Result
 
 
@@ -56,4 +57,6 @@ def resolve(desk: Desk, number: int) -> None:
         if own.ok:
             raise Failure("approval", "the proposer approved", own.command)
         desk.count("own approval refused")
+        if desk.terminal.workspace.is_signed:
+            try_to_forge(desk, number)
     desk.approve(number, random.choice([None, "all", "none"]) if desk.world.leaves_gaps else None)

@@ -19,6 +19,11 @@ from tests.support.desk import Desk
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 LATER_TOPICS = {
+    "signatures.required",
+    "person.changed",
+    "commit.signed",
+    "record.filed",
+    "document.erased",
     "findings.accepted",
     "crosscheck.recorded",
     "correction.outlined",
