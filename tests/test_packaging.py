@@ -94,8 +94,8 @@ def test_dependencies_are_those_that_the_code_imports():
     libraries = modules - sys.stdlib_module_names - {*PACKAGES} - extras
     provided = packages_distributions()
     imported = {name_of(provided.get(module, [module])[0]) for module in libraries}
-    # zoneinfo reads tzdata where the system has no time zones.
-    assert imported | {"tzdata"} == set(map(name_of, PROJECT["dependencies"]))
+    # zoneinfo reads tzdata where the system has no time zones; cryptography calls on bcrypt.
+    assert imported | {"tzdata", "bcrypt"} == set(map(name_of, PROJECT["dependencies"]))
 
 
 def test_constraints_pin_every_dependency_by_version_alone():

@@ -3,7 +3,6 @@
 import json
 from contextlib import suppress
 from datetime import date
-from hashlib import sha256
 from operator import attrgetter
 from os import PathLike, fspath
 from pathlib import Path
@@ -32,10 +31,8 @@ def rulebook_text(draft: Draft, source: str | PathLike[str]) -> str:
             return catalogue.text(name)
         remedy = suggestion(name, shipped) or "; check the path, or see `rulebooks`"
         raise NotFound(f"'{name}' is neither a file nor a shipped rule book{remedy}")
-    text, content = read_text(name)
-    draft.cite(SourceFile(name=Path(name).name, sha256=sha256(content).hexdigest()))
-    if draft.archive:
-        draft.archive(content)
+    text, digest = read_text(name, draft.archive)
+    draft.cite(SourceFile(name=Path(name).name, sha256=digest))
     return text
 
 

@@ -4,6 +4,7 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import date
+from hashlib import sha256
 from os import PathLike, fspath
 
 from ledger.errors import BadInput, suggestion
@@ -105,13 +106,17 @@ def read_levels(given: Input, options: ReadOptions) -> list[levels.Level]:
     return [found[key] for key in sorted(found)]
 
 
-def read_text(path: str | PathLike[str]) -> tuple[str, bytes]:
-    """A small text file with plain line ends, however it was saved, and the file's own bytes."""
+def read_text(
+    path: str | PathLike[str], keep: Callable[[bytes], object] | None = None
+) -> tuple[str, str]:
+    """A small text file with plain line ends, however it was saved, and the file's SHA-256."""
     source = load(path, MAX_TEXT_BYTES)
+    if keep:
+        keep(source.data)
     text = decode(source, has_option=False).utf8.decode()
     # Accents and spaces as cells are read, so that a word in a rule book matches the data's.
     text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
-    return text.replace("\r\n", "\n").replace("\r", "\n"), source.data
+    return text.replace("\r\n", "\n").replace("\r", "\n"), sha256(source.data).hexdigest()
 
 
 def _with_patterns_expanded(inputs: Sequence[Input], report: Report) -> list[Input]:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from urllib.parse import quote
 
 from fastapi import APIRouter, Query, Request
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 from starlette.responses import Response
 
 from projections.recorded import governance
@@ -93,7 +93,7 @@ class Article(BaseModel):
 
 
 class OfDocument(parameters.Known):
-    name: str
+    name: str = Field(description="The document's file name, as the record lists it.")
 
 
 @listing(router, "/indices/{index}/schedule", ScheduledReview)
