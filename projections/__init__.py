@@ -9,11 +9,15 @@ line prints that table, the console shows it, and `frames` turns it into the Dat
 functions below return. Nothing here appends to the log.
 """
 
+# A package's first import binds its name here, so these two come before the functions of that name.
+import projections.daily
+import projections.intraday  # noqa: F401
 from projections.frames import (
     audit,
     changes,
     composition,
     corrections,
+    daily,
     decisions,
     diff,
     document,
@@ -23,6 +27,7 @@ from projections.frames import (
     history,
     impact,
     indices,
+    intraday,
     levels,
     log,
     notice,
@@ -45,6 +50,7 @@ __all__ = [
     "changes",
     "composition",
     "corrections",
+    "daily",
     "decisions",
     "diff",
     "document",
@@ -54,6 +60,7 @@ __all__ = [
     "history",
     "impact",
     "indices",
+    "intraday",
     "levels",
     "log",
     "notice",

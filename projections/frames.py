@@ -3,10 +3,12 @@
 `known_at` is a position, or a time, and dates may be ISO text.
 """
 
+import pathlib
 from decimal import Decimal
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Protocol
 
+from ledger.errors import BadInput
 from ledger.facts.change import Kind
 from ledger.facts.days import Day, as_day
 from ledger.intake.delivery import Input, ReadOptions
@@ -23,6 +25,7 @@ from projections.restating import proposals
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+    from projections.daily.files import Written
     from projections.evidence.checking import PackVerification
 
 Path = str | PathLike[str]
@@ -327,3 +330,28 @@ def statement(ledger: Readable, index: str, *, known_at: KnownAt | None = None) 
     from projections.regulation import benchmark_statement
 
     return benchmark_statement.statement(ledger.at(known_at), index)
+
+
+def daily(
+    ledger: Readable, *indices: str, on: Day, out: Path, known_at: KnownAt | None = None
+) -> "Written":
+    """Write a day's files for licensees into a folder, and give their `paths` and any `notes`."""
+    from projections.daily.files import write_daily
+
+    if not indices or not all(isinstance(name, str) for name in indices):
+        raise BadInput('name each index by its id, as in daily(ledger, "A", "B", ...)')
+    return write_daily(ledger.at(known_at), indices, as_day(on), pathlib.Path(out))
+
+
+def intraday(
+    ledger: Readable,
+    index: str,
+    quotes: "Path | DataFrame",
+    *,
+    on: Day | None = None,
+    known_at: KnownAt | None = None,
+) -> "DataFrame":
+    """Indicative levels from a day's quotes. They are not official, and nothing is stored."""
+    from projections.intraday.replaying import replayed
+
+    return replayed(ledger.at(known_at), index, quotes, as_day(on)).frame()

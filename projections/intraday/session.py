@@ -39,6 +39,11 @@ class Session:
         self.counts: Counter[str] = Counter()
         """The lines that were `taken`, `bad`, `late`, `outside the hours` or `not needed`."""
 
+    @property
+    def tally(self) -> str:
+        counts = (f"{number:,} {kind}" for kind, number in self.counts.most_common())
+        return f"quotes: {', '.join(counts)}"
+
     def levels(self, quotes: Quotes) -> Iterator[Indication]:
         """Each level as soon as a later quote shows that its time has passed."""
         cause = "there is no quote"

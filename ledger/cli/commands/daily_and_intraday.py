@@ -59,8 +59,7 @@ def intraday(
         _stream_json(levels)
     else:
         _stream(levels, _LINES[style])
-    tally = ", ".join(f"{number:,} {kind}" for kind, number in session.counts.most_common())
-    tell(f"quotes: {tally}", f"indicative levels, read at position {view.position}")
+    tell(session.tally, f"indicative levels, read at position {view.position}")
 
 
 def _stream(levels: Iterable["Indication"], line: str) -> None:
