@@ -33,7 +33,7 @@ from ledger.store.draft import Draft, dry_run_over
 from ledger.store.entry import Commit
 from ledger.store.files.archive import Archive
 from ledger.store.files.export import export, restore
-from ledger.store.known_at import KnownAt
+from ledger.store.known_at import KnownAt, moment
 from ledger.store.proof.anchor import Anchor
 from ledger.store.store import Store
 from ledger.store.view import View
@@ -66,7 +66,7 @@ class Ledger:
     ) -> None:
         self._author, self._progress = Author(by, identity, passphrase), progress
         self.archive = Archive.at(archive)
-        self._workers = Workers(workers, scheduler)
+        self._workers = Workers(workers, scheduler, progress)
         self._store = Store.open(db)
 
     @classmethod
@@ -333,10 +333,15 @@ class Ledger:
         public_key: Path | None = None,
         tsa_certificate: Path | None = None,
         known_at: KnownAt | None = None,
+        since: KnownAt | None = None,
     ) -> Verification:
-        """Check every hash, signature, level and review on record, and the ledger's own rules."""
+        """Check every hash, signature, level and review on record, and the ledger's own rules.
+
+        The levels and reviews up to `since`, a position or a time, are taken on trust.
+        """
+        trusted = 0 if since is None or moment(since) == 0 else self.head(since)
         anchor = Anchor(checkpoint, public_key, tsa_certificate)
-        return verify(self.at(known_at), anchor, self.archive, self._workers)
+        return verify(self.at(known_at), anchor, self.archive, self._workers, trusted)
 
     @staticmethod
     def keygen(file: Path) -> Path:

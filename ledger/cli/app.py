@@ -114,7 +114,6 @@ def open_ledger(
     from ledger.application.ledger import Ledger
 
     target: Target = context.obj
-    progress = context.with_resource(Progress())
     ledger = Ledger(
         target.db,
         by=target.by,
@@ -122,9 +121,15 @@ def open_ledger(
         archive=target.archive,
         workers=workers,
         scheduler=scheduler,
-        progress=progress,
+        progress=progress(context),
     )
     return context.with_resource(ledger)
+
+
+def progress(context: typer.Context) -> Progress:
+    """Only the commands that read files also write their steps to a log."""
+    logged = context.info_name in ("import", "correct", "crosscheck")
+    return context.with_resource(Progress(logged))
 
 
 def open_view(context: typer.Context, known_at: str | None) -> "View":

@@ -6,18 +6,18 @@ standard error, through `tell` and `Progress`, so that a result can be piped on 
 
 import sys
 from collections.abc import Sequence
+from threading import Event, Thread
 from time import monotonic
 from typing import TYPE_CHECKING, Self
 
 import typer
 
 if TYPE_CHECKING:
-    from rich.status import Status
-
     from projections.table import Table
 
 _SHOWN_LINES = 20
 _QUIET_SECONDS = 1.0
+_REFRESH_SECONDS = 0.2
 
 
 def tell(*lines: str) -> None:
@@ -83,23 +83,22 @@ def verdict(
 class Progress:
     """Silent while a command is quick; then a spinner on a terminal, or a line now and then."""
 
-    _status: "Status | None" = None
+    _spinner: "_Spinner | None" = None
+
+    def __init__(self, logged: bool) -> None:
+        """Unless it is `logged`, it shows nothing where standard error is no terminal."""
+        self._logged, self._shown = logged, monotonic()
 
     def __enter__(self) -> Self:
-        self._shown = monotonic()
         return self
 
     def __call__(self, step: str) -> None:
-        if Progress._status:
-            Progress._status.update(step)
-        elif monotonic() - self._shown < _QUIET_SECONDS:
-            return
+        if Progress._spinner:
+            Progress._spinner.step = step
         elif sys.stderr.isatty():
-            from rich.console import Console
-
-            Progress._status = Console(stderr=True, markup=False).status(step)
-            Progress._status.start()
-        else:
+            Progress._spinner = _Spinner(step)
+            Progress._spinner.start()
+        elif self._logged and monotonic() - self._shown >= _QUIET_SECONDS:
             print(f"{step} ...", file=sys.stderr)
             self._shown = monotonic()
 
@@ -108,6 +107,25 @@ class Progress:
 
     @classmethod
     def pause(cls) -> None:
-        if cls._status:
-            cls._status.stop()
-            cls._status = None
+        if cls._spinner:
+            cls._spinner.done.set()
+            cls._spinner.join()
+            cls._spinner = None
+
+
+class _Spinner(Thread):
+    """A thread, so that it also appears in the middle of one long step."""
+
+    def __init__(self, step: str) -> None:
+        super().__init__(daemon=True)
+        self.step, self.done = step, Event()
+
+    def run(self) -> None:
+        if self.done.wait(_QUIET_SECONDS):
+            return
+        from rich.console import Console
+        from rich.text import Text
+
+        with Console(stderr=True).status(Text(self.step)) as status:
+            while not self.done.wait(_REFRESH_SECONDS):
+                status.update(Text(self.step))

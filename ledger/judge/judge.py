@@ -79,15 +79,19 @@ class Judge:
         self._replay = lru_cache(maxsize=2)(self._replay_at)
 
     @exact
-    def verify(self, index: str, start: date = date.min, end: date = date.max) -> IndexVerdict:
-        """Judge what the log says of a range of days."""
+    def verify(
+        self, index: str, start: date = date.min, end: date = date.max, after: int = 0
+    ) -> IndexVerdict:
+        """Judge what the log says of a range of days. Claims up to `after` are taken on trust."""
         view, result = self._view, IndexVerdict(index)
         end = min(end, published_through(view, index) or date.min)
+        if after:
+            start = max(start, self._first_day_in_doubt(index, after, end))
         head, stream = _Result(), index_stream(index)
         if start <= end and view.headers(Assertion, stream=stream, start=start, end=end, limit=1):
             head = self._calculate(self._head, index, start, end)
         mismatches: list[Mismatch] = []
-        for claims in self._grouped_claims(index, start, end):
+        for claims in self._grouped_claims(index, start, end, after):
             days = max(start, claims.first_day), min(end, claims.last_day)
             found = head
             if claims.reviews or self._changed(index, claims, view.position):
@@ -103,6 +107,14 @@ class Judge:
         self._report(result, mismatches, of_official_levels(view, index, head, start, end))
         result.problems += index_breaches(view, index)
         return result
+
+    def _first_day_in_doubt(self, index: str, after: int, end: date) -> date:
+        """The first that later events make a claim about, or whose inputs they change."""
+        claimed = (
+            claims.first_day for claims in self._claims_by_commit(index, date.min, end, after)
+        )
+        touched = self._head.later_inputs.first_touched(index, after, end, EVERYTHING)
+        return min([touched or date.max, *claimed])
 
     def _report(self, result: IndexVerdict, then: list[Mismatch], now: Iterator[Mismatch]) -> None:
         versions = self._whole_log or Versions(self._view, index_stream(result.index))
@@ -126,10 +138,10 @@ class Judge:
         result.outdated = list(version_differences(result.index, excusable))
         result.problems = [*result.outdated, *dict.fromkeys(result.problems)]
 
-    def _grouped_claims(self, index: str, start: date, end: date) -> Iterator[_Claims]:
+    def _grouped_claims(self, index: str, start: date, end: date, after: int) -> Iterator[_Claims]:
         """A review reads more than levels do, so it is always checked at its own position."""
         claims = None
-        for commit in self._claims_by_commit(index, start, end):
+        for commit in self._claims_by_commit(index, start, end, after):
             if claims and not claims.reviews and not self._changed(index, claims, commit.position):
                 claims.add(commit)
                 continue
@@ -139,9 +151,13 @@ class Judge:
         if claims:
             yield claims
 
-    def _claims_by_commit(self, index: str, start: date, end: date) -> Iterator[_Claims]:
+    def _claims_by_commit(
+        self, index: str, start: date, end: date, after: int
+    ) -> Iterator[_Claims]:
         stream = index_stream(index)
-        events = self._view.events(Assertion, ReviewCompleted, stream=stream, start=start, end=end)
+        events = self._view.events(
+            Assertion, ReviewCompleted, stream=stream, start=start, end=end, after=after
+        )
         for number, recorded in groupby(events, lambda recorded: recorded.header.commit):
             commit = _Claims(self._view.commit(number).first - 1)
             for header, event in recorded:

@@ -29,6 +29,7 @@ def spread(
     view: View,
     indices: Sequence[str],
     cluster: str | int,
+    progress: Callable[[str], None],
 ) -> list[T]:
     """`cluster` is a scheduler's address, or a number of local processes."""
     stored = last_stored_commit(view)
@@ -39,7 +40,7 @@ def spread(
                 client.submit(_work, task, view, share, calculator.VERSION, stored, pure=False)
                 for share in shares
             ]
-            _wait(client, futures)
+            _wait(client, futures, progress)
             outcomes = client.gather(futures)
     except (_dask.KilledWorker, CancelledError, ImportError, OSError, RuntimeError) as error:
         raise StoreError(
@@ -93,10 +94,13 @@ def _work(
         return refusal
 
 
-def _wait(client: Any, futures: Sequence[Any]) -> None:
+def _wait(client: Any, futures: Sequence[Any], progress: Callable[[str], None]) -> None:
     """Dask gives a lost worker's share to another, but waits without end if there is none."""
-    staffed = monotonic()
-    while not all(future.done() for future in futures):
+    staffed, told = monotonic(), 0
+    while (done := sum(future.done() for future in futures)) < len(futures):
+        if done > told:
+            progress(f"the workers have done {done} of {len(futures)} shares of the indices")
+            told = done
         sleep(_POLL_SECONDS)
         if client.nthreads():
             staffed = monotonic()

@@ -16,7 +16,7 @@ from itertools import dropwhile
 
 from ledger.aggregates.market import stream_of
 from ledger.aggregates.publication import Difference, Impact, LevelKey, LevelsPublished
-from ledger.application.parallel.workers import Workers
+from ledger.application.parallel.workers import Workers, one_by_one
 from ledger.arithmetic import exact
 from ledger.facts.calendar import CalendarYears
 from ledger.replay.dependencies import EVERYTHING, MARKET_INPUTS, OWN_INPUTS, LaterInputs
@@ -118,7 +118,7 @@ def _assess(
     replay = Replay(view)
     earlier = None if before is None else Replay(view.at(before))
     assessments = []
-    for name in names:
+    for name in one_by_one("recalculating", names):
         assessment = _of_levels(replay, earlier, name, since[name], ahead)
         if assessment.impact.failure and _must_calculate(replay, before, name, today):
             assessment.blocks = True

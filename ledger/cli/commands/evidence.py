@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from ledger.cli import options
-from ledger.cli.app import app, open_ledger, open_view
+from ledger.cli.app import app, open_ledger, open_view, progress
 from ledger.cli.output import count, first_few, say, tell, verdict
 
 File = Annotated[str, typer.Argument(metavar="FILE")]
@@ -23,6 +23,10 @@ def verify(
     checkpoint: Checkpoint = None,
     public_key: PublicKey = None,
     tsa_certificate: Certificate = None,
+    since: Annotated[
+        str | None,
+        typer.Option(metavar="POSITION", help="Or a time. Replay only what came after it."),
+    ] = None,
     known_at: options.KnownAt = None,
     style: options.Format = "table",
     workers: options.Workers = None,
@@ -37,11 +41,17 @@ def verify(
         public_key=public_key,
         tsa_certificate=tsa_certificate,
         known_at=known_at,
+        since=since,
     )
     tell(*verification.notices)
     signed = "; the log continues the signed checkpoint" if checkpoint else ""
     events, levels = count(verification.position, "event"), count(verification.levels, "level")
     passed = f"verified {events} and {levels}{signed}"
+    if verification.since:
+        passed = (
+            f"checked the hashes of {events}, and replayed {levels} recorded after position "
+            f"{verification.since}{signed}; earlier levels and reviews were taken on trust"
+        )
     verdict(passed, verification.problems, style, verification.superseded)
 
 
@@ -83,6 +93,7 @@ def audit(
     """Write an audit pack: a zip with a report and all that is needed to check one index."""
     from projections.evidence.pack import build_pack
 
+    progress(context)(f"replaying {index} and making its pack")
     pack = build_pack(open_view(context, known_at), index, start, end)
     pack.write(out)
     tell(*first_few(pack.attention, "attention: "))
@@ -94,6 +105,7 @@ def audit(
 
 @app.command("verify-pack")
 def verify_pack(
+    context: typer.Context,
     file: File,
     checkpoint: Checkpoint = None,
     public_key: PublicKey = None,
@@ -106,6 +118,7 @@ def verify_pack(
 
     if public_key and not checkpoint:
         raise typer.BadParameter("it goes with --checkpoint", param_hint="--public-key")
+    progress(context)(f"checking {file}")
     verification = checking.verify_pack(file, Anchor(checkpoint, public_key, tsa_certificate))
     tell(*verification.notices, *first_few(verification.attention, "attention: "))
     signed = "\nthe log continues the signed checkpoint" if checkpoint else ""

@@ -30,6 +30,7 @@ from tests.ledger.pair import PRICES, PUBLISHED, rulebook, series
 
 AB = "index:AB"
 THIRD = date(2024, 1, 3)
+TRIGGERS = "SELECT name FROM sqlite_master WHERE type = 'trigger'"
 
 
 def forge(desk, stream, *events, by="operations"):
@@ -162,6 +163,51 @@ def test_a_review_must_come_out_again_from_its_inputs(selecting):
 def test_a_review_is_completed_once(selecting):
     forge(selecting, AB, recorded(selecting, ReviewCompleted)[-1])
     assert "review of 2024-02 completed twice" in problems(selecting)
+
+
+def test_verify_since_replays_the_new_days_and_says_what_it_trusts(pair):
+    before = pair.head
+    assert "replayed 0 levels" in pair.run("verify", "--since", before).out
+    pair.load("prices", PRICES + "2024-01-09,A,110")
+    pair.run("publish")
+    said = pair.run("verify", "--since", before).out
+    assert f"replayed 1 level recorded after position {before}; earlier levels" in said
+    assert "taken on trust" in said
+    assert "and 6 levels" in pair.run("verify", "--since", 0).out
+    assert "no position 999" in pair.refused("verify", "--since", 999)
+    assert "is read at" in pair.refused("verify", "--since", pair.head, "--known-at", before)
+
+
+def test_verify_since_finds_a_new_fact_that_moves_an_old_level(pair):
+    before = pair.head
+    with Store.open(pair.db) as store, store.commit("operations", "import prices") as draft:
+        record_facts(draft, "prices", [close_of_a(106)], None)
+    assert "recalculates as 1030.00" in pair.attempt("verify", "--since", before).out
+
+
+def test_verify_since_finds_a_wrong_level_only_after_its_position(pair):
+    pair.load("prices", PRICES + "2024-01-09,A,110")
+    before, last, day = pair.head, recorded(pair, LevelsPublished)[-1], date(2024, 1, 9)
+    levels = tuple(level._replace(day=day) for level in last.levels)
+    wrong = {"first_day": day, "last_day": day, "levels": levels, "inputs": before}
+    forge(pair, AB, last.model_copy(update=wrong))
+    assert "replays as 1050.00" in pair.attempt("verify", "--since", before).out
+    assert "taken on trust" in pair.run("verify", "--since", pair.head).out
+
+
+def test_verify_since_conducts_a_new_review_again(selecting):
+    before, event = selecting.head, recorded(selecting, ReviewCompleted)[-1]
+    review = event.review.model_copy(update={"candidates": event.review.candidates[:1]})
+    forge(selecting, AB, event.model_copy(update={"review": review}))
+    assert "does not come out again" in selecting.attempt("verify", "--since", before).out
+
+
+def test_verify_since_checks_the_hashes_before_its_position(pair):
+    with sqlite3.connect(pair.db) as connection:
+        for (name,) in connection.execute(TRIGGERS).fetchall():
+            connection.execute(f"DROP TRIGGER {name}")
+        connection.execute("DELETE FROM events WHERE position = 3")
+    assert "position 3: missing" in pair.attempt("verify", "--since", pair.head).out
 
 
 def lie(desk, **fields):
