@@ -60,6 +60,11 @@ class Fixings:
 
         On a tie the best ranked source wins; then direct, inverse, through USD, through EUR.
         """
+        if not ranks:
+            # Nearly always the day has a fixing of the pair itself, and nothing beats that.
+            for pair in (origin, target), (target, origin):
+                if pair in self._by_day and (own := self._by_day[pair].get(day)):
+                    return Route(origin, (own[0],))
         best = None
         for route in filter(None, self._routes(origin, target, day, ranks)):
             if route.oldest == day:

@@ -27,6 +27,7 @@ from ledger.store.repository.application import EventRepository
 from ledger.store.repository.mapper import MAPPER
 from ledger.store.repository.recorder import Recorder
 from ledger.store.repository.snapshots import AggregateSnapshots
+from ledger.store.sources.overlay import Overlay
 from ledger.store.sources.source import Query, Source
 
 A = TypeVar("A", bound=Aggregate)
@@ -58,8 +59,9 @@ class View:
 
     def events(self, /, *types: type[Event], **filters: Unpack[Filters]) -> list[Recorded[Any]]:
         """Events of the given types, or of any type, in the order of their positions."""
+        decode = self.source.decoded.event if isinstance(self.source, Overlay) else _decode
         return [
-            Recorded(header, MAPPER.decode(header.topic, body, header.position))
+            Recorded(header, decode(header, body))
             for header, body in self.bodies(*types, **filters)
         ]
 
@@ -124,6 +126,10 @@ class View:
 def calculator_key(key: str) -> str:
     # The prefix is stored in existing caches. It has nothing to do with signed checkpoints.
     return f"checkpoint:{key}"
+
+
+def _decode(header: Header, body: bytes) -> Event:
+    return MAPPER.decode(header.topic, body, header.position)
 
 
 def _topics(types: tuple[type[Event], ...]) -> tuple[str, ...]:

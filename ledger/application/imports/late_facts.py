@@ -13,6 +13,7 @@ from ledger.application.proposals.impact import Assessment, assess
 from ledger.application.recording import record_closes, record_facts
 from ledger.facts.change import AnyFact, Kind
 from ledger.replay.replay import Replay
+from ledger.replay.snapshots import snapshot_name
 from ledger.review.record import summarised
 from ledger.store.draft import Draft, dry_run_over
 
@@ -26,20 +27,20 @@ def record_harmless(
     """Stage the new facts that move no published level. Give the others, and any warnings."""
     before, whole = draft.position, dry_run_over(draft)
     _record(whole, kind, found, index)
-    assessments = assess(whole, before, workers)
+    assessments = assess(whole, before, workers, stop_early=True)
     moved = [assessment.impact.index for assessment in assessments if assessment.alters_record]
     if not moved:
         draft.adopt(whole)
         return [], list(_warnings(assessments))
     suspects = _take_suspects(Replay(draft), found, moved)
-    probe = dry_run_over(draft)
+    harmless, probe = dry_run_over(draft), dry_run_over(draft)
     _record(probe, kind, found, index)
-    if _moves(probe, before, workers):
+    if not _adopt_if_harmless(harmless, probe, workers):
         # A row about no member matters too, as a close of a company that joins by an action.
         check_size(len(suspects) + len(found.closes))
         suspects += [*found.new, *found.closes.facts()]
         found.new, found.closes = [], found.closes.take(slice(0))
-    held = _sift(draft, kind, found, suspects, index, workers)
+    held = _sift(harmless, kind, found, suspects, index, workers)
     _record(draft, kind, found, index)
     return held, list(_warnings(assess(draft, before, workers)))
 
@@ -65,10 +66,16 @@ def _record(draft: Draft, kind: Kind, found: Comparison, index: str | None) -> N
     record_facts(draft, kind, found.new, index)
 
 
-def _moves(probe: Draft, before: int, workers: Workers) -> bool:
-    return any(
-        assessment.alters_record for assessment in assess(probe, before, workers, reviews=False)
-    )
+def _adopt_if_harmless(harmless: Draft, probe: Draft, workers: Workers) -> bool:
+    """The snapshots of its recalculation come along, so that the next probe need not start over."""
+    assessments = assess(probe, harmless.position, workers, reviews=False, stop_early=True)
+    if any(assessment.alters_record for assessment in assessments):
+        return False
+    harmless.adopt(probe)
+    for assessment in assessments:
+        for day, state in assessment.after.collector.snapshots.items():
+            harmless.save_calculator_snapshot(snapshot_name(assessment.impact.index), day, state)
+    return True
 
 
 def _take_suspects(replay: Replay, found: Comparison, moved: Sequence[str]) -> list[AnyFact]:
@@ -90,7 +97,7 @@ def _take_suspects(replay: Replay, found: Comparison, moved: Sequence[str]) -> l
 
 
 def _sift(
-    draft: Draft,
+    harmless: Draft,
     kind: Kind,
     found: Comparison,
     suspects: list[AnyFact],
@@ -108,12 +115,10 @@ def _sift(
             continue
         for half in (part[: len(part) // 2], part[len(part) // 2 :]):
             probes += 1
-            probe = dry_run_over(draft)
-            _record(probe, kind, found, index)
-            before = probe.position
+            probe = dry_run_over(harmless)
             record_facts(probe, kind, half, index)
-            if _moves(probe, before, workers):
-                parts.append(half)
-            else:
+            if _adopt_if_harmless(harmless, probe, workers):
                 found.new += half
+            else:
+                parts.append(half)
     return held

@@ -10,7 +10,7 @@ stand, is none of their doing and is left out. Nothing is recorded here.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 from functools import partial
 from itertools import dropwhile
 
@@ -34,6 +34,9 @@ from ledger.review.record import Review
 from ledger.review.timing.dates import ReviewDates
 from ledger.store.draft import Draft
 from ledger.store.view import View
+
+_FIRST_LOOKS = timedelta(days=60), timedelta(days=480)
+"""A fact that moves a level nearly always does so at once."""
 
 
 @dataclass
@@ -59,12 +62,22 @@ class Assessment:
 
 
 def assess(
-    draft: Draft, before: int, workers: Workers, *, reviews: bool = True, ahead: bool = False
+    draft: Draft,
+    before: int,
+    workers: Workers,
+    *,
+    reviews: bool = True,
+    ahead: bool = False,
+    stop_early: bool = False,
 ) -> list[Assessment]:
-    """The effect of the events after a position. `ahead` conducts every review that is due."""
+    """The effect of the events after a position. `ahead` conducts every review that is due.
+
+    With `stop_early`, an assessment that `alters_record` may tell only the start of how it does.
+    """
     since = reached(draft, before)
     today = draft.overlay.pending.today
-    task = partial(_assess, before=before, since=since, today=today, reviews=reviews, ahead=ahead)
+    options = {"reviews": reviews, "ahead": ahead, "stop_early": stop_early}
+    task = partial(_assess, before=before, since=since, today=today, **options)
     return workers.run(task, draft, list(since))
 
 
@@ -114,12 +127,16 @@ def _assess(
     today: date,
     reviews: bool,
     ahead: bool,
+    stop_early: bool = False,
 ) -> list[Assessment]:
     replay = Replay(view)
     earlier = None if before is None else Replay(view.at(before))
     assessments = []
     for name in one_by_one("recalculating", names):
-        assessment = _of_levels(replay, earlier, name, since[name], ahead)
+        if stop_early and (early := _early_change(replay, earlier, name, since[name])):
+            assessments.append(early)
+            continue
+        assessment = _of_levels(replay, earlier, name, since[name], date.max, ahead)
         if assessment.impact.failure and _must_calculate(replay, before, name, today):
             assessment.blocks = True
             assessment.impact = Impact(index=name, failure=assessment.impact.failure)
@@ -130,12 +147,24 @@ def _assess(
     return assessments
 
 
+def _early_change(
+    replay: Replay, earlier: Replay | None, name: str, since: date
+) -> Assessment | None:
+    start = max(since, replay.rules(name).first.base_date)
+    for end in (start + span for span in _FIRST_LOOKS):
+        if end < (replay.index(name).published_through or date.min):
+            assessment = _of_levels(replay, earlier, name, since, end, ahead=False)
+            if assessment.alters_record:
+                return assessment
+    return None
+
+
 def _of_levels(
-    replay: Replay, earlier: Replay | None, name: str, since: date, ahead: bool
+    replay: Replay, earlier: Replay | None, name: str, since: date, end: date, ahead: bool
 ) -> Assessment:
     index = replay.index(name)
-    through = index.published_through
-    assert through is not None
+    assert index.published_through is not None
+    through = min(end, index.published_through)
     after = recalculate(replay, name, since, through, ahead)
     official = official_levels(replay.view, name, since, through)
     moved = differences(official, after.levels.values())

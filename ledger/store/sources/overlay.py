@@ -5,11 +5,32 @@ from heapq import merge
 from operator import attrgetter
 from typing import TypeVar
 
+from ledger.aggregates.event import Event
+from ledger.aggregates.market import FactsRecorded
 from ledger.store.entry import Commit, Header
+from ledger.store.repository.mapper import MAPPER
 from ledger.store.sources.memory import MemorySource
 from ledger.store.sources.source import CacheEntry, Query, Source
 
 T = TypeVar("T")
+
+
+class DecodedFacts:
+    """One command may read the same facts for many dry runs, and decodes them only once."""
+
+    def __init__(self) -> None:
+        self._events: dict[tuple[str, bytes], Event] = {}
+
+    def event(self, header: Header, body: bytes) -> Event:
+        key = header.topic, header.body_digest
+        event = self._events.get(key) or MAPPER.decode(header.topic, body, header.position)
+        if isinstance(event, FactsRecorded):
+            self._events[key] = event
+        return event
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        """A worker starts with none."""
+        return DecodedFacts, ()
 
 
 class Overlay:
@@ -22,6 +43,7 @@ class Overlay:
         self.cache_changes: dict[str, dict[int, CacheEntry | None]] = {}
         """Cache entries by key and slot. None stands for one that is to be deleted."""
         self.closed = False
+        self.decoded: DecodedFacts = base.decoded if isinstance(base, Overlay) else DecodedFacts()
 
     def stage(self, header: Header, body: bytes) -> None:
         assert not self.closed, "the draft's commit has ended"
