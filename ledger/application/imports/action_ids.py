@@ -8,7 +8,6 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from datetime import date
 from itertools import chain, count
 
@@ -18,16 +17,28 @@ from ledger.errors import BadInput
 from ledger.facts.action import Action
 from ledger.facts.change import AnyFact
 from ledger.intake.delivery import Row
+from ledger.store.proof.canonical import canonical
 from ledger.store.view import View
 
 Group = tuple[date, int, str]
 """The ex-date, type and security of an action."""
+_MOST_CLUES = 10
+"""Searching for more takes longer than picking out every id."""
 _ID = re.compile(rb'[{,]"id":("[^"\\]*(?:\\.[^"\\]*)*")')
 
 
-def action_ids(view: View) -> set[str]:
-    """Every id on record, whatever its day. Decoding the actions would slow the daily run."""
-    bodies = (body for _, body in view.bodies(stream=stream_of("actions")))
+def action_ids(view: View, rows: Sequence[Row]) -> set[str]:
+    """The ids on record, whatever their day: at least those that the rows have or could be given.
+
+    Decoding the actions would slow the daily run, and so would picking out every id.
+    """
+    clues = {row.fact.key or row.fact.days[0] for row in rows}
+    bodies = [body for _, body in view.bodies(stream=stream_of("actions"))]
+    if len(clues) <= _MOST_CLUES:
+        # A new id holds its ex-date between hyphens.
+        texts = [f"-{clue}-" if isinstance(clue, date) else clue for clue in clues]
+        needles = [canonical(text)[1:-1] for text in texts]
+        bodies = [body for body in bodies if any(needle in body for needle in needles)]
     return set(json.loads(b"[%b]" % b",".join(chain.from_iterable(map(_ID.findall, bodies)))))
 
 
@@ -49,7 +60,11 @@ def with_ids(
         else:
             yield row
     for group, unmatched in unnamed.items():
-        unmatched.sort(key=lambda row: row.fact.content)
+        if len(unmatched) > 1:
+            unmatched.sort(key=lambda row: row.fact.content)
+        if group not in recorded and group not in earlier:
+            yield from (_with_id(row, _new_id(row.fact, taken)) for row in unmatched)
+            continue
         yield from _repeats(unmatched, recorded[group], earlier[group])
         _check_withdrawals(unmatched, recorded[group])
         for row in unmatched:
@@ -100,13 +115,14 @@ def _grouped(facts: Iterable[AnyFact], named: set[str]) -> dict[Group, list[Acti
 
 
 def _with_id(row: Row, name: str) -> Row:
-    return replace(row, fact=row.fact.model_copy(update={"id": name}))
+    return Row(row.fact.model_copy(update={"id": name}), row.origin, row.withdrawn)
 
 
 def _new_id(action: AnyFact, taken: set[str]) -> str:
     assert isinstance(action, Action)
     stem = f"{action.security}-{action.ex_date}-{action.type}"
-    names = chain([stem], (f"{stem}-{number}" for number in count(2)))
-    name = next(name for name in names if name not in taken)
+    name, numbers = stem, count(2)
+    while name in taken:
+        name = f"{stem}-{next(numbers)}"
     taken.add(name)
     return name

@@ -15,7 +15,7 @@ from ledger.application.imports.plausibility import check_facts
 from ledger.application.parallel.workers import Workers
 from ledger.application.proposals.correcting import Proposal, Proposer, propose_changes
 from ledger.application.proposals.enacting import as_if_approved, included, proposed
-from ledger.application.recording import record_changes
+from ledger.application.recording import record_changes, record_facts
 from ledger.errors import SHOWN_PROBLEMS, BadInput, suggestion
 from ledger.facts.change import KINDS, Change, Kind
 from ledger.facts.fixing import Fixing
@@ -162,14 +162,13 @@ def _take_in(
     request.progress("comparing with the record")
     found = compare(record, kind, delivery, index, correcting)
     if kind in ("actions", "composition", "securities"):
-        changes = [*found.contradictions, *found.as_changes(found.new)]
         try:
-            delivery.warnings[:0] = _check(dry_run_over(record), changes, index)
+            delivery.warnings[:0] = _check(dry_run_over(record), kind, found, index)
         except BadInput:
             # Its first members and an earlier base date need each other.
             if includes or not (includes := _open_rulebook_correction(draft, index)):
                 raise
-            delivery.warnings[:0] = _check(as_if_approved(draft, includes), changes, index)
+            delivery.warnings[:0] = _check(as_if_approved(draft, includes), kind, found, index)
     fixings = [fact for fact in found.new if isinstance(fact, Fixing)]
     delivery.warnings[:0] = [
         *oddities.of_fixings(replay.market, fixings),
@@ -191,12 +190,14 @@ def _refuse_the_future(kind: Kind, delivery: Delivery, today: date) -> None:
         raise BadInput.listing([f"the {fact.subject} {cause}" for fact in early], count)
 
 
-def _check(probe: Draft, changes: Sequence[Change], index: str | None) -> list[str]:
-    if not changes:
+def _check(probe: Draft, kind: Kind, found: Comparison, index: str | None) -> list[str]:
+    changes = found.contradictions
+    if not (changes or found.new):
         return []
     record_changes(probe, changes, index, correction=0)
-    facts = [change.fact for change in changes if change.new or change.fact.kind == "securities"]
-    return check_facts(probe, facts, index)
+    record_facts(probe, kind, found.new, index)
+    facts = [change.fact for change in changes if change.new or kind == "securities"]
+    return check_facts(probe, [*facts, *found.new], index)
 
 
 def _open_rulebook_correction(draft: Draft, index: str | None) -> tuple[int, ...]:

@@ -27,7 +27,7 @@ def compare(
     result = Comparison()
     if not spans:
         return result
-    ids = action_ids(view) if kind == "actions" else set()
+    ids = action_ids(view, rows) if kind == "actions" else set()
     # A known id or a security's details can stand for a fact of any day.
     any_day = kind == "securities" or any(row.fact.key in ids for row in rows)
     start, end = (date.min, date.max) if any_day else span(spans)

@@ -3,18 +3,20 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from datetime import timedelta
+from datetime import date, timedelta
 
 from ledger.application.imports import oddities
 from ledger.arithmetic import exact
 from ledger.calculation.checks.actions import NEARBY
 from ledger.calculation.prices.pricing import Pricing
 from ledger.errors import BadInput, CannotCalculate, ImpossibleAction
-from ledger.facts.action import ENDINGS, Action
+from ledger.facts.action import CASH, ENDINGS, Action
 from ledger.facts.change import AnyFact
 from ledger.facts.composition import Composition
 from ledger.facts.security import Security
+from ledger.market.closes import DatedClose
 from ledger.market.feed import DAY
+from ledger.market.market import Market
 from ledger.replay.replay import Replay
 from ledger.rulebook.rules import PLAIN_RULES, Rules
 from ledger.store.view import View
@@ -61,7 +63,13 @@ def _misfiled(replay: Replay, actions: Sequence[Action]) -> Iterator[str]:
     if not actions:
         return
     master = Pricing(Rules(PLAIN_RULES, {}), replay.market).master
+    days = [action.ex_date for action in actions]
+    after, through = min(days) - _RECENT - DAY, max(days)
+    nearby = replay.market.action_book(after, through).between(after, through)
+    renamed = {name for action in nearby if action.type == "rename" for name in action.about}
     for action in actions:
+        if action.security not in renamed and action.other not in renamed:
+            continue
         day = action.ex_date
         for security in sorted(action.about):
             taken_anew = security == action.other and action.type in ("rename", "spin_off")
@@ -101,7 +109,11 @@ def _impossible(replay: Replay, actions: Sequence[Action]) -> list[str]:
     problems = []
     for ex_date, security in paying:
         last = panel.last_close(security, ex_date - DAY)
-        if last and ex_date - last[0] <= _RECENT:
+        if (
+            last
+            and ex_date - last.day <= _RECENT
+            and not _is_modest(market, security, last, ex_date)
+        ):
             # A missing fixing is for the publication to name.
             with suppress(CannotCalculate):
                 try:
@@ -110,6 +122,17 @@ def _impossible(replay: Replay, actions: Sequence[Action]) -> list[str]:
                 except ImpossibleAction as error:
                     problems.append(str(error))
     return list(dict.fromkeys(problems))
+
+
+def _is_modest(market: Market, security: str, last: DatedClose, ex_date: date) -> bool:
+    """Whether all that has happened since a close is one payment of less than half of it."""
+    book = market.action_book(last.day, ex_date)
+    since = book.of(security, last.day, ex_date)
+    if len(since) != 1 or security in book.into or security in market.securities.redenominated:
+        return False
+    [action] = since
+    is_plain = action.type in CASH and not (action.currency or action.other)
+    return is_plain and 2 * (action.amount or 0) < last.price
 
 
 def _misfits(replay: Replay, composition: Composition, index: str) -> Iterator[str]:

@@ -1,9 +1,10 @@
 """Corporate actions: a row for each, or dividends and splits that sit beside closes."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from datetime import date
 from decimal import Decimal
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -49,13 +50,11 @@ class ActionReader(Reader):
 
     def add(self, table: Table) -> None:
         """Two equal rows without an id are two actions, unless they come from two files."""
-        seen: Counter[Hashable] = Counter()
-        for row in self.rows(table):
-            key: Hashable = row.fact.key
-            if not key:
-                seen[row.fact, row.withdrawn] += 1
-                key = row.fact, seen[row.fact, row.withdrawn]
-            self.keep([(key, row)])
+        seen: dict[Hashable, Iterator[int]] = defaultdict(count)
+        self.keep(
+            (row.fact.key or (row.fact, next(seen[row.fact, row.withdrawn])), row)
+            for row in self.rows(table)
+        )
 
     def rows(self, table: Table) -> Iterator[Row]:
         withdrawn = columns.withdrawals(table)
@@ -85,13 +84,15 @@ class ActionReader(Reader):
             pitfalls.warn_of_lone_dividends(table)
         securities = self.matcher.identify(table, days, needed)
         details = _details(table)
+        blanks = dict.fromkeys(details)
+        details = {name: values for name, values in details.items() if values.where().any()}
         for row in table.live_rows():
             if not needed[row]:
                 blank = Action(id=ids.at(row), ex_date=date.min, security="", type="dividend")
                 yield Row(blank, table.origin.of(row), withdrawn=True)
                 continue
             for action in found[row]:
-                action |= {name: values[row] for name, values in details.items()}
+                action |= blanks | {name: values[row] for name, values in details.items()}
                 action |= {"id": ids[row] or "", "security": securities[row], "ex_date": days[row]}
                 if fact := self._action(table, row, action, dated, checked=not withdrawn[row]):
                     yield Row(fact, table.origin.of(row), bool(withdrawn[row]))

@@ -7,6 +7,7 @@ the user overrides them with `--column OURS=THEIRS`.
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 from ledger.errors import BadInput, suggestion
 from ledger.intake.values.vocabulary import HeadingMatch, folded, headings, mentions, words_in
@@ -95,6 +96,7 @@ class Schema:
                 )
 
 
+@lru_cache
 def unit_of(heading: str) -> str | None:
     """The currency in a heading such as `Close (EUR)`."""
     remark = _REMARK.search(heading)
@@ -109,6 +111,7 @@ def power_of(heading: str) -> int:
     return {"thousands": 3, "millions": 6}.get(scale.lastgroup or "", 0) if scale else 0
 
 
+@lru_cache
 def is_in_cents(heading: str) -> bool:
     scale = _SCALE.search(heading)
     return bool(scale and scale["cents"])

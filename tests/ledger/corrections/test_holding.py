@@ -1,11 +1,14 @@
 """What `import` records, holds and skips."""
 
+from datetime import date, timedelta
+
 import pytest
 
 from tests.ledger.pair import (
     ACTIONS,
     PRICES,
     PUBLISHED,
+    SECURITIES,
     assert_restated,
     new_desk,
     publish_pair,
@@ -178,3 +181,27 @@ def test_a_single_operator_may_approve_alone(tmp_path):
     desk.run("approve", 1)
     [row] = desk.rows("corrections")
     assert (row["status"], row["proposer"], row["settled_by"]) == ("approved", *["operations"] * 2)
+
+
+def test_late_rows_are_told_apart_across_years(desk):
+    days = [date(2021, 1, 4) + timedelta(number) for number in range(900)]
+    days = [day for day in days if day.weekday() < 5]
+    desk.load("securities", SECURITIES)
+    desk.load("prices", PRICES + "\n".join(f"{day},{name},100" for day in days for name in "AB"))
+    desk.define(rulebook().replace("2024-01-02", "2021-01-04"))
+    desk.load("composition", "date,security,weight\n2021-01-04,A,1\n2023-01-02,B,1")
+    desk.run("publish")
+    # B joins in 2023, so the first looks, which start from its earlier splits, find nothing.
+    splits = ("2021-03-01,B", "2021-06-07,B", "2023-03-06,B", "2023-06-05,A")
+    said = desk.load("actions", ACTIONS + "\n".join(f"{row},split,,2,1,,," for row in splits))
+    assert "1 held" in said.out
+    kept = [f"{row['ex_date']},{row['security']}" for row in desk.rows("show", "actions")]
+    assert kept == ["2021-03-01,B", "2021-06-07,B", "2023-06-05,A"]
+    desk.run("verify")
+
+
+def test_a_new_action_does_not_take_the_id_of_one_that_has_moved(pair):
+    pair.load("actions", ACTIONS + "2025-06-02,C,split,,2,1,,C-2025-03-03-split,")
+    pair.load("actions", ACTIONS + "2025-03-03,C,split,,3,1,,,")
+    ids = [row["id"] for row in pair.rows("show", "actions")]
+    assert sorted(ids) == ["C-2025-03-03-split", "C-2025-03-03-split-2"]
