@@ -201,6 +201,8 @@ class Judge:
                     reads = snapshot.reads._replace(everything_through=date.max)
                     state = serialised(snapshot._replace(reads=reads))
                     kept[day] = CalculatorSnapshot(day, replay.view.position, state)
+                if day < start:
+                    continue
                 result.add(calculator.levels())
                 if calculator.end_day():
                     result.baskets[day] = holdings(calculator.state)

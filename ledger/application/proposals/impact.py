@@ -76,8 +76,15 @@ def assess(
     """
     since = reached(draft, before)
     today = draft.overlay.pending.today
-    options = {"reviews": reviews, "ahead": ahead, "stop_early": stop_early}
-    task = partial(_assess, before=before, since=since, today=today, **options)
+    task = partial(
+        _assess,
+        before=before,
+        since=since,
+        today=today,
+        reviews=reviews,
+        ahead=ahead,
+        stop_early=stop_early,
+    )
     return workers.run(task, draft, list(since))
 
 

@@ -53,7 +53,7 @@ class Values(Generic[T]):
     codes: Column
 
     def __getitem__(self, row: int) -> T | None:
-        return self.distinct[self.codes.item(row)]
+        return self.distinct[int(self.codes[row])]
 
     def __iter__(self) -> Iterator[T | None]:
         return map(self.distinct.__getitem__, self.codes.tolist())

@@ -1,5 +1,6 @@
 """Measures of past prices."""
 
+from bisect import bisect_right
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise
@@ -19,10 +20,10 @@ def volatility(history: CompanyHistory, day: date, months: int, currency: str | 
     Each return is measured from the close before as adjusted for all actions since, so neither a
     split nor a dividend counts as a move.
     """
-    pricing, ex_dates = history.pricing, {action.ex_date for action in history.actions}
+    pricing, ex_dates = history.pricing, sorted(action.ex_date for action in history.actions)
     returns = []
     for old, new in pairwise(_quotes(history, add_months(day, -months), day)):
-        if any(old.day < ex_date <= new.day for ex_date in ex_dates):
+        if bisect_right(ex_dates, old.day) < bisect_right(ex_dates, new.day):
             old = pricing.at_open(history.name_on(new.day), old.day, new.day)._replace(day=old.day)
         before, after = (
             pricing.convert(quote, quote.day, currency or new.currency) for quote in (old, new)
@@ -55,9 +56,10 @@ def months_since(first: date, day: date) -> Decimal:
 
 
 def first_close(history: CompanyHistory, day: date) -> date:
-    for first, _, _ in history.closes(date.min, day):
-        return first
-    raise MissingValue("first_traded")
+    days, _ = history.series(date.min, day)
+    if not days:
+        raise MissingValue("first_traded")
+    return date.fromordinal(days[0])
 
 
 def _quotes(history: CompanyHistory, start: date, end: date) -> list[Quote]:
