@@ -38,6 +38,7 @@ class ActionBook:
         )
         self._all = sorted(actions, key=lambda action: (*action.order, action.id))
         self._days = [action.ex_date for action in self._all]
+        self._ex_dates = list(dict.fromkeys(self._days))
         self._confirmed = sorted(
             (action for action in self._all if action.confirmed_on), key=_confirmed_on
         )
@@ -53,6 +54,10 @@ class ActionBook:
 
     def between(self, after: date, through: date) -> list[Action]:
         return self._all[bisect_right(self._days, after) : bisect_right(self._days, through)]
+
+    def ex_dates(self, after: date, through: date) -> list[date]:
+        days = self._ex_dates
+        return days[bisect_right(days, after) : bisect_right(days, through)]
 
     def confirmed(self, after: date, through: date) -> list[Action]:
         """Those whose amount became final in these days."""
@@ -109,8 +114,7 @@ class Market:
         return self.action_book(after, through).of(security, after, through)
 
     def ex_dates(self, after: date, through: date) -> list[date]:
-        actions = self.action_book(after, through).between(after, through)
-        return list(dict.fromkeys(action.ex_date for action in actions))
+        return self.action_book(after, through).ex_dates(after, through)
 
     def reference(self, security: str, field: str, day: date) -> ReferenceValue | None:
         """The latest value under an id by a day. It may be `unset`."""
