@@ -274,7 +274,9 @@ def document(
     """A document that is attached to a record."""
     from projections.recorded import governance
 
-    return governance.document(ledger.at(known_at), index, record, name, ledger.archive)
+    return governance.document(
+        ledger.at(known_at), index, record, name, ledger.archive, ledger.at()
+    )
 
 
 def audit(
@@ -322,14 +324,15 @@ def source(ledger: Readable, name: str, *, known_at: KnownAt | None = None) -> b
     """A source file from the ledger's archive, by its digest or name."""
     from projections.recorded import sources
 
-    return sources.source(ledger.at(known_at), name, ledger.archive)
+    return sources.source(ledger.at(known_at), name, ledger.archive, ledger.at())
 
 
 def statement(ledger: Readable, index: str, *, known_at: KnownAt | None = None) -> str:
     """A draft of the benchmark statement, as Markdown."""
-    from projections.regulation import benchmark_statement
+    from projections.regulation import articles, benchmark_statement
 
-    return benchmark_statement.statement(ledger.at(known_at), index)
+    view = ledger.at(known_at)
+    return benchmark_statement.statement(view, index, articles.as_of(view, known_at))
 
 
 def daily(

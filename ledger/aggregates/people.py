@@ -1,6 +1,8 @@
 """The people who may write to a ledger that requires signatures, with their keys and roles."""
 
+from base64 import b64decode, b64encode
 from collections.abc import Container, Iterable
+from hashlib import sha256
 from typing import Any, Literal
 
 from ledger.aggregates.event import Aggregate, Event
@@ -30,9 +32,16 @@ class Person(Record):
     service: bool = False
 
     @property
+    def fingerprint(self) -> str:
+        """As `ssh-keygen -l` prints it."""
+        digest = sha256(b64decode(self.key.partition(" ")[2])).digest()
+        return "SHA256:" + b64encode(digest).decode().rstrip("=")
+
+    @property
     def description(self) -> str:
         roles = " and ".join(self.roles) or "retired"
-        return f"{roles}{' (a service account)' if self.service else ''}, with the key {self.key}"
+        service = " (a service account)" if self.service else ""
+        return f"{roles}{service}, with the key {self.fingerprint}"
 
 
 class SignaturesRequired(Event):

@@ -116,13 +116,17 @@ class Impact(Record):
     """The labels of reviews that were never held, and that approval conducts."""
     failure: str | None = None
     """Why the published days could no longer be calculated."""
+    standing_through: date | None = added_later(None)
+    """The last of the moved days that the rule book's policy leaves as they were published."""
+    overriding: tuple[date, ...] = added_later(())
+    """The days of imported compositions on which the index comes to select by rule."""
 
     @property
     def moved(self) -> list[Difference]:
         return [difference for difference in self.differences if difference.moves]
 
     def __bool__(self) -> bool:
-        return bool(self.differences or self.reviews or self.due or self.failure)
+        return bool(self.differences or self.reviews or self.due or self.failure or self.overriding)
 
 
 class ImpactAssessed(Event):

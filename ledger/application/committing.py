@@ -2,6 +2,7 @@
 
 import getpass
 import os
+import re
 import shlex
 import sys
 from collections.abc import Iterator, Mapping
@@ -46,25 +47,31 @@ class Author:
         return name.strip()
 
     @cached_property
-    def identity(self) -> "Identity | None":
+    def identity(self) -> "Identity":
         from ledger.store.proof.ssh import Identity
 
-        path = self.key_file or os.environ.get("INDEXLEDGER_IDENTITY")
-        return Identity(path, partial(self._passphrase, path)) if path else None
-
-    def enrolled(self, signatures: Signatures) -> Person:
-        if self.identity is None:
+        if not (path := self._path):
             raise NotAllowed("this ledger requires signatures; give your SSH key with --identity")
-        person = signatures.people.holding(self.identity.key)
+        return Identity(path, partial(self._passphrase, path))
+
+    def enrolled(self, signatures: Signatures, key: str) -> Person:
+        person = signatures.people.holding(key)
         if self.name is not None and not same_person(self.name, person.name):
             raise NotAllowed(f"this key is {person.name}'s, and cannot sign as {self.name}")
         return person
 
     def of(self, view: View, dry_run: bool) -> str:
-        """Anyone may make a dry run."""
-        if not required_since(view) or (dry_run and self.identity is None):
+        """Anyone may make a dry run, and it unlocks no key."""
+        if not required_since(view) or (dry_run and not self._path):
             return self.asserted
-        return self.enrolled(Signatures(view)).name
+        from ledger.store.proof.ssh import public_half
+
+        key = public_half(self._path) if dry_run and self._path else self.identity.key
+        return self.enrolled(Signatures(view), key).name
+
+    @property
+    def _path(self) -> AnyPath | None:
+        return self.key_file or os.environ.get("INDEXLEDGER_IDENTITY")
 
     def _passphrase(self, path: AnyPath) -> str | None:
         given = self.passphrase or os.environ.get("INDEXLEDGER_PASSPHRASE")
@@ -100,17 +107,25 @@ def committing(
 
 
 def _prepare_signature(draft: Draft, author: Author, before: int) -> None:
-    person = author.enrolled(Signatures(draft.at(before)))
+    person = author.enrolled(Signatures(draft.at(before)), author.identity.key)
     if person.name != draft.author:
         raise NotAllowed("the ledger's people have changed meanwhile; run the command again")
     check_roles(draft, person, draft.headers(after=before))
 
     def sign(message: bytes) -> None:
-        assert author.identity is not None
         signature = author.identity.sign(message)
         draft.append(SIGNATURES, CommitSigned(signer=person.name, signature=signature))
 
     draft.signer = sign
+
+
+def check_vendor(vendor: object) -> None:
+    """The log can never be erased, and a download's address often holds a password or a token."""
+    if re.search(r"://\S*[@?]|\S:\S+@", str(vendor)):
+        raise BadInput(
+            "--vendor goes on record for good; give a name, or an address without a user, "
+            "password or query"
+        )
 
 
 def command_line(verb: str, options: Mapping[str, object]) -> str:

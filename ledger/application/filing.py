@@ -1,4 +1,4 @@
-"""`record` puts a complaint, an audit or the like on file, and `erase` takes a document away."""
+"""`record` puts a complaint, an audit or the like on file, with its documents."""
 
 from base64 import b64encode
 from collections.abc import Sequence
@@ -14,7 +14,6 @@ from ledger.aggregates.governance import (
     ComplaintClosed,
     ComplaintOpened,
     DocumentAttached,
-    DocumentErased,
     Governance,
     GovernanceRecord,
     MethodologyReviewed,
@@ -23,13 +22,11 @@ from ledger.aggregates.governance import (
     governance_stream,
 )
 from ledger.errors import BadInput, NotAllowed, suggestion
-from ledger.replay.record.governance import attachment, filed
+from ledger.replay.record.governance import filed
 from ledger.replay.replay import Replay
 from ledger.store.draft import Draft
 from ledger.store.entry import SourceFile
-from ledger.store.files.archive import Archive
 from ledger.store.files.opening import AnyPath, open_to_read
-from ledger.store.paging import all_commits
 
 MAX_DOCUMENT_BYTES = 20 * 2**20
 MAX_DOCUMENTS = 20
@@ -83,28 +80,6 @@ def file_record(draft: Draft, index: str, filing: Filing) -> int:
     draft.save(governance, governance.file(event), *attached)
     draft.cite(*(SourceFile(name=file.name, sha256=file.sha256) for file in attachments))
     return event.number
-
-
-def erase(draft: Draft, index: str, record: int, name: str, reason: str, archive: Archive) -> str:
-    """Record that a document is erased, and give the digest of the file that must now go."""
-    if not reason.strip():
-        raise BadInput("an erasure needs a reason")
-    recorded, document = attachment(draft, Replay(draft).index(index).id, record, name)
-    if not document.archived:
-        raise NotAllowed(
-            f"{name} was attached without an archive, so it is part of the log and cannot be erased"
-        )
-    for commit in all_commits(draft):
-        cited = any(source.sha256 == document.sha256 for source in commit.sources)
-        if cited and not commit.verb.startswith("record "):
-            raise NotAllowed(f"{name} is also an input of commit {commit.number}, and must be kept")
-    erasures = draft.events(DocumentErased, after=recorded.header.position)
-    if all(event.sha256 != document.sha256 for _, event in erasures):
-        if not archive.folder.is_dir():
-            raise BadInput(f"there is no archive at {archive.folder}; check --archive")
-        event = DocumentErased(record=record, sha256=document.sha256, reason=reason)
-        draft.save(draft.load(Governance, recorded.header.stream), event)
-    return document.sha256
 
 
 def _own_terms(draft: Draft, index: str, filing: Filing, today: date) -> dict[str, object]:

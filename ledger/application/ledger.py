@@ -13,8 +13,8 @@ from ledger.aggregates.correction import Restate
 from ledger.aggregates.crosscheck import Compared
 from ledger.aggregates.governance import RecordKind
 from ledger.aggregates.settings import STREAM, LedgerCreated
-from ledger.application import defining, enrolling, filing
-from ledger.application.committing import Author, command_line, committing
+from ledger.application import defining, enrolling, erasing, filing
+from ledger.application.committing import Author, check_vendor, command_line, committing
 from ledger.application.crosschecks import crosschecking
 from ledger.application.imports import importing
 from ledger.application.parallel.workers import Workers
@@ -318,13 +318,15 @@ class Ledger:
         with self._commit(f"record {kind}", on=as_day(on)) as draft:
             return filing.file_record(draft, index, filing.Filing(kind, summary, documents, *terms))
 
-    def erase(self, index: str, record: int, name: str, *, reason: str) -> None:
-        """Take a record's document out of the archive for good, on the record."""
+    def erase(self, index: str, record: int, name: str, *, reason: str) -> erasing.Erasure:
+        """Erase a record's document for good, on the record. Other records keep their copies."""
         if self.archive is None:
             raise BadInput("name the folder that keeps the document with --archive")
         with self._commit("erase", reason) as draft:
-            digest = filing.erase(draft, index, record, name, reason, self.archive)
-        self.archive.erase(digest)
+            erasure = erasing.erase(draft, index, record, name, reason, self.archive)
+        if erasure.deletes:
+            self.archive.erase(erasure.digest)
+        return erasure
 
     def verify(
         self,
@@ -341,7 +343,7 @@ class Ledger:
         """
         trusted = 0 if since is None or moment(since) == 0 else self.head(since)
         anchor = Anchor(checkpoint, public_key, tsa_certificate)
-        return verify(self.at(known_at), anchor, self.archive, self._workers, trusted)
+        return verify(self.at(known_at), anchor, self.archive, self._workers, trusted, self.at())
 
     @staticmethod
     def keygen(file: Path) -> Path:
@@ -357,9 +359,8 @@ class Ledger:
         from ledger.store.proof import signing
 
         signed = signing.sign(self.at(known_at), key)
-        signed = signing.stamped(signed, tsa) if tsa else signed
-        signing.write_checkpoint(signed, out, self.at())
-        return signed
+        signed = signing.stamped(signed, tsa) if tsa is not None else signed
+        return signing.write_checkpoint(signed, out, self.at())
 
     def export(self, file: Path, *, known_at: KnownAt | None = None) -> Commit:
         """Write the whole log as JSON Lines, and give its last commit."""
@@ -381,6 +382,7 @@ class Ledger:
         self, verb: str, reason: str | None = None, dry_run: bool = False, /, **options: object
     ) -> AbstractContextManager[Draft]:
         """The options go on record, so none may be a secret."""
+        check_vendor(options.get("vendor"))
         command = command_line(verb, {**options, "archive": self.archive is not None})
         return committing(self._store, self._author, self.archive, command, reason, dry_run)
 

@@ -12,6 +12,7 @@ from ledger.judge.signatures import Signatures
 from ledger.judge.sources import archive_faults, is_archived
 from ledger.replay.replay import Replay
 from ledger.store.files.archive import Archive
+from ledger.store.paging import last_commit
 from ledger.store.proof import integrity
 from ledger.store.proof.anchor import Anchor
 from ledger.store.view import View
@@ -35,25 +36,30 @@ class Verification:
 
 
 def verify(
-    view: View, anchor: Anchor, archive: Archive | None, workers: Workers, since: int = 0
+    view: View,
+    anchor: Anchor,
+    archive: Archive | None,
+    workers: Workers,
+    since: int = 0,
+    now: View | None = None,
 ) -> Verification:
+    """With an earlier `view`, `now` is the whole log, which says what has left the archive."""
     if since > view.position:
         raise BadInput(f"--since names position {since}, but the log is read at {view.position}")
     workers.progress(f"checking the hashes of {view.position:,} events")
     problems, notices = anchor.check(view)
+    damage = integrity.check(view)
     result = Verification(
-        view.position,
-        integrity.check(view) + problems,
-        integrity.notices(view) + notices,
-        since=since,
+        view.position, damage + problems, integrity.notices(view) + notices, since=since
     )
-    if result.problems:
+    if damage:
         result.notices.append("the publications of a damaged log are not replayed")
         return result
     workers.progress("checking signatures, corrections and source files")
     result.problems += [*Signatures(view).breaches(), *correction_breaches(view)]
     if archive:
-        result.problems += archive_faults(view, archive)
+        commits = range(last_commit(view).number + 1)
+        result.problems += archive_faults(now or view, archive, commits)
     elif is_archived(view):
         result.notices.append("the source files were not checked; name their --archive for that")
     for verdict in workers.run(partial(_replay, since=since), view, Replay(view).ids()):

@@ -33,6 +33,8 @@ def show_approval(approval: "Approval", redo_reviews: bool) -> None:
     if approval.moved_on:
         outcome = "has changed" if approval.impact_changed else "is the same"
         tell(f"the ledger has moved on since the proposal; worked out again, the impact {outcome}")
+    if approval.person:
+        say(f"{approval.person.name}: {approval.person.description}")
     show_impacts(approval.impacts, approved=True)
     for index, labels in approval.annulled.items():
         say(*first_few([f"{index}: the {label} is annulled" for label in labels]))

@@ -49,8 +49,9 @@ def index_breaches(view: View, index: str) -> Iterator[str]:
         for breach in record.follow(header, event):
             yield f"position {header.position}: {index} {breach}"
     since = required_since(view)
-    for composition, header, correction in overrides(view, index) if since else ():
-        if since and header.commit > since and correction is None:
+    for composition, header, correction, from_the_start in overrides(view, index) if since else ():
+        # Otherwise the second person was the one who approved the change of the rules.
+        if since and header.commit > since and correction is None and from_the_start:
             yield (
                 f"position {header.position}: {index} has its rules overridden by the "
                 f"{composition.subject}, without a second person"

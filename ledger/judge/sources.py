@@ -1,36 +1,62 @@
-"""The source files and documents that the log cites, against the archive."""
+"""The source files and documents that the log cites, against the archive.
 
-from collections.abc import Iterator
+An erasure is about one record's document. The archive keeps each content once, so the file goes
+only with the last record that holds it. It knows no earlier positions, so all of this reads the log
+as it is now.
+"""
 
-from ledger.aggregates.governance import DocumentErased
+from collections.abc import Container, Iterator
+
+from ledger.aggregates.governance import DocumentErased, GovernanceRecord
+from ledger.store.entry import Commit, Header, SourceFile
 from ledger.store.files.archive import Archive
 from ledger.store.paging import all_commits
 from ledger.store.view import View
 
 
-def archive_faults(view: View, archive: Archive) -> Iterator[str]:
-    """A file is due there if its commit was made with an archive, unless it was erased since."""
-    erased = {event.sha256: header for header, event in view.events(DocumentErased)}
-    seen = set[str]()
-    for commit in all_commits(view):
+def citations(now: View) -> Iterator[tuple[Commit, SourceFile]]:
+    """Each file with each commit that cites it, unless it was erased from that commit's record."""
+    erased = _erasures(now)
+    for commit in all_commits(now):
         for source in commit.sources:
-            erasure = erased.get(source.sha256)
-            if source.sha256 in seen or (erasure and erasure.commit > commit.number):
-                continue
-            if commit.option("archive") is not None or archive.holds(source.sha256):
-                seen.add(source.sha256)
-                if fault := archive.fault(source.sha256):
-                    where = f"position {commit.first}: {source.name} of commit {commit.number}"
-                    yield f"{where} {fault}"
+            if (commit.number, source.sha256) not in erased:
+                yield commit, source
+
+
+def archive_faults(now: View, archive: Archive, commits: Container[int]) -> Iterator[str]:
+    """Of some commits. A file is due in the archive if its commit was made with one."""
+    due, seen = set[str](), set[str]()
+    for commit, source in citations(now):
+        if was_archived(commit):
+            due.add(source.sha256)
+        is_new = commit.number in commits and source.sha256 not in seen
+        if is_new and (was_archived(commit) or archive.holds(source.sha256)):
+            seen.add(source.sha256)
+            if fault := archive.fault(source.sha256):
+                yield f"position {commit.first}: {source.name} of commit {commit.number} {fault}"
+    erased = {digest: header for (_, digest), header in _erasures(now).items()}
     for digest, header in erased.items():
-        if digest not in seen and archive.holds(digest):
+        if header.commit in commits and digest not in due and archive.holds(digest):
             yield (
                 f"position {header.position}: a document that was erased is still in the archive, "
                 f"as {digest}; run `erase` again"
             )
 
 
+def was_archived(commit: Commit) -> bool:
+    return commit.option("archive") is not None
+
+
 def is_archived(view: View) -> bool:
-    return any(
-        commit.sources and commit.option("archive") is not None for commit in all_commits(view)
-    )
+    return any(commit.sources and was_archived(commit) for commit in all_commits(view))
+
+
+def _erasures(now: View) -> dict[tuple[int, str], Header]:
+    """By the commit that filed the document, and its digest."""
+    return {
+        (record.commit, event.sha256): header
+        for header, event in now.events(DocumentErased)
+        for record in now.headers(GovernanceRecord, stream=header.stream)[
+            event.record - 1 : event.record
+        ]
+    }

@@ -17,8 +17,7 @@ from ledger.replay.record.official import official_levels
 from projections.evidence.contents import PackContents
 from projections.figures import reviewing, series
 from projections.recorded import signers
-from projections.regulation.articles import articles
-from projections.restating.proposals import PEOPLE, ProposalRecord, change_table
+from projections.restating.proposals import PEOPLE, PERSON, ProposalRecord, change_table
 from projections.table import Cell, Table
 
 Rows = Iterator[Sequence[Cell]]
@@ -57,7 +56,7 @@ def annexes(contents: PackContents, names: Container[str] | None = None) -> dict
         "keys": lambda: signers.people(view),
         "publications": table_of(_PUBLICATIONS, _publications),
         "overrides": table_of(_OVERRIDES, _overrides),
-        "articles": lambda: articles(view, index, contents.crosschecks),
+        "articles": lambda: contents.articles,
         "annulments": table_of(
             ("selection_day", "adjustment_day", "proposal", "position"), _annulments
         ),
@@ -108,7 +107,7 @@ _OVERRIDES = ("composition", "members", "time", "author", "author_is", "correcti
 
 
 def _overrides(contents: PackContents) -> Rows:
-    for composition, header, correction in contents.overrides:
+    for composition, header, correction, _ in contents.overrides:
         commit = contents.disclosure.commit(header.commit)
         who = commit.time, commit.author, contents.signatures.proof(commit.number)
         yield composition.day, len(composition.securities), *who, correction, commit.number
@@ -156,13 +155,13 @@ def _deliveries(contents: PackContents) -> Rows:
         yield from ((*what, *span, *file, *how) for file in files or [(None, None)])
 
 
-_CORRECTIONS = ("id", "status", "kind", *PEOPLE, "reason", "includes", "undoes_commit")
+_CORRECTIONS = ("id", "status", "kind", *PEOPLE, "reason", "includes", "undoes_commit", *PERSON)
 
 
 def _corrections(contents: PackContents) -> Rows:
     for record in contents.corrections:
         assert isinstance(record.proposal, CorrectionProposed)
-        links = _included(record), record.proposal.undoes
+        links = _included(record), record.proposal.undoes, *record.person
         yield record.id, record.status, record.kind, *record.people, record.reason, *links
 
 

@@ -28,6 +28,7 @@ from projections.evidence.relevance import correction_headers, relevant_correcti
 from projections.figures import findings, series
 from projections.recorded import governance
 from projections.recorded.crosschecks import crosschecks
+from projections.regulation.articles import articles
 
 
 @dataclass(frozen=True)
@@ -80,13 +81,15 @@ class PackContents:
             view, [record.id for record in self.corrections], set(inputs)
         )
         self.signatures = Signatures(view)
-        self.problems = [*self.verdict.problems, *breaches, *self.signatures.breaches()]
+        self.forgeries = list(self.signatures.breaches())
+        self.problems = [*self.verdict.problems, *breaches, *self.forgeries]
         """The judge's verdict on the index, and on the corrections that the pack holds."""
         self.settings = view.events(LedgerCreated, stream=STREAM)[0].event
         self.findings = findings.findings(view, name, *days)
         self.causes = findings.findings(view, name, *days, grouped=True)
         self.acceptances = findings.accepted(view, name, *days)
         self.crosschecks = crosschecks(view, name, *days, self.disclosure.commit)
+        self.articles = articles(view, name, self.time.date(), self.crosschecks, self.forgeries)
         self.annulments = view.events(ReviewAnnulled, stream=self.index.stream, end=self.end)
         self.records = governance.records(view, name)
         self.documents = {

@@ -31,6 +31,8 @@ class Pack:
     """What the judge found. The report names them, and the pack fails its check."""
     attention: list[str]
     """What is overdue or missing."""
+    commits: set[int]
+    """Those whose records it holds, with the digests of their source files."""
 
     @property
     def scope(self) -> str:
@@ -82,7 +84,8 @@ def compiled(view: View, scope: Scope) -> Pack:
     )
     files = {MANIFEST: manifest.encoded(), **files}
     overdue = list(overdue_or_missing(contents))
-    return Pack(manifest, files, contents.verdict.levels, contents.problems, overdue)
+    commits = set(contents.disclosure.commits)
+    return Pack(manifest, files, contents.verdict.levels, contents.problems, overdue, commits)
 
 
 def document_paths(contents: PackContents) -> dict[tuple[int, str], str]:

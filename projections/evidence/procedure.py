@@ -1,30 +1,17 @@
 """Where procedure was not followed, and what is overdue or missing at the pack's position."""
 
 from collections.abc import Iterator
-from datetime import date, timedelta
 
 from ledger.aggregates.correction import Approved
 from ledger.aggregates.methodology import DecisionProposed
 from ledger.aggregates.settings import same_person
 from projections.evidence.contents import PackContents
-from projections.regulation.articles import partial_inquiries
+from projections.regulation.articles import outstanding
 from projections.restating.proposals import ProposalRecord
-
-_YEAR = timedelta(days=366)
 
 
 def overdue_or_missing(contents: PackContents) -> Iterator[str]:
-    records, today = contents.records.records(), contents.time.date()
-    days = (record["date"] for record in records if record["kind"] == "methodology-review")
-    reviewed = max((day for day in days if isinstance(day, date)), default=None)
-    if reviewed is None:
-        yield "No methodology review is on record."
-    elif today - reviewed > _YEAR:
-        yield f"No methodology review in a year: the last was on {reviewed}."
-    for record in records:
-        if record["status"] == "open":
-            yield f"Complaint {record['record']} of {record['date']} is open."
-    yield from partial_inquiries(contents.view, contents.index.id)
+    yield from outstanding(contents.articles)
     for proposal in contents.proposals:
         if proposal.status == "proposed":
             yield f"{_name(proposal)} is neither approved nor rejected."

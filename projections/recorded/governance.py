@@ -62,26 +62,33 @@ def readable(view: View, index: str) -> list[tuple[int, str]]:
     return [(record, file.name) for record, file in attached if not file.archived]
 
 
-def document(view: View, index: str, record: int, name: str, archive: Archive | None) -> bytes:
-    """A document, byte for byte as it was attached."""
+def document(
+    view: View, index: str, record: int, name: str, archive: Archive | None, now: View
+) -> bytes:
+    """A document, byte for byte as it was attached. Erasures count up to `now`."""
     recorded, attached = attachment(view, Replay(view).index(index).id, record, name)
     if not attached.archived:
         return documents(view, recorded)[name]
-    for header, erasure in view.events(DocumentErased, after=recorded.header.position):
-        if erasure.sha256 == attached.sha256:
-            raise NotFound(f"{name} was erased by commit {header.commit}: {erasure.reason}")
+    if erasure := _erasures(now, recorded).get(attached.sha256):
+        header, event = erasure
+        raise NotFound(f"{name} was erased by commit {header.commit}: {event.reason}")
     if archive is None:
         raise NotFound(f"{name} is kept in the archive; name its folder with --archive")
     return archive.read(attached.sha256, name)
 
 
 def _archived(view: View, record: Recorded[AnyRecord]) -> str | None:
-    """It reads no erasure but this index's, since the table goes into its audit pack."""
-    header, event = record
-    kept = [document for document in event.documents if document.archived]
-    erasures = (
-        view.events(DocumentErased, stream=header.stream, after=header.position) if kept else []
-    )
-    erased = {erasure.sha256: f"erased by commit {at.commit}" for at, erasure in erasures}
+    kept = [document for document in record.event.documents if document.archived]
+    erasures = _erasures(view, record) if kept else {}
+    erased = {digest: f"erased by commit {at.commit}" for digest, (at, _) in erasures.items()}
     states = (f"{file.name} ({erased.get(file.sha256, file.sha256)})" for file in kept)
     return ", ".join(states) or None
+
+
+def _erasures(view: View, record: Recorded[AnyRecord]) -> dict[str, Recorded[DocumentErased]]:
+    """The first of each of a record's documents, by digest."""
+    header, event = record
+    later = view.events(DocumentErased, stream=header.stream, after=header.position)
+    return {
+        found.event.sha256: found for found in later[::-1] if found.event.record == event.number
+    }

@@ -9,12 +9,10 @@ from projections.table import Table
 
 
 def people(view: View) -> Table:
-    from ledger.store.proof.ssh import fingerprint
-
     signatures = Signatures(view)
     rows = [
         (
-            *(person.name, " ".join(person.roles) or None, person.key, fingerprint(person.key)),
+            *(person.name, " ".join(person.roles) or None, person.key, person.fingerprint),
             *(person.service, "enrolled" if person.roles else "retired"),
         )
         for person in signatures.people.current

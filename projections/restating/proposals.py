@@ -9,6 +9,7 @@ from ledger.aggregates.methodology import DecisionProposed, ReviewAnnulled
 from ledger.aggregates.publication import Impact, ImpactAssessed, LevelsRestated
 from ledger.arithmetic import ZERO
 from ledger.facts.change import Change
+from ledger.judge.signatures import Signatures
 from ledger.replay.record.proposals import proposal_header
 from ledger.replay.replay import Replay
 from ledger.review.record import summarised
@@ -58,8 +59,17 @@ class ProposalRecord:
         remark = self.outcome.reason if self.outcome else None
         return [self.proposed.author, self.proposed.time, *resolved, remark]
 
+    @property
+    def person(self) -> list[Cell]:
+        """The cells under `PERSON`, which only a change of people fills."""
+        if isinstance(self.proposal, CorrectionProposed) and (person := self.proposal.person):
+            roles = " ".join(person.roles) or "retired"
+            return [person.name, roles, person.service or None, person.fingerprint]
+        return [None] * len(PERSON)
+
 
 PEOPLE = ("proposer", "proposed_at", "settled_by", "settled_at", "remark")
+PERSON = ("person", "roles", "service", "fingerprint")
 
 
 def all_proposals(view: View) -> list[ProposalRecord]:
@@ -125,12 +135,10 @@ def corrections(view: View) -> Table:
             kind, changes = record.kind, len(record.proposal.changes) or None
         elif not assessed(view, record) and not restated(view, record):
             continue
-        rows.append(
-            [record.id, record.status, kind, record.index, changes, *record.people, record.reason]
-        )
-    return Table(
-        ("id", "status", "kind", "index", "changes", *PEOPLE, "reason"), rows, view.position
-    )
+        what = record.id, record.status, kind, record.index, changes
+        rows.append([*what, *record.people, record.reason, *record.person])
+    columns = ("id", "status", "kind", "index", "changes", *PEOPLE, "reason", *PERSON)
+    return Table(columns, rows, view.position)
 
 
 def decisions(view: View, index: str | None = None) -> Table:
@@ -185,11 +193,27 @@ def impact_table(
             largest, latest = max(moved, key=lambda move: abs(move.points or ZERO)), moved[-1]
             sizes = [largest.points, basis_points(largest), latest.points, basis_points(latest)]
             rows.append([impact.index, variant, len(moved), moved[0].day, latest.day, *sizes])
+        if impact.standing_through and not approved:
+            notes.append(
+                f"{impact.index}: by the rule book's policy, the levels through "
+                f"{impact.standing_through} are left to stand"
+            )
+        if impact.overriding:
+            notes.append(_overriding_note(impact))
         notes += _review_notes(impact, approved, grouped)
         if impact.failure:
             notes.append(f"{impact.index} could no longer be calculated: {impact.failure}")
     sizes_named = ("largest_points", "largest_bp", "latest_points", "latest_bp")
     return Table(("index", "variant", "days", "first", "last", *sizes_named), rows, position, notes)
+
+
+def _overriding_note(impact: Impact) -> str:
+    days = impact.overriding
+    when = f"{len(days):,} days from {days[0]} to {days[-1]}" if days[1:] else days[0]
+    return (
+        f"{impact.index}: the composition imported for {when} overrides what the rules would "
+        "select, and goes on record as judgement"
+    )
 
 
 def _review_notes(impact: Impact, approved: bool, grouped: bool) -> Iterator[str]:
@@ -226,6 +250,12 @@ def impact(view: View, number: int, grouped: bool = False) -> Table:
 
 
 def changes(view: View, number: int) -> Table:
-    proposal = by_id(view, number).proposal
-    listed = proposal.changes if isinstance(proposal, CorrectionProposed) else ()
-    return change_table(listed, view.position)
+    record = by_id(view, number)
+    if not isinstance(proposal := record.proposal, CorrectionProposed):
+        return change_table((), view.position)
+    table = change_table(proposal.changes, view.position)
+    if person := proposal.person:
+        former = Signatures(view).before(record.proposed.number).named(person.name)
+        old = former.description if former else "not on record"
+        table.rows = [(f"person {person.name}", old, person.description)]
+    return table

@@ -87,4 +87,53 @@ def test_document_is_erased_on_the_record_and_the_log_still_verifies(tiny, archi
     (archive / sha256(letter.read_bytes()).hexdigest()).write_bytes(letter.read_bytes())
     assert "run `erase` again" in desk.attempt("verify").out
     desk.run("erase", "X", 1, letter.name, "--reason", "came back with a backup")
+    assert desk.rows("log")[-1]["reason"] == "came back with a backup"
     desk.run("verify")
+
+
+@pytest.fixture
+def letter(archive, tiny):
+    """It is attached to record 1."""
+    letter = tiny.start("A 100").desk.file("my private address", ".txt")
+    tiny.desk.run("record", "X", "statement", "--summary", "one", "--attach", letter)
+    return letter
+
+
+def test_erasure_leaves_the_same_document_of_another_record(desk, archive, letter, tmp_path):
+    desk.run("record", "X", "statement", "--summary", "two", "--attach", letter)
+    first, second = (("erase", "X", record, letter.name, "--reason", "asked") for record in (1, 2))
+    assert "record 2 of X keeps the same content" in desk.run(*first).err
+    assert "already erased from record 1" in desk.refused(*first)
+    assert ["erased" in row["archived"] for row in desk.rows("records", "X")] == [True, False]
+    desk.run("document", "X", 2, letter.name, "--out", tmp_path / "copy")
+    desk.run("verify")
+    desk.run(*second)
+    assert not (archive / sha256(letter.read_bytes()).hexdigest()).exists()
+
+
+def test_erasure_needs_the_right_folder_but_not_the_file(desk, archive, letter, tmp_path):
+    words = "erase", "X", 1, letter.name, "--reason", "asked"
+    assert "check --archive" in desk.refused("--archive", tmp_path, *words)
+    (archive / sha256(letter.read_bytes()).hexdigest()).unlink()
+    assert "missing from this archive already" in desk.run(*words).err
+    desk.run("verify")
+
+
+def test_earlier_position_knows_of_a_later_erasure(desk, letter, tmp_path):
+    then = "--known-at", desk.head
+    desk.run("erase", "X", 1, letter.name, "--reason", "asked")
+    desk.run("verify", *then)
+    for words in (["document", "X", 1], ["source"]):
+        assert "was erased" in desk.refused(*words, letter.name, *then, "--out", tmp_path / "copy")
+
+
+def test_audit_names_a_changed_file_of_its_index(desk, archive, letter, tmp_path):
+    (archive / sha256(letter.read_bytes()).hexdigest()).write_text("other")
+    result = desk.attempt("audit", "X", "--out", tmp_path / "pack.zip")
+    assert (result.code, "was changed in the archive" in result.out) == (1, True)
+
+
+@pytest.mark.parametrize("vendor", ["https://me:word@v.example/", "https://v.example/?key=word"])
+def test_vendor_with_a_secret_is_refused_and_not_repeated(desk, vendor):
+    said = desk.refused("import", "prices", desk.file(PRICES), "--vendor", vendor)
+    assert ("goes on record for good" in said, vendor in said) == (True, False)

@@ -90,7 +90,7 @@ def test_the_report_follows_article_8(desk):
         "(f)": ["operations", "oversight"],
         "(g)": ["&lt;i&gt;complaint", f"documents/1-{note.name}"],
         "(h)": ["&lt;i&gt;communication"],
-        "Overdue or missing": ["Complaint 1 of", "Short notice: decision 2"],
+        "Overdue or missing": ["complaint 1, open", "Short notice: decision 2"],
     }
     assert {
         item: [text for text in texts if text in report[item]] for item, texts in expected.items()
@@ -108,10 +108,17 @@ def test_what_is_overdue_is_listed_until_it_is_done(tmp_path):
     def overdue():
         return re.findall("<li>(.*)</li>", sections(audit(desk))["Overdue or missing"])
 
+    def articles():
+        return [line.split()[1].rstrip(",") for line in overdue()]
+
+    assert articles() == ["5", "5(3)(a)", "7", "11(2)(c)", "27(1)", "28(1)"]
+    desk.run("crosscheck", "prices", desk.file(close(DAYS[1], "A", 110)), "--record")
+    for kind in ("oversight-meeting", "audit", "statement", "cessation-plan"):
+        desk.run("record", "AB", kind, "--summary", "done", "--party", "somebody")
     review = ("record", "AB", "methodology-review", "--summary", "no change")
-    assert overdue() == ["No methodology review is on record."]
     desk.run(*review, "--on", "2020-01-31")
-    assert overdue() == ["No methodology review in a year: the last was on 2020-01-31."]
+    [line] = overdue()
+    assert line.endswith("overdue: 1, the last on 2020-01-31; the next was due by 2021-01-31.")
     desk.run(*review)
     assert overdue() == []
     desk.run("correct", "prices", desk.file(close(DAYS[1], "A", 112)), "--reason", "typo")

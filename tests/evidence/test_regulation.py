@@ -4,9 +4,12 @@ import csv
 import io
 import zipfile
 from datetime import UTC, datetime, timedelta
+from types import SimpleNamespace
 
 import pytest
 
+from ledger.cli.commands import evidence
+from projections.regulation import articles
 from tests.calculation.tiny import DAYS
 from tests.web.console import Console
 
@@ -71,6 +74,43 @@ def test_consultation_has_its_replies(tiny, file):
     assert "record 1 is no complaint" in tiny.desk.refused(*words, "--complaint", 1)
     file("reply --consultation 1 --party a-fund")
     assert ("13(2)(b)", "open") not in statuses(tiny)
+
+
+def by_article(tiny):
+    with Console(tiny.desk) as console:
+        return {row["article"]: row["status"] for row in console.rows("/indices/X/regulation")}
+
+
+@pytest.mark.parametrize("how", ["set", "correct"])
+def test_change_of_rules_counts_from_when_it_was_recorded(tiny, file, how):
+    file("statement")
+    if how == "set":
+        tiny.decide(2, f"set --key checks.stale_days --value 9 --announced {DAYS[1]}")
+    else:
+        book = tiny.desk.file(tiny.rulebook(rules="checks.stale_days = 9"), ".toml")
+        tiny.ledger.correct_rulebook("X", book, reason="mistyped")
+        tiny.approve_last()
+    assert {("13(1)(c)", "missing"), ("27(1)", "overdue")} <= by_article(tiny).items()
+    tiny.desk.run("record", "X", "consultation", "--summary", "backdated", "--on", DAYS[0])
+    file("statement")
+    assert {("13(1)(c)", "flagged"), ("27(1)", "on record")} <= by_article(tiny).items()
+
+
+def test_consultation_that_was_recorded_first_covers_the_change(tiny, file):
+    tiny.desk.run("record", "X", "consultation", "--summary", "held", "--on", DAYS[0])
+    tiny.decide(2, "set --key checks.stale_days --value 9")
+    assert "13(1)(c)" not in by_article(tiny)
+
+
+def test_things_fall_due_in_a_quiet_ledger(tiny, file, monkeypatch, tmp_path):
+    file("methodology-review")
+    desk, later = tiny.desk, datetime.now(UTC) + timedelta(400)
+    for module in (articles, evidence):
+        monkeypatch.setattr(module, "datetime", SimpleNamespace(now=lambda _: later))
+    assert by_article(tiny)["5(3)(a)"] == "overdue"
+    assert f"as of {later.date()}" in desk.run("statement", "X").out
+    assert f"as of {later.date()}" not in desk.run("statement", "X", "--known-at", desk.head).out
+    assert "400 days ago" in desk.run("audit", "X", "--out", tmp_path / "pack.zip").err
 
 
 def test_report_says_when_each_level_really_went_out(tiny, file):

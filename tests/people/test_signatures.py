@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 
-from ledger import Ledger, NotAllowed
+from ledger import BadInput, Ledger, NotAllowed
 from ledger.aggregates.market import TaxRatesRecorded
 from ledger.aggregates.people import CommitSigned, Person, PersonChanged
 from ledger.facts.tax import TaxRate
@@ -38,6 +38,35 @@ def test_log_explain_and_the_console_tell_signed_names_from_asserted_ones(office
     with Console(office.desk) as console:
         assert "Approved by oversight signed" in console.text("/proposals/3")
         assert "operations asserted" in console.text(f"/indices/X/levels/{DAYS[1]}")
+        assert "oversight signed" in console.text("/corrections")
+        assert "oversight signed" in console.text("/indices/X/restatements")
+
+
+def test_console_and_statement_do_not_call_an_earlier_decision_signed(tiny):
+    office = Office(tiny.start("A 100 120"))
+    tiny.decide(1, "price --security A --price 110")
+    office.require()
+    office.run("admin-1", "record", "X", "statement", "--summary", "published")
+    assert "For 1 of them, no signatures prove" in tiny.desk.run("statement", "X").out
+    with Console(tiny.desk) as console:
+        assert "operations asserted oversight asserted" in console.text("/indices/X/decisions")
+        assert "admin-1 signed" in console.text("/indices/X/records")
+
+
+def test_second_admin_sees_whom_a_change_is_about(office, tmp_path):
+    office.run("admin-1", "enrol", "oversight", "--role", "admin", "--reason", "a small thing")
+    [key] = (row["fingerprint"] for row in office.desk.rows("people") if row["name"] == "oversight")
+    row = office.desk.rows("corrections")[-1]
+    assert (row["person"], row["roles"], row["fingerprint"]) == ("oversight", "admin", key)
+    [change] = office.desk.rows("changes", 3)
+    assert (change["old"], change["new"]) == tuple(
+        f"{role}, with the key {key}" for role in ("approver", "admin")
+    )
+    said = office.run("admin-2", "approve", 3, "--dry-run").out
+    assert f"oversight: admin, with the key {key}" in said
+    office.desk.run("audit", "X", "--out", pack := tmp_path / "pack.zip")
+    with zipfile.ZipFile(pack) as files:
+        assert key in files.read("report.html").decode().partition("Changes of people")[2]
 
 
 def test_a_typed_name_approves_nothing(office):
@@ -108,6 +137,23 @@ def test_impact_that_has_changed_is_shown_again_before_it_is_approved(office):
     assert office.desk.levels("X", "--variant", "PR")[DAYS[2]] == "1800.00"
 
 
+@pytest.mark.parametrize("window", [False, True])
+def test_approval_is_bound_to_which_levels_stand(tiny, window):
+    """Either the policy changes after the dry run, or the window moves past the day."""
+    ledger = tiny.start("A 100 120 130", rules="corrections.window_days = 1").ledger
+    ledger.publish(through=DAYS[1])
+    ledger.correct("prices", tiny.desk.file(table("date,security,close", "1,A,102")), reason="typo")
+    seen = ledger.by("oversight").approve(1, dry_run=True).digest
+    if window:
+        ledger.publish()
+    else:
+        tiny.decide(1, "set --key corrections.threshold_bp --value 5000")
+    result = tiny.desk.attempt("approve", 1, "--impact", seen, by="oversight")
+    assert (result.code, f"through {DAYS[1]} are left to stand" in result.out) == (1, True)
+    with pytest.raises(BadInput, match="is the digest"):
+        ledger.by("oversight").approve(1, impact=3)
+
+
 def test_proposal_from_before_signatures_is_proposed_again(tiny):
     office = Office(tiny.start("A 100 120"))
     tiny.desk.run(
@@ -170,6 +216,15 @@ def test_row_written_straight_into_the_database_fails_by_position(office, author
     assert office.desk.rows("log")[-2]["author_is"] == "forged"
 
 
+def test_report_and_statement_claim_no_signature_that_fails(office, tmp_path):
+    written_directly(office, "operations", TAX)
+    office.desk.attempt("audit", "X", "--out", pack := tmp_path / "pack.zip")
+    with zipfile.ZipFile(pack) as files:
+        assert "must be signed, but the check" in files.read("report.html").decode()
+        assert re.search(r"8\(1\)\(f\),[^,]*,flagged", files.read("articles.csv").decode())
+    assert "not every name on record is proved" in office.desk.run("statement", "X").out
+
+
 def test_signature_cannot_be_replayed(office):
     written_directly(office, "operations", TAX, "operations")
     office.desk.run("verify")
@@ -208,6 +263,28 @@ def test_composition_that_overrides_the_rules(tiny, signed, tmp_path):
     tiny.desk.run("audit", "X", "--out", pack := tmp_path / "pack.zip")
     with zipfile.ZipFile(pack) as files:
         assert f"\n{DAYS[1]},1," in files.read("overrides.csv").decode()
+
+
+def test_composition_that_comes_to_override_the_rules_is_shown_and_listed(office, tmp_path):
+    def compose(day):
+        file = office.desk.file(table("date,security,weight", f"{day},A,1"))
+        office.run("operations", "import", "composition", file)
+
+    compose(3)
+    rules = office.tiny.rulebook(rules='[screens.priced]\nfield = "price"\nabove = 0')
+    terms = "--rulebook", office.desk.file(rules, ".toml"), "--effective", DAYS[2], "--reason", "r"
+    said = office.run("operations", "decide", "X", "amend", *terms).out
+    assert f"imported for {DAYS[3]} overrides" in said
+    compose(4)
+    words = "--identity", office.key("oversight"), "approve", 3
+    result = office.desk.attempt(*words, by="oversight")
+    assert (result.code, f"2 days from {DAYS[3]} to {DAYS[4]}" in result.out) == (1, True)
+    office.run("oversight", "approve", 3, *result.err.split()[-2:])
+    office.desk.run("audit", "X", "--out", pack := tmp_path / "pack.zip")
+    office.desk.run("verify-pack", pack)
+    with zipfile.ZipFile(pack) as files:
+        assert re.findall(r"\n([\d-]+),", files.read("overrides.csv").decode()) == DAYS[3:5]
+    assert f"would select on {DAYS[3]}, {DAYS[4]}." in office.desk.run("statement", "X").out
 
 
 def test_one_name_in_two_encodings_is_one_person(tiny):

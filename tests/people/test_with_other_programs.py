@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import tempfile
 import threading
+from base64 import b64encode
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
@@ -45,6 +46,7 @@ def test_openssh_checks_a_signature_without_us(office):
 
 def test_key_with_a_passphrase_which_is_never_recorded(office, monkeypatch):
     enrol_job(office, "open sesame")
+    office.run("job", "publish", "--dry-run")
     assert "set INDEXLEDGER_PASSPHRASE" in office.refused("job", "publish")
     monkeypatch.setenv("INDEXLEDGER_PASSPHRASE", "wrong")
     assert "does not open" in office.refused("job", "publish")
@@ -105,6 +107,7 @@ def authority(tmp_path_factory):
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
             (folder / "query").write_bytes(self.rfile.read(int(self.headers["Content-Length"])))
+            (folder / "login").write_text(self.headers.get("Authorization", ""))
             reply = call("openssl ts -reply -config tsa.cnf -queryfile query", folder, check=True)
             self.send_response(200)
             self.end_headers()
@@ -130,7 +133,8 @@ def test_time_stamp_is_checked_against_the_certificate_that_the_auditor_trusts(d
     assert checkpoint(desk, "--tsa", url).code == 0
     words = "verify", "--checkpoint", file, "--tsa-certificate"
     assert "proves that position 1 existed by" in desk.run(*words, folder / "root.pem").err
-    assert "is not good under" in desk.attempt(*words, folder / "stranger.pem").out
+    said = desk.attempt(*words, folder / "stranger.pem").text
+    assert ("no authority that those" in said, "damaged" in said) == (True, False)
 
     stamped = json.loads(file.read_text())
     (folder / "answer").write_bytes(bytes.fromhex(stamped["timestamp"]))
@@ -138,15 +142,36 @@ def test_time_stamp_is_checked_against_the_certificate_that_the_auditor_trusts(d
     call("openssl ts -verify -data message -in answer -CAfile root.pem", folder, check=True)
 
     desk.load("securities", "security,currency\nA,USD")
+    file.unlink()
     checkpoint(desk)
     assert "has no time stamp" in desk.attempt(*words, folder / "root.pem").out
     file.write_text(json.dumps(json.loads(file.read_text()) | {"timestamp": stamped["timestamp"]}))
-    assert "is not good under" in desk.attempt(*words, folder / "root.pem").out
+    assert "made for something else" in desk.attempt(*words, folder / "root.pem").out
 
 
 def test_no_checkpoint_is_written_without_the_stamp_that_was_asked_for(desk, authority):
     assert "is no stamp of this checkpoint" in checkpoint(desk, "--tsa", authority[0] + "page").err
+    for address in ("", "http://[x"):
+        assert "by its http:// or https:// address" in checkpoint(desk, "--tsa", address).err
     assert not (desk.folder / "today.json").exists()
+
+
+def test_user_and_password_in_the_address_go_to_the_authority(desk, authority):
+    url, folder = authority
+    assert checkpoint(desk, "--tsa", url.replace("//", "//me:a%40b@")).code == 0
+    assert (folder / "login").read_text() == f"Basic {b64encode(b'me:a@b').decode()}"
+
+
+def test_checkpoint_never_overwrites_one_that_proves_more(desk, authority):
+    desk.load("securities", "security,currency\nA,USD")
+    checkpoint(desk, "--tsa", authority[0])
+    kept = (desk.folder / "today.json").read_text()
+    assert "with a time stamp" in checkpoint(desk).out
+    assert "covers more" in checkpoint(desk, "--known-at", 1).err
+    desk.load("securities", "security,currency\nB,USD")
+    assert "has a time stamp, so it is kept" in checkpoint(desk).err
+    assert (desk.folder / "today.json").read_text() == kept
+    assert checkpoint(desk, "--tsa", authority[0]).code == 0
 
 
 def test_checkpoint_never_overwrites_one_that_it_contradicts(desk):

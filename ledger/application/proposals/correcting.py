@@ -9,6 +9,7 @@ from ledger.aggregates.outline import OUTLINES, CorrectionOutlined
 from ledger.aggregates.people import Person
 from ledger.aggregates.publication import Impact, ImpactAssessed
 from ledger.application.parallel.workers import Workers
+from ledger.application.proposals.consequences import as_shown
 from ledger.application.proposals.enacting import as_if_approved, enact
 from ledger.application.proposals.impact import Assessment, assess, assess_record
 from ledger.errors import BadInput
@@ -160,7 +161,7 @@ def _propose(draft: Draft, proposer: Proposer, **terms: Any) -> Proposal:
         assessments = assess_record(probe, event.index, proposer.workers)
     else:
         assessments = assess(probe, draft.position, proposer.workers)
-    impacts = [assessment.impact for assessment in assessments if assessment.impact]
+    impacts = list(filter(None, as_shown(probe, draft.position, assessments)))
     draft.save(Correction(stream=correction_stream(event.id)), event)
     draft.append(OUTLINES, CorrectionOutlined.of(event))
     record_impacts(draft, event.id, impacts)

@@ -8,6 +8,7 @@ from pydantic import ValidationError
 
 from ledger.aggregates.index import Index
 from ledger.aggregates.methodology import DecisionProposed
+from ledger.application.proposals.consequences import as_shown
 from ledger.application.proposals.correcting import (
     Proposal,
     Proposer,
@@ -57,7 +58,7 @@ def decide(draft: Draft, name: str, terms: Mapping[str, object], proposer: Propo
     draft.save(load_index(draft, name), index.propose(event))
     probe = as_if_approved(draft, [*proposer.includes, decision.id])
     assessments = assess(probe, draft.position, proposer.workers)
-    impacts = [assessment.impact for assessment in assessments]
+    impacts = as_shown(probe, draft.position, assessments)
     # Even an impact of nothing is recorded: it marks a decision that reaches into published days.
     record_impacts(draft, decision.id, impacts)
     notes = [

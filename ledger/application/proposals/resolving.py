@@ -12,8 +12,10 @@ from ledger.aggregates.correction import (
 )
 from ledger.aggregates.index import index_of
 from ledger.aggregates.methodology import ReviewAnnulled
+from ledger.aggregates.people import Person
 from ledger.aggregates.publication import Impact, LevelsRestated
 from ledger.application.parallel.workers import Workers
+from ledger.application.proposals.consequences import as_shown
 from ledger.application.proposals.correcting import obstacles
 from ledger.application.proposals.enacting import (
     Proposed,
@@ -56,6 +58,8 @@ class Approval:
     impact_changed: bool
     annulled: dict[str, list[str]] = field(default_factory=dict)
     """By index, the labels of the reviews that `redo_reviews` set aside."""
+    person: Person | None = None
+    """Whom it enrols, changes or retires."""
 
     @property
     def digest(self) -> str:
@@ -84,6 +88,8 @@ def approve(draft: Draft, number: int, approver: Approver, dry_run: bool) -> App
         raise BadInput(f"restate 'all' or 'none', not '{approver.departure}'")
     if approver.departure and not (approver.reason or "").strip():
         raise BadInput("a departure from the restatement policy needs a reason")
+    if not isinstance(approver.seen, str | None):
+        raise BadInput(f"`impact` is the digest that a dry run gives, not {approver.seen!r}")
     proposal, before = proposed(draft, number), draft.position
     as_proposed = impacts_as_proposed(draft, proposal.header)
     if approver.seen is None and required_since(draft) and not dry_run:
@@ -96,15 +102,17 @@ def approve(draft: Draft, number: int, approver: Approver, dry_run: bool) -> App
     if isinstance(event, CorrectionProposed) and supersedes:
         assess_now = partial(assess_record, draft, event.index, approver.workers)
     assessments = assess_now()
-    changed = _impacts(assessments) != as_proposed
+    impacts = _impacts(draft, before, assessments)
+    changed = impacts != as_proposed
     annulled: dict[str, list[str]] = {}
     # A parent's new review can make its child's differ in turn.
     while approver.redo_reviews and (more := _annul(draft, assessments, cause)):
         annulled |= {name: [*annulled.get(name, ()), *labels] for name, labels in more.items()}
         assessments = assess_now(ahead=True)
+        impacts = _impacts(draft, before, assessments)
     for obstacle in obstacles(number, assessments):
         raise NotAllowed(obstacle)
-    if approver.seen not in (None, digest_of(impacts := _impacts(assessments))):
+    if approver.seen not in (None, digest_of(impacts)):
         raise ImpactChanged(number, impacts)
     return Approval(
         impacts,
@@ -112,6 +120,7 @@ def approve(draft: Draft, number: int, approver: Approver, dry_run: bool) -> App
         moved_on=draft.commit(proposal.header.commit).last < before,
         impact_changed=changed,
         annulled=annulled,
+        person=event.person if isinstance(event, CorrectionProposed) else None,
     )
 
 
@@ -222,5 +231,5 @@ def _annul(
     return annulled
 
 
-def _impacts(assessments: Sequence[Assessment]) -> list[Impact]:
-    return [assessment.impact for assessment in assessments if assessment.impact]
+def _impacts(draft: Draft, before: int, assessments: Sequence[Assessment]) -> list[Impact]:
+    return list(filter(None, as_shown(draft, before, assessments)))

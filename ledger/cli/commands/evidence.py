@@ -1,5 +1,6 @@
 """Evidence: verifying, checkpoints, audit packs, source files, and exports."""
 
+from datetime import UTC, datetime
 from typing import Annotated
 
 import typer
@@ -7,6 +8,8 @@ import typer
 from ledger.cli import options
 from ledger.cli.app import app, open_ledger, open_view, progress
 from ledger.cli.output import count, first_few, say, tell, verdict
+
+_RECENT_DAYS = 31
 
 File = Annotated[str, typer.Argument(metavar="FILE")]
 Out = Annotated[str, typer.Option(metavar="FILE", help="The file to write.")]
@@ -77,7 +80,7 @@ def checkpoint(
     signed = open_ledger(context).checkpoint(key=key, out=out, tsa=tsa, known_at=known_at)
     say(
         f"signed position {signed.size} with root {signed.root} in {out}"
-        + (", with a time stamp" if tsa else "")
+        + (", with a time stamp" if signed.timestamp else "")
     )
 
 
@@ -91,15 +94,29 @@ def audit(
     known_at: options.KnownAt = None,
 ) -> None:
     """Write an audit pack: a zip with a report and all that is needed to check one index."""
+    from ledger.judge.sources import archive_faults
+    from ledger.store.files.archive import Archive
     from projections.evidence.pack import build_pack
 
     progress(context)(f"replaying {index} and making its pack")
     pack = build_pack(open_view(context, known_at), index, start, end)
     pack.write(out)
     tell(*first_few(pack.attention, "attention: "))
+    day = pack.manifest.time.date()
+    if (age := (datetime.now(UTC).date() - day).days) > _RECENT_DAYS:
+        tell(
+            f"attention: The pack holds as of its last commit on {day}, {age:,} days ago. The "
+            "console's Regulation page shows what is overdue today."
+        )
     say(f"wrote {out}: {pack.scope}", *first_few(pack.problems))
     if pack.problems:
         say(f"the pack will fail its check: {count(len(pack.problems), 'problem')}")
+    archive = Archive.at(context.obj.archive)
+    faults = [*archive_faults(open_view(context, None), archive, pack.commits)] if archive else []
+    if faults:
+        problems = count(len(faults), "problem")
+        say(*first_few(faults), f"the archive, which is no part of the pack, has {problems}")
+    if pack.problems or faults:
         raise typer.Exit(1)
 
 
@@ -141,7 +158,8 @@ def source(
     from ledger.store.files.opening import create_new
     from projections.recorded import sources
 
-    content = sources.source(open_view(context, known_at), name, Archive.at(context.obj.archive))
+    view, archive = open_view(context, known_at), Archive.at(context.obj.archive)
+    content = sources.source(view, name, archive, open_view(context, None))
     create_new(out, content, 0o666)
     say(f"wrote {count(len(content), 'byte')} to {out}")
 

@@ -7,7 +7,7 @@ import typer
 
 from ledger.cli import options
 from ledger.cli.app import app, open_ledger, open_view
-from ledger.cli.output import answer, count, say
+from ledger.cli.output import answer, count, say, tell
 
 RecordKind = Literal[
     "complaint",
@@ -100,7 +100,7 @@ def document(
     from projections.recorded import governance
 
     view, archive = open_view(context, known_at), Archive.at(context.obj.archive)
-    content = governance.document(view, index, record, name, archive)
+    content = governance.document(view, index, record, name, archive, open_view(context, None))
     create_new(out, content, 0o666)
     say(f"wrote {count(len(content), 'byte')} to {out}")
 
@@ -114,8 +114,15 @@ def erase(
     reason: options.Reason,
 ) -> None:
     """Take a document out of the archive for good, on the record."""
-    open_ledger(context).erase(index, record, name, reason=reason)
-    say(f"erased {name}; its name and digest stay on record, and backups may still hold it")
+    ledger = open_ledger(context)
+    erasure = ledger.erase(index, record, name, reason=reason)
+    if erasure.deletes:
+        say(f"erased {name}; its name and digest stay on record, and backups may still hold it")
+    else:
+        say(f"recorded {name} as erased from record {record}, but deleted no file")
+    if not (erasure.deletes or erasure.copies):
+        tell("warning: it was missing from this archive already; delete any copy elsewhere")
+    tell(*(f"warning: {copy}" for copy in erasure.copies))
 
 
 @app.command()
@@ -123,6 +130,7 @@ def statement(
     context: typer.Context, index: options.Index, known_at: options.KnownAt = None
 ) -> None:
     """Draft the benchmark statement of Article 27, as Markdown."""
-    from projections.regulation import benchmark_statement
+    from projections.regulation import articles, benchmark_statement
 
-    say(benchmark_statement.statement(open_view(context, known_at), index))
+    view = open_view(context, known_at)
+    say(benchmark_statement.statement(view, index, articles.as_of(view, known_at)))

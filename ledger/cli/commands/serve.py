@@ -42,7 +42,9 @@ def serve(
         )
     store = context.with_resource(Store.open(context.obj.db))
     archive = Archive.at(context.obj.archive)
-    console = create_app(store.view, lambda view: verify(view, Anchor(), archive, Workers()), token)
+    console = create_app(
+        store.view, lambda view: verify(view, Anchor(), archive, Workers(), now=store.view()), token
+    )
     listener = context.with_resource(_listen(host, port))
     shown = f"[{host}]" if ":" in host else host
     tell(f"serving {store.name} on http://{shown}:{listener.getsockname()[1]}/ until Ctrl-C")

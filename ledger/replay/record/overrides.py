@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from itertools import zip_longest
 from typing import NamedTuple
 
 from ledger.facts.composition import Composition
@@ -15,14 +16,26 @@ class Override(NamedTuple):
     composition: Composition
     header: Header
     correction: int | None
+    from_the_start: bool
+    """False if the rules came to select only after it was recorded."""
 
 
 def overrides(view: View, index: str, end: date = date.max) -> Iterator[Override]:
-    """Each that was recorded while the rule book for its day selected, also if replaced since."""
-    if not any(version.book.selects for version in load_index(view, index).rules().versions):
+    """Each on whose day the rule book selected when it was recorded or replaced, or does now."""
+    rules = load_index(view, index).rules()
+    if not any(version.book.selects for version in rules.versions):
         return
+
+    def selected(day: date, position: int) -> bool:
+        return load_index(view.at(position), index).rules().on(day).selects
+
     for versions in history(view, "composition", end=end, index=index).values():
-        for fact, header, correction in versions:
-            rules = load_index(view.at(header.position), index).rules()
-            if isinstance(fact, Composition) and rules.on(fact.day).selects:
-                yield Override(fact, header, correction)
+        for (fact, header, correction), successor in zip_longest(versions, versions[1:]):
+            if isinstance(fact, Composition):
+                at_first = selected(fact.day, header.position)
+                if at_first or (
+                    selected(fact.day, successor.header.position)
+                    if successor
+                    else rules.on(fact.day).selects
+                ):
+                    yield Override(fact, header, correction, at_first)

@@ -74,16 +74,30 @@ def stamped(checkpoint: SignedCheckpoint, authority: str) -> SignedCheckpoint:
     return checkpoint.model_copy(update={"timestamp": answer.hex()})
 
 
-def write_checkpoint(checkpoint: SignedCheckpoint, path: AnyPath, log: View) -> None:
-    """One that the log no longer continues is evidence, and is never overwritten."""
+def write_checkpoint(checkpoint: SignedCheckpoint, path: AnyPath, log: View) -> SignedCheckpoint:
+    """Give it as written. It never takes the place of evidence that it lacks itself."""
     with open_to_replace(path, KIND) as file:
         if os.path.exists(path) and os.path.getsize(path):
-            for problem in check_checkpoint(log, read_checkpoint(path)):
-                raise NotAllowed(
-                    f"{path} contradicts this ledger, so it is kept: {problem}. Find out why, "
-                    "and write the new checkpoint under another name."
-                )
+            checkpoint = _in_place_of(read_checkpoint(path), checkpoint, path, log)
         file.write(checkpoint.model_dump_json(indent=2, exclude_none=True).encode() + b"\n")
+    return checkpoint
+
+
+def _in_place_of(
+    old: SignedCheckpoint, new: SignedCheckpoint, path: AnyPath, log: View
+) -> SignedCheckpoint:
+    way_out = "write the new checkpoint under another name."
+    for problem in check_checkpoint(log, old):
+        raise NotAllowed(
+            f"{path} contradicts this ledger, so it is kept: {problem}. Find out why, and {way_out}"
+        )
+    if old.size > new.size:
+        raise NotAllowed(f"{path} covers more, up to position {old.size}, so it is kept; {way_out}")
+    if new.timestamp or not old.timestamp:
+        return new
+    if old.size < new.size:
+        raise NotAllowed(f"{path} has a time stamp, so it is kept; give --tsa, or {way_out}")
+    return new.model_copy(update={"timestamp": old.timestamp})
 
 
 def read_checkpoint(path: AnyPath) -> SignedCheckpoint:

@@ -3,7 +3,8 @@
 import subprocess
 from base64 import b64decode, b64encode
 from collections.abc import Callable
-from hashlib import sha256, sha512
+from contextlib import suppress
+from hashlib import sha512
 from textwrap import wrap
 
 from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
@@ -17,7 +18,7 @@ NAMESPACE = "indexledger"
 
 _MAX_FILE_BYTES = 20_000
 _ARMOUR = "-----BEGIN SSH SIGNATURE-----", "-----END SSH SIGNATURE-----"
-_SIGNATURE_BYTES = 64
+_KEY_BYTES, _SIGNATURE_BYTES = 32, 64
 _HOW = "make one with `ssh-keygen -t ed25519`"
 
 
@@ -77,16 +78,22 @@ def read_public_key(path: AnyPath) -> str:
     return _text(key)
 
 
+def public_half(path: AnyPath) -> str:
+    """Of either file of a key. A private one has it in the clear, so it needs no passphrase."""
+    if b"PRIVATE KEY" not in (content := _read(path)):
+        return read_public_key(path)
+    with suppress(ValueError):
+        blob = b64decode(b"".join(content.strip().splitlines()[1:-1]))
+        start = blob.index(prefix := _strings(b"ssh-ed25519")) + len(prefix) + 4
+        return _text(Ed25519PublicKey.from_public_bytes(blob[start : start + _KEY_BYTES]))
+    raise BadInput(f"{path} is no Ed25519 SSH key; {_HOW}")
+
+
 def new_key() -> tuple[bytes, bytes]:
     """The two files of a key without a passphrase."""
     key, plain = Ed25519PrivateKey.generate(), openssh.NoEncryption()
     private = key.private_bytes(openssh.Encoding.PEM, openssh.PrivateFormat.OpenSSH, plain)
     return private, f"{_text(key.public_key())}\n".encode()
-
-
-def fingerprint(key: str) -> str:
-    """As `ssh-keygen -l` prints it."""
-    return "SHA256:" + b64encode(sha256(_wire(key)).digest()).decode().rstrip("=")
 
 
 def _private_key(

@@ -9,6 +9,7 @@ from pydantic import BaseModel, Field
 from starlette.responses import Response
 
 from projections.recorded import governance
+from projections.regulation.articles import as_of
 from projections.web import parameters
 from projections.web.api.answers import (
     Day,
@@ -136,7 +137,9 @@ def document(
 ) -> Response:
     """A document in the log, always as a download. Those in the archive are not served."""
     view = cached_view(request, query.known_at).view
-    content = governance.document(view, index, record, query.name, None)
+    content = governance.document(
+        view, index, record, query.name, None, cached_view(request, None).view
+    )
     saved_as = f"attachment; filename*=UTF-8''{quote(query.name, safe='')}"
     return Response(
         content, media_type="application/octet-stream", headers={"Content-Disposition": saved_as}
@@ -146,4 +149,5 @@ def document(
 @listing(router, "/indices/{index}/regulation", Article)
 def regulation(request: Request, index: str, query: Rows) -> Any:
     """What is on record, overdue or missing, by article of the Benchmarks Regulation."""
-    return rows(request, query, indices.regulation, index)
+    today = as_of(cached_view(request, query.known_at).view, query.known_at)
+    return rows(request, query, indices.regulation, index, today)

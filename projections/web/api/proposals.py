@@ -37,6 +37,10 @@ class Proposal(BaseModel):
 
 class Correction(Proposal):
     changes: int | None
+    person: str | None
+    roles: str | None
+    service: bool | None
+    fingerprint: str | None
 
 
 class Decision(Proposal):

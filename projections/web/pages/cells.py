@@ -36,7 +36,15 @@ _PROSE = {"reason", "remark", "grounds", "notes", "message", "terms", "deviation
 }
 _STYLES = {"sha256": "digest", "values": "folded"}
 _OPENERS = ("a ", "it ", "no ", "nothing ", "restated ", "the ", "there ", "this ")
-_BADGES = {"status", "author_is", "approver_is", "price_basis", "change"}
+_BADGES = {
+    "status",
+    "author_is",
+    "approver_is",
+    "proposer_is",
+    "settler_is",
+    "price_basis",
+    "change",
+}
 _PROPOSALS = {"id", "correction", "restated_by", "decision"}
 _LEVELS = {"level", "first_published", "published", "new"}
 

@@ -12,6 +12,7 @@ from projections import arguments
 from projections.figures import findings as checked
 from projections.figures import series
 from projections.recorded import governance, signers
+from projections.regulation.articles import as_of
 from projections.restating import proposals
 from projections.table import Table
 from projections.tracing import explanation
@@ -19,7 +20,7 @@ from projections.web import parameters
 from projections.web.chart.level_chart import levels_and_chart
 from projections.web.pages.page import Page
 from projections.web.pages.pagination import paginate
-from projections.web.queries import indices, overview
+from projections.web.queries import commits, indices, overview
 
 router = APIRouter(prefix="/indices/{index}", include_in_schema=False)
 
@@ -134,7 +135,7 @@ def decisions(
     request: Request, index: str, query: Annotated[parameters.Paged, Query()]
 ) -> Response:
     page = IndexPage(request, index, query)
-    table = page.read(proposals.decisions, index)
+    table = page.read(commits.proposers_proved, proposals.decisions, index)
     return page.show("decisions", pagination=paginate(table, query.page, reverse=True))
 
 
@@ -143,9 +144,10 @@ def restatements(
     request: Request, index: str, query: Annotated[parameters.MovesPage, Query()]
 ) -> Response:
     page = IndexPage(request, index, query)
+    table = page.read(commits.authors_proved, "approver_is", series.restatements, index)
     return page.show(
         "restatements",
-        pagination=paginate(page.read(series.restatements, index), query.page, reverse=True),
+        pagination=paginate(table, query.page, reverse=True),
         gaps=paginate(
             page.read(indices.gaps, index), query.levels_page, "levels_page", reverse=True
         ),
@@ -172,7 +174,8 @@ def findings(
 @router.get("/records")
 def records(request: Request, index: str, query: Annotated[parameters.Paged, Query()]) -> Response:
     page = IndexPage(request, index, query)
-    pagination = paginate(page.read(governance.records, index), query.page, reverse=True)
+    table = page.read(commits.authors_proved, "author_is", governance.records, index)
+    pagination = paginate(table, query.page, reverse=True)
     shown = {row["record"] for row in pagination.rows}
     documents = [found for found in page.read(governance.readable, index) if found[0] in shown]
     return page.show("records", pagination=pagination, documents=documents)
@@ -183,9 +186,11 @@ def regulation(
     request: Request, index: str, query: Annotated[parameters.Known, Query()]
 ) -> Response:
     page = IndexPage(request, index, query)
+    today = as_of(page.at.view, query.known_at)
     return page.show(
         "regulation",
-        articles=page.read(indices.regulation, index).records(),
+        today=today,
+        articles=page.read(indices.regulation, index, today).records(),
         overrides=page.read(indices.judged_compositions, index).records(),
         people=page.read(signers.people).records(),
     )

@@ -53,7 +53,7 @@ def corrections(
     request: Request, query: Annotated[parameters.CorrectionsPage, Query()]
 ) -> Response:
     page = Page(request, query.known_at)
-    table = page.read(proposals.corrections)
+    table = page.read(commits.proposers_proved, proposals.corrections)
     table = table.where("status", lambda status: query.status in (None, status))
     pagination = paginate(table, query.page, reverse=True)
     return page.render("ledger/corrections", pagination=pagination, query=query)

@@ -7,6 +7,7 @@ from decimal import Decimal
 from ledger.aggregates.publication import LevelsRestated
 from ledger.arithmetic import exact
 from ledger.errors import NotFound
+from ledger.judge.signatures import Signatures
 from ledger.market.feed import DAY
 from ledger.replay.record.overrides import overrides
 from ledger.replay.replay import Replay
@@ -88,13 +89,13 @@ def gaps(view: View, index: str) -> Table:
     return series.gaps(view, index, min(days), max(days))
 
 
-def regulation(view: View, index: str) -> Table:
-    return articles(view, index, crosschecks(view, index))
+def regulation(view: View, index: str, today: date) -> Table:
+    return articles(view, index, today, crosschecks(view, index), list(Signatures(view).breaches()))
 
 
 def judged_compositions(view: View, index: str) -> Table:
     rows = [
         (composition.day, len(composition.securities), correction, header.commit)
-        for composition, header, correction in overrides(view, index)
+        for composition, header, correction, _ in overrides(view, index)
     ]
     return Table(("composition", "members", "correction", "commit"), rows, view.position)

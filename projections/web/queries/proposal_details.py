@@ -15,9 +15,10 @@ _MOVES = ("index", "date", "variant", "old", "new", "points", "basis_points", "o
 
 def changes(view: View, number: int) -> Table:
     """The changed facts, each with the kind, name and date that lead to its history."""
-    record, table = proposals.by_id(view, number), proposals.changes(view, number)
-    rows = []
-    for row, change in zip(table.rows, getattr(record.proposal, "changes", ()), strict=True):
+    record, rows = proposals.by_id(view, number), []
+    listed = getattr(record.proposal, "changes", ())
+    table = proposals.change_table(listed, view.position)
+    for row, change in zip(table.rows, listed, strict=True):
         fact = change.new if record.status == "approved" and change.new else change.old
         day = fact.days[0] if fact and fact.days[0] > date.min else None
         rows.append([*row, fact and fact.kind, fact and name_of(fact, record.index or ""), day])
