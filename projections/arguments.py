@@ -4,9 +4,9 @@ from datetime import date
 
 from ledger.calculation.calculator import Calculator
 from ledger.errors import BadInput, NotFound
-from ledger.replay.record.closes import last_day_with_closes
 from ledger.replay.replay import Replay
 from ledger.replay.run import Run
+from ledger.replay.underlyings import last_day_with_inputs
 from ledger.rulebook.schema.book import RuleBook, Variant
 
 WEIGHT_PLACES = 12
@@ -30,7 +30,7 @@ def days(start: date | None, end: date | None) -> tuple[date, date]:
 def horizon(replay: Replay, index: str) -> date:
     """The last day that an index can be calculated for."""
     [last] = replay.view.commits(newest_first=True, limit=1)
-    known = replay.index(index).published_through, last_day_with_closes(replay.view, last.today)
+    known = replay.index(index).published_through, last_day_with_inputs(replay, index, last.today)
     return max([replay.rules(index).first.base_date, *filter(None, known)])
 
 

@@ -32,6 +32,7 @@ from ledger.rulebook.loader import parse
 from ledger.rulebook.rules import LASTING, Rules
 
 _PREFIX = "index:"
+_ABOUT_MEMBERS = ("remove", "successor", "waive", "keep-class", "rebalance", "postpone", "adjust")
 
 
 def index_stream(index: str) -> str:
@@ -229,6 +230,11 @@ def _conflicts(rules: Rules, decision: Decision) -> Iterator[str]:
     day, book = decision.effective, rules.on(decision.effective)
     if decision.kind in ("remove", "successor", "adjust", "rebalance") and day <= book.base_date:
         yield f"{book.id} starts on {book.base_date}; the decision must take effect after that"
+    if book.formula == "derived" and decision.kind in _ABOUT_MEMBERS:
+        yield f"{book.id} is a derived index, and has no members or reviews to decide on"
+        return
+    if decision.shares and book.formula != "divisor":
+        yield f"only the divisor formula holds a share count, and {book.id} has {book.formula}"
     if decision.kind in ("terminate", "disruption") and day < book.base_date:
         yield f"{book.id} only starts on {book.base_date}"
     if decision.kind == "rebalance" and not book.committee.extraordinary_rebalance:

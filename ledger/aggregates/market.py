@@ -6,16 +6,18 @@ from datetime import date
 from ledger.aggregates.event import Event
 from ledger.facts.action import Action
 from ledger.facts.calendar import CalendarYears, Holiday
-from ledger.facts.change import AnyFact, Change, Kind
+from ledger.facts.change import OF_ONE_INDEX, AnyFact, Change, Kind
 from ledger.facts.composition import Composition
 from ledger.facts.fixing import Fixing
+from ledger.facts.inherited import InheritedLevel
+from ledger.facts.interest import InterestRate
 from ledger.facts.reference import ReferenceValue
 from ledger.facts.security import Security
 from ledger.facts.tax import TaxRate
 
 
 def stream_of(kind: Kind, index: str | None = None) -> str:
-    return f"composition:{index}" if kind == "composition" else f"market:{kind}"
+    return f"{kind}:{index}" if kind in OF_ONE_INDEX else f"market:{kind}"
 
 
 def span(spans: Iterable[tuple[date, date]]) -> tuple[date, date]:
@@ -77,6 +79,16 @@ class CompositionRecorded(FactsRecorded):
     facts: tuple[Composition, ...]
 
 
+class RatesRecorded(FactsRecorded):
+    TOPIC = "rates.recorded"
+    facts: tuple[InterestRate, ...]
+
+
+class LevelsInherited(FactsRecorded):
+    TOPIC = "levels.inherited"
+    facts: tuple[InheritedLevel, ...]
+
+
 RECORDED: dict[Kind, type[FactsRecorded]] = {
     "securities": SecuritiesChanged,
     "fx": FixingsRecorded,
@@ -85,6 +97,8 @@ RECORDED: dict[Kind, type[FactsRecorded]] = {
     "holidays": HolidaysRecorded,
     "reference": ReferenceRecorded,
     "composition": CompositionRecorded,
+    "rates": RatesRecorded,
+    "levels": LevelsInherited,
 }
 
 
@@ -107,8 +121,24 @@ class CompositionCorrected(Corrected):
     TOPIC = "composition.corrected"
 
 
+class RatesCorrected(Corrected):
+    TOPIC = "rates.corrected"
+
+
+class InheritanceCorrected(Corrected):
+    TOPIC = "inheritance.corrected"
+
+
+_CORRECTED: dict[Kind, type[Corrected]] = {
+    "composition": CompositionCorrected,
+    "rates": RatesCorrected,
+    "levels": InheritanceCorrected,
+}
+"""Few indices read these kinds, and the topic spares the others a look at the event."""
+
+
 def corrected(kind: Kind) -> type[Corrected]:
-    return CompositionCorrected if kind == "composition" else FactsCorrected
+    return _CORRECTED.get(kind, FactsCorrected)
 
 
 class RowsDisregarded(Event):

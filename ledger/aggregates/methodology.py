@@ -31,6 +31,14 @@ class UniverseInherited(Event):
     child: str
 
 
+class IndexDerived(Event):
+    """Says what a derived index follows, so that a change to that finds it without a rule book."""
+
+    TOPIC = "index.derived"
+    underlying: str | None = None
+    """An index. There is none where it follows a security, or only a rate."""
+
+
 class RuleBookCorrected(Event):
     TOPIC = "rulebook.corrected"
     correction: int

@@ -1,6 +1,7 @@
 """`define`: a rule book becomes an index."""
 
 import json
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
 from operator import attrgetter
@@ -8,13 +9,14 @@ from os import PathLike, fspath
 from pathlib import Path
 
 from ledger.aggregates.index import Index
-from ledger.aggregates.methodology import UniverseInherited, UniverseShared
+from ledger.aggregates.methodology import IndexDerived, UniverseInherited, UniverseShared
 from ledger.application.recording import record_calendars
 from ledger.errors import BadInput, CannotCalculate, NotFound, suggestion
 from ledger.intake import read_text
 from ledger.market.calendars import WEEKDAYS
-from ledger.replay.record.indices import load_index
+from ledger.replay.record.indices import load_index, with_ancestors
 from ledger.replay.replay import Replay
+from ledger.replay.underlyings import generations, underlyings
 from ledger.rulebook import catalogue
 from ledger.rulebook.faults.book import faults
 from ledger.rulebook.loader import parse
@@ -61,8 +63,21 @@ def define(
     if partner := _partner(replay, book):
         draft.save(index, UniverseShared(partner=partner.id))
         draft.save(partner, UniverseShared(partner=book.id))
+    link_underlyings(draft, book.id)
     _record_calendars_of(book, draft, replay)
     return book.id
+
+
+def link_underlyings(draft: Draft, name: str) -> None:
+    """Record what a derived index follows, as its rules now stand, and refuse a cycle."""
+    replay = Replay(draft)
+    index, rules = replay.index(name), replay.rules(name)
+    if rules.first.formula == "derived":
+        linked = {link.underlying for _, link in draft.events(IndexDerived, stream=index.stream)}
+        named: Sequence[str | None] = sorted(rules.underlyings) or (None,)
+        if new := [IndexDerived(underlying=other) for other in named if other not in linked]:
+            draft.save(index, *new)
+        generations([name], underlyings(replay, with_ancestors(draft, name)))
 
 
 def _record_calendars_of(book: RuleBook, draft: Draft, replay: Replay) -> None:
@@ -90,6 +105,8 @@ def _check_parent(replay: Replay, book: RuleBook) -> None:
         hint = suggestion(name, replay.ids()) or "; define it first"
         raise BadInput(f"selection.parent: no index is defined as '{name}'{hint}")
     parent = replay.rules(name).on(book.base_date)
+    if parent.formula == "derived":
+        raise BadInput(f"selection.parent: {name} is a derived index, and has no members")
     for key in ("calendar", "actions.extraordinary", "actions.insolvency"):
         if attrgetter(key)(book) != attrgetter(key)(parent):
             raise BadInput(f"{key}: must be that of the parent {name}")

@@ -48,8 +48,12 @@ def apply_price_adjustment(
     if action.type == "spin_off":
         _spin_off(maintenance, action, price_adjustment)
     else:
+        booked = price_adjustment
+        if action.type == "rights" and _holds_weight(maintenance):
+            share_changes.keep_count(maintenance, action.security)
+            booked = price_adjustment.at_same_value()
         for divisor_adjustment in maintenance.divisor_adjustments:
-            divisor_adjustment.convert(action.security, price_adjustment)
+            divisor_adjustment.convert(action.security, booked)
         maintenance.state.scale_count(action.security, price_adjustment.shares)
     maintenance.note(action)
 
@@ -75,16 +79,21 @@ def apply_manual_adjustment(
     maintenance.note(decision)
 
 
+def _holds_weight(maintenance: Maintenance) -> bool:
+    book = maintenance.book
+    return book.actions.rights == "hold-weight" and book.formula == "divisor"
+
+
 def _distribute(
     maintenance: Maintenance, action: Action, price_adjustment: PriceAdjustment
 ) -> None:
     book, market = maintenance.book, maintenance.pricing.market
-    if action.type in CASH and action.amount is None:
+    if action.type in CASH and action.amount is None and not action.ex_price:
         if book.actions.unknown_amount == "stop":
             raise CannotCalculate(f"the {action.subject} has no amount yet; import it")
         maintenance.note(action, "taken as zero")
         return
-    parts = {variant: counted(action, variant, book, market) for variant in book.variants}
+    parts = {variant: counted(action, variant, book, market) for variant in maintenance.variants}
     for divisor_adjustment in maintenance.divisor_adjustments:
         divisor_adjustment.pay(action.security, price_adjustment, parts)
     maintenance.note(action)
@@ -94,7 +103,7 @@ def _tax_new_shares(
     maintenance: Maintenance, action: Action, price_adjustment: PriceAdjustment
 ) -> None:
     """The net variant bears the tax as a negative dividend."""
-    parts = dict.fromkeys(maintenance.book.variants, ZERO)
+    parts = dict.fromkeys(maintenance.variants, ZERO)
     parts["NTR"] = -withheld(action, maintenance.book, maintenance.pricing.market)
     for divisor_adjustment in maintenance.divisor_adjustments:
         divisor_adjustment.pay(action.security, price_adjustment, parts)
@@ -102,7 +111,7 @@ def _tax_new_shares(
 
 def _spin_off(maintenance: Maintenance, action: Action, price_adjustment: PriceAdjustment) -> None:
     price_weighted = maintenance.book.formula == "price-weighted"
-    if price_weighted and action.price is None and not action.amount:
+    if price_weighted and action.price is None and not (action.amount or action.ex_price):
         raise CannotCalculate(
             f"the {action.subject} needs a price or an amount, "
             "since nothing joins a price-weighted index"
@@ -111,7 +120,7 @@ def _spin_off(maintenance: Maintenance, action: Action, price_adjustment: PriceA
         maintenance.make_way(action.other, action.ex_date)
     if price_weighted or action.other is None or action.other in maintenance.state.frozen:
         # Nothing joins, so it counts as an untaxed payment in every variant.
-        parts = dict.fromkeys(maintenance.book.variants, ONE)
+        parts = dict.fromkeys(maintenance.variants, ONE)
         for divisor_adjustment in maintenance.divisor_adjustments:
             divisor_adjustment.pay(action.security, price_adjustment, parts)
     else:

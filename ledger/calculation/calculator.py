@@ -20,9 +20,11 @@ from collections.abc import Callable
 from copy import copy
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from typing import NamedTuple
 
 from ledger.arithmetic import ONE, rounded
+from ledger.calculation.maintenance import reinvestment
 from ledger.calculation.maintenance.divisor_adjustment import checked_divisor
 from ledger.calculation.maintenance.extraordinary import release_spin_offs
 from ledger.calculation.maintenance.maintenance import Eligibility, Maintenance
@@ -51,9 +53,10 @@ class Level(NamedTuple):
     disrupted: bool = False
 
 
-def starting_value(book: RuleBook) -> Decimal:
+def starting_value(book: RuleBook, variant: Variant | None = None) -> Decimal:
     """A divisor index starts large, so that six places of divisor lose nothing."""
-    return (book.base_level or ONE) * (1 if book.formula == "shares" else 1_000_000)
+    level = book.base_level_of(variant or book.variants[0]) or ONE
+    return level * (1 if book.formula == "shares" else 1_000_000)
 
 
 class Calculator:
@@ -89,6 +92,8 @@ class Calculator:
         self.open(day)
         self.state.day, self.day_ended = day, False
         self._revalue()
+        if self.opening and self.opening.dividends:
+            self._reinvest()
 
     def open(self, day: date) -> None:
         """End the current day, and go to the open of the next calculation day."""
@@ -98,6 +103,7 @@ class Calculator:
                 raise CannotCalculate(
                     f"the {plan.label} is dated {skipped}, which is no calculation day; move it"
                 )
+        reinvestment.follow_rules(self.state, self.rules.on(day), self.state.divisors)
         self.opening = open_day(self.state, self.values, self.pricing, self._eligibility, day)
         if self.opening:
             self._update_valuers(self.opening)
@@ -119,7 +125,19 @@ class Calculator:
 
     def level(self, variant: Variant) -> Decimal:
         """The level before rounding."""
-        return self.value(variant) / self.state.divisors.get(variant, ONE)
+        return self.value(variant) / self.state.exact_divisor(variant)
+
+    def dividends(self, variant: Variant) -> Decimal:
+        """What is reinvested at this close, in the index currency."""
+        rate = partial(
+            self.pricing.converter.rate, target=self.rules.first.currency, day=self.state.day
+        )
+        return reinvestment.cash_due(self.opening, variant, rate)
+
+    def rounded_level(self, variant: Variant) -> Decimal:
+        book = self.rules.on(self.state.day)
+        given = book.base_level_of(variant) if self.state.day == book.base_date else None
+        return rounded(given or self.level(variant), book.precision.level)
 
     def value(self, variant: Variant) -> Decimal:
         """The market value of the basket that serves a variant."""
@@ -135,14 +153,9 @@ class Calculator:
             lasted = len(self.pricing.market.calendars.days(calendar, since, day - DAY))
             if lasted < book.disruption.publish_after:
                 return []
-        given = book.base_level if day == book.base_date else None
         return [
             Level(
-                day,
-                variant,
-                rounded(given or self.level(variant), book.precision.level),
-                divisors.get(variant),
-                since is not None,
+                day, variant, self.rounded_level(variant), divisors.get(variant), since is not None
             )
             for variant in book.variants
         ]
@@ -187,11 +200,30 @@ class Calculator:
         if book.base_divisor and book.formula == "divisor" and plan.target.shares is None:
             raise CannotCalculate(f"{book.id} has a base_divisor, so it must start from shares")
         baskets = book.variants if book.formula == "shares" else book.variants[:1]
-        Rebalancing(plan, state, self.pricing).apply(dict.fromkeys(baskets, starting_value(book)))
+        values = {variant: starting_value(book, variant) for variant in baskets}
+        Rebalancing(plan, state, self.pricing).apply(values)
         if book.formula != "shares":
-            value = self.valuer(baskets[0]).value(state.day)
-            divisor = book.base_divisor or value / (book.base_level or ONE)
-            state.divisors = dict.fromkeys(book.variants, checked_divisor(divisor, book, state.day))
+            self._start_divisors(self.valuer(baskets[0]).value(state.day))
+
+    def _start_divisors(self, value: Decimal) -> None:
+        book, state = self.rules.first, self.state
+        if isinstance(book.base_divisor, dict):
+            divisors, state.divisors = book.base_divisor, dict(book.base_divisor)
+        else:
+            divisors = {
+                variant: book.base_divisor or value / (book.base_level_of(variant) or ONE)
+                for variant in book.variants
+            }
+            for variant, divisor in divisors.items():
+                state.divisors[variant] = checked_divisor(divisor, book, state.day)
+        reinvestment.follow_rules(state, self.rules.on(state.day), divisors)
+
+    def _reinvest(self) -> None:
+        state = self.state
+        for variant in state.multiples:
+            if value := self.value(variant):
+                state.multiples[variant] *= ONE + self.dividends(variant) / value
+        reinvestment.set_divisors(state, self.rules.on(state.day))
 
     def _rebalance(self, plan: RebalancePlan) -> None:
         state, book = self.state, self.rules.on(self.state.day)
@@ -205,12 +237,14 @@ class Calculator:
             after = self.value(book.variants[0])
             for variant, divisor in state.divisors.items():
                 state.divisors[variant] = checked_divisor(divisor * after / before, book, state.day)
+            reinvestment.set_divisors(state, book)
 
     def _release_spin_offs(self) -> None:
         state = self.state
         maintenance = Maintenance(state, self.values, self.pricing, self._eligibility, state.day)
         release_spin_offs(maintenance)
         maintenance.finish()
+        reinvestment.set_divisors(state, maintenance.book)
         self._update_valuers(maintenance)
         self._revalue()
 

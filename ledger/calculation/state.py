@@ -12,7 +12,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple, TypeVar
 
-from ledger.arithmetic import ZERO
+from ledger.arithmetic import ONE, ZERO
 from ledger.calculation.prices.pricing import Pricing, Quote
 from ledger.calculation.rebalance.plan import Basket, Reserve
 from ledger.facts.action import Action
@@ -46,6 +46,10 @@ class State:
     baskets: dict[Variant, Basket] = field(default_factory=dict)
     """One per variant in the `shares` formula; otherwise the first variant's serves all."""
     divisors: dict[Variant, Decimal] = field(default_factory=dict)
+    multiples: dict[Variant, Decimal] = field(default_factory=dict)
+    """Each variant's level over the price level, where dividends are reinvested at the close."""
+    levels: dict[Variant, Decimal] = field(default_factory=dict)
+    """Of a derived index, unrounded. It has no other state."""
     share_counts: bool = False
     """Whether the holdings follow the companies' share counts."""
     reviewed_counts: bool = False
@@ -80,6 +84,12 @@ class State:
 
     def basket(self, variant: Variant) -> Basket:
         return self.baskets.get(variant, self.members)
+
+    def exact_divisor(self, variant: Variant) -> Decimal:
+        """Where a divisor follows from the price divisor, the rounded one is only for show."""
+        if self.multiples:
+            return self.divisors["PR"] / self.multiples.get(variant, ONE)
+        return self.divisors.get(variant, ONE)
 
     def quote(self, pricing: Pricing, security: str, day: date) -> Quote:
         """A member's price."""

@@ -37,7 +37,16 @@ def number_option(*names: str, help: str) -> Any:
 
 
 FactKind = Literal[
-    "securities", "prices", "fx", "actions", "taxes", "holidays", "reference", "composition"
+    "securities",
+    "prices",
+    "fx",
+    "actions",
+    "taxes",
+    "holidays",
+    "reference",
+    "composition",
+    "rates",
+    "levels",
 ]
 Style = Literal["table", "csv", "json"]
 

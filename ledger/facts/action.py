@@ -45,10 +45,11 @@ ENDINGS = REMOVALS | {"rename"}
 
 _RANK = {name: rank for rank, name in enumerate(ACTION_TYPES)}
 _NEED_A_RATIO = SPLITS | {"treasury_stock_dividend", "rights", "buyback"}
+_MOVE_THE_PRICE = CASH | _NEED_A_RATIO | {"spin_off"}
 _FRACTIONS = ("tax_rate", "untaxed_fraction", "free_float")
 _TERMS = (
     *("amount", "currency", "new", "old", "price", "other", "tax_rate", "untaxed_fraction"),
-    *("special", "confirmed_on", "confirmed_amount", "free_float", "cause"),
+    *("special", "confirmed_on", "confirmed_amount", "free_float", "cause", "ex_price"),
 )
 _TAX = ("tax_rate", "untaxed_fraction")
 _USED: dict[str, tuple[str, ...]] = {
@@ -80,6 +81,7 @@ _REMEDIES = {
     "confirmed_amount": "only a cash dividend is confirmed later; correct this row's terms",
     "free_float": "write a new free float in a share_change, or as reference data",
     "cause": "only a share_change or a buyback has one; leave it out",
+    "ex_price": "write it in the row of the action that moves the price",
 }
 """What to write instead of a term that counts for nothing."""
 
@@ -107,6 +109,8 @@ class Action(Fact):
     confirmed_amount: Number | None = None
     free_float: Number | None = None
     cause: str | None = None
+    ex_price: Number | None = None
+    """The exchange's own price after all of that day's actions, in the security's currency."""
 
     @property
     def key(self) -> str:
@@ -177,12 +181,14 @@ class Action(Fact):
         for name in _FRACTIONS:
             if not 0 <= (getattr(self, name) or 0) <= 1:
                 yield name, "must lie between 0 and 1 (or 0% and 100%)"
+        if self.ex_price is not None and self.ex_price <= 0:
+            yield "ex_price", "must be above 0"
         yield from self._ratio_faults()
         if self.other == self.security:
             yield "other", f"a {self.type} of {self.security} into itself is impossible"
         if self.type == "rename" and not self.other:
             yield "other", "a rename needs the security that it continues as"
-        if self.type == "spin_off" and not self.other and not self.amount:
+        if self.type == "spin_off" and not (self.other or self.amount or self.ex_price):
             yield "other", "a spin_off needs the new security in 'other', or an 'amount'"
         if self.type == "share_change" and not self.amount:
             yield "amount", "a share_change needs the new number of shares"
@@ -199,7 +205,7 @@ class Action(Fact):
                 yield name, self._remedy(name)
         if self.type == "special_dividend" and self.special is False:
             yield "special", "write a regular one as a dividend"
-        if self.type == "rights" and self.price is None:
+        if self.type == "rights" and self.price is None and not self.ex_price:
             yield "new", "give the subscription 'price', which is 0 for free shares"
 
     def _used_terms(self) -> set[str]:
@@ -212,7 +218,7 @@ class Action(Fact):
             used -= {"free_float"}
         if (self.type not in DISTRIBUTIONS or self.gives_other_shares) and not self.tax_rate:
             used -= {"untaxed_fraction"}
-        return used
+        return used | {"ex_price"} if self.type in _MOVE_THE_PRICE else used
 
     def _remedy(self, term: str) -> str:
         if term == "amount" and self.type in REMOVALS:

@@ -10,18 +10,39 @@ from ledger.facts.calendar import Holiday
 from ledger.facts.close import Close
 from ledger.facts.composition import Composition
 from ledger.facts.fixing import Fixing
+from ledger.facts.inherited import InheritedLevel
+from ledger.facts.interest import InterestRate
 from ledger.facts.record import Record
 from ledger.facts.reference import ReferenceValue
 from ledger.facts.security import Security
 from ledger.facts.tax import TaxRate
 
 Kind = Literal[
-    "securities", "prices", "fx", "actions", "taxes", "holidays", "reference", "composition"
+    "securities",
+    "prices",
+    "fx",
+    "actions",
+    "taxes",
+    "holidays",
+    "reference",
+    "composition",
+    "rates",
+    "levels",
 ]
 KINDS: tuple[Kind, ...] = get_args(Kind)
+OF_ONE_INDEX: tuple[Kind, ...] = ("composition", "levels")
 
 AnyFact = Annotated[
-    Security | Close | Fixing | Action | TaxRate | Holiday | ReferenceValue | Composition,
+    Security
+    | Close
+    | Fixing
+    | Action
+    | TaxRate
+    | Holiday
+    | ReferenceValue
+    | Composition
+    | InterestRate
+    | InheritedLevel,
     Field(discriminator="kind"),
 ]
 

@@ -34,7 +34,13 @@ class _Terms(NamedTuple):
 
 _TERMS: dict[DecisionKind, _Terms] = {
     "remove": _Terms(needed=("security",), optional=("price",)),
-    "successor": _Terms(needed=("successor",), optional=("security", "price", "weight", "by_size")),
+    "successor": _Terms(
+        needed=("successor",),
+        optional=(
+            *("security", "price", "weight", "by_size"),
+            *("shares", "free_float", "cap_factor", "offer_price"),
+        ),
+    ),
     "price": _Terms(needed=("security", "price"), optional=("until",)),
     "disregard": _Terms(optional=("security", "field", "action", "pair", "source", "until")),
     "exchange-rate": _Terms(needed=("source",), optional=("pair", "until")),
@@ -76,6 +82,11 @@ class Decision(Record):
     weight: Number | None = None
     by_size: bool | None = None
     """The successor's weight is its share of the members' free float market cap."""
+    shares: Number | None = None
+    free_float: Number | None = None
+    cap_factor: Number | None = None
+    offer_price: Number | None = None
+    """The successor joins at this, and not at its last close."""
     field: str | None = None
     action: str | None = None
     pair: str | None = None
@@ -98,7 +109,7 @@ class Decision(Record):
     @property
     def inherits(self) -> bool:
         """Whether a successor takes over a leaver's weight, and has none of its own."""
-        return self.successor is not None and not (self.weight or self.by_size)
+        return self.successor is not None and not (self.weight or self.by_size or self.shares)
 
     @property
     def terms(self) -> str:
@@ -142,17 +153,28 @@ class Decision(Record):
             yield f"the price must be above 0, not {self.price}; only a removal can be at 0"
         if self.weight is not None and not 0 < self.weight < 1:
             yield f"the weight must lie between 0 and 1, not {self.weight}"
-        for factor in (self.shares_factor, self.price_factor):
+        for name in ("shares", "offer_price"):
+            if (figure := getattr(self, name)) is not None and figure <= 0:
+                yield f"the {name} must be above 0, not {figure}"
+        if self.free_float is not None and not 0 < self.free_float <= 1:
+            yield f"the free_float must lie between 0 and 1, not {self.free_float}"
+        for factor in (self.shares_factor, self.price_factor, self.cap_factor):
             if factor is not None and factor <= 0:
                 yield f"a factor must be above 0, not {factor}"
 
     def _choice_faults(self) -> Iterator[str]:
         if self.kind == "adjust" and not (self.shares_factor or self.price_factor):
             yield "an 'adjust' decision needs a shares_factor, a price_factor or both"
-        if self.kind == "successor" and not (self.security or self.weight or self.by_size):
-            yield "a successor needs the security whose weight it inherits, a weight, or by_size"
-        if self.weight and self.by_size:
-            yield "a successor has either a weight or by_size, not both"
+        sizes = sum(map(bool, (self.weight, self.by_size, self.shares)))
+        if self.kind == "successor" and not (self.security or sizes):
+            yield (
+                "a successor needs the security whose weight it inherits, a weight, by_size or "
+                "shares"
+            )
+        if sizes > 1:
+            yield "a successor has either a weight or by_size or shares, not several"
+        if (self.free_float or self.cap_factor) and not self.shares:
+            yield "a free_float or a cap_factor goes with shares"
         if self.successor and self.successor == self.security:
             yield f"{self.security} cannot succeed itself"
         inputs = [self.security, self.action, self.pair]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias, Union
 
 from ledger.facts.change import AnyFact
 from ledger.facts.close import CloseTable
+from ledger.facts.inherited import Variant
 from ledger.facts.security import Securities, Security
 
 if TYPE_CHECKING:
@@ -46,6 +47,8 @@ class Context:
     """Also hand back the adjusted closes that stand beside as-traded ones."""
     keep: Callable[[bytes], None] | None = None
     """Takes each file as it was received, and each DataFrame as CSV."""
+    variants: tuple[Variant, ...] = ()
+    """Those of the index that levels are read for."""
 
 
 @dataclass(frozen=True)

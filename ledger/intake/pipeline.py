@@ -18,6 +18,7 @@ from ledger.intake.kinds.composition import CompositionReader
 from ledger.intake.kinds.fx import FixingReader
 from ledger.intake.kinds.holidays import HolidayReader
 from ledger.intake.kinds.prices import PriceReader
+from ledger.intake.kinds.rates import RateReader
 from ledger.intake.kinds.reader import Reader
 from ledger.intake.kinds.reference import ReferenceReader
 from ledger.intake.kinds.securities import SecurityReader
@@ -45,6 +46,8 @@ _READERS: dict[Kind, type[Reader]] = {
     "holidays": HolidayReader,
     "reference": ReferenceReader,
     "composition": CompositionReader,
+    "rates": RateReader,
+    "levels": levels.LevelReader,
 }
 _SHOWN_NOTES = 30
 

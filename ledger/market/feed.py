@@ -9,6 +9,7 @@ from ledger.facts.action import Action
 from ledger.facts.calendar import CalendarYears, Holiday
 from ledger.facts.close import CloseTable
 from ledger.facts.fixing import Fixing
+from ledger.facts.interest import InterestRate
 from ledger.facts.reference import ReferenceValue
 from ledger.facts.security import Security
 from ledger.facts.tax import TaxRate
@@ -32,6 +33,8 @@ class Feed(Protocol):
     def taxes(self) -> Sequence[TaxRate]: ...
 
     def reference(self, end: date) -> Sequence[ReferenceValue]: ...
+
+    def rates(self, start: date, end: date) -> Sequence[InterestRate]: ...
 
     def holidays(self) -> Sequence[Holiday]: ...
 

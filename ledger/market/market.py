@@ -17,6 +17,7 @@ from functools import cached_property
 
 from ledger.errors import CannotCalculate
 from ledger.facts.action import Action
+from ledger.facts.interest import InterestRate
 from ledger.facts.reference import ReferenceValue
 from ledger.facts.security import Securities
 from ledger.facts.tax import TaxRate
@@ -78,6 +79,7 @@ class Market:
         self.fixings = Window(lambda start, end: Fixings(feed.fixings(start, end)))
         self.actions = Window(lambda start, end: ActionBook(feed.actions(start, end)))
         self._reference = Window(lambda _, end: _by_field(feed.reference(end)))
+        self._rates = Window(lambda start, end: _by_series(feed.rates(start, end)))
         self.horizon = date.min
         """The last day that a caller will ask for. Windows reach it at once, not day by day."""
 
@@ -129,6 +131,15 @@ class Market:
         fields = self._reference.covering(date.min, day, self.horizon).get(security, {})
         return any(values[0].day <= day for values in fields.values())
 
+    def interest_rate(self, name: str, day: date) -> InterestRate | None:
+        """The last one on or before a day."""
+        while True:
+            series = self._rates.covering(day, day, self.horizon).get(name, ())
+            if place := bisect_right(series, day, key=lambda rate: rate.day):
+                return series[place - 1]
+            if not self._rates.widen():
+                return None
+
     def tax_rate(self, country: str, payment: str, day: date) -> TaxRate | None:
         for rate in self._taxes.get(country, ()):
             if rate.since <= day and rate.type in (payment, None):
@@ -154,3 +165,10 @@ def _by_field(values: Sequence[ReferenceValue]) -> dict[str, dict[str, list[Refe
     for value in sorted(values, key=lambda value: value.day):
         fields[value.security][value.field].append(value)
     return fields
+
+
+def _by_series(rates: Sequence[InterestRate]) -> dict[str, list[InterestRate]]:
+    series = defaultdict(list)
+    for rate in sorted(rates, key=lambda rate: rate.day):
+        series[rate.name].append(rate)
+    return series

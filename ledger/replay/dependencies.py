@@ -20,14 +20,22 @@ from ledger.aggregates.market import (
     Corrected,
     FactsCorrected,
     FactsRecorded,
+    InheritanceCorrected,
+    LevelsInherited,
+    RatesCorrected,
+    RatesRecorded,
     stream_of,
 )
 from ledger.aggregates.methodology import (
     DecisionApproved,
+    IndexDerived,
     ReviewAnnulled,
     ReviewCompleted,
     RuleBookCorrected,
 )
+from ledger.aggregates.publication import LevelsPublished, LevelsRestated
+from ledger.facts.change import OF_ONE_INDEX
+from ledger.market.feed import DAY
 from ledger.replay.record.indices import with_ancestors
 from ledger.store.entry import Header
 from ledger.store.view import View
@@ -35,12 +43,17 @@ from ledger.store.view import View
 MARKET_INPUTS: tuple[type[Event], ...] = (
     ClosesRecorded,
     FactsCorrected,
-    *(recorded for kind, recorded in RECORDED.items() if kind != "composition"),
+    *(recorded for kind, recorded in RECORDED.items() if kind not in (*OF_ONE_INDEX, "rates")),
 )
 """A listing is not among them: no level may depend on whether a security is merely listed."""
 _COMPOSITIONS = CompositionRecorded, CompositionCorrected
 _METHODOLOGY = DecisionApproved, ReviewCompleted, ReviewAnnulled, RuleBookCorrected
 OWN_INPUTS: tuple[type[Event], ...] = (*_COMPOSITIONS, *_METHODOLOGY)
+_RATES = RatesRecorded, RatesCorrected
+_INHERITED = LevelsInherited, InheritanceCorrected
+_OFFICIAL = LevelsPublished, LevelsRestated
+DERIVED_INPUTS: tuple[type[Event], ...] = (*_RATES, *_INHERITED, *_OFFICIAL)
+"""What only derived indices read."""
 
 
 class ReadSet(NamedTuple):
@@ -66,6 +79,22 @@ def linked(securities: Iterable[str], links: Iterable[frozenset[str]]) -> frozen
     return frozenset(found)
 
 
+_Streams = dict[str, tuple[type[Event], ...]]
+
+
+def _own_streams(view: View, index: str) -> _Streams:
+    streams: _Streams = {}
+    for name in with_ancestors(view, index):
+        streams[stream_of("composition", name)] = _COMPOSITIONS
+        streams[index_stream(name)] = _METHODOLOGY
+    for _, link in view.events(IndexDerived, stream=index_stream(index)):
+        streams[stream_of("rates")] = _RATES
+        if link.underlying:
+            streams[stream_of("levels", link.underlying)] = _INHERITED
+            streams[index_stream(link.underlying)] = (*_METHODOLOGY, *_OFFICIAL)
+    return streams
+
+
 class _Subject(NamedTuple):
     day: date
     securities: frozenset[str] | None
@@ -78,7 +107,7 @@ class LaterInputs:
     def __init__(self, view: View) -> None:
         self._view = view
         self._market: dict[tuple[int, date], list[Header]] = {}
-        self._lineages: dict[str, list[str]] = {}
+        self._streams: dict[str, _Streams] = {}
         self._holidays: dict[int, list[Header]] = {}
         self._subjects: dict[int, set[_Subject]] = {}
 
@@ -91,17 +120,17 @@ class LaterInputs:
         return min(days, default=None)
 
     def own(self, index: str, after: int, through: date) -> list[Header]:
-        """The events that are inputs of this index alone, or of the parents that it follows."""
-        if index not in self._lineages:
-            self._lineages[index] = with_ancestors(self._view, index)
-        streams: dict[str, tuple[type[Event], ...]] = {}
-        for name in self._lineages[index]:
-            streams[stream_of("composition", name)] = _COMPOSITIONS
-            streams[index_stream(name)] = _METHODOLOGY
+        """The events that are inputs of this index alone, or of the indices that it follows."""
+        if index not in self._streams:
+            self._streams[index] = _own_streams(self._view, index)
+        # A rate counts from the next day on, and comes as late as that.
+        eve = max(through, date.min + DAY) - DAY
         return [
             header
-            for stream, types in streams.items()
-            for header in self._view.headers(*types, stream=stream, after=after, end=through)
+            for stream, types in self._streams[index].items()
+            for header in self._view.headers(
+                *types, stream=stream, after=after, end=eve if types is _RATES else through
+            )
         ]
 
     def _market_days(self, after: int, through: date, reads: ReadSet) -> Iterator[date]:

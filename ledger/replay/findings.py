@@ -11,6 +11,8 @@ from ledger.calculation.checks.actions import NEARBY, PAST_PAYMENTS
 from ledger.calculation.checks.close import check_close
 from ledger.calculation.checks.day import CheckedDay
 from ledger.calculation.checks.findings import Finding
+from ledger.calculation.derived.calculator import DerivedCalculator
+from ledger.calculation.derived.checks import check_derived
 from ledger.errors import CannotCalculate
 from ledger.replay.run import Run
 from ledger.review.checks import ReviewChecks
@@ -32,7 +34,9 @@ def checked_closes(run: Run) -> Iterator[tuple[Calculator, list[Finding]]]:
     seen = {review.dates for review in run.completed if review.dates.weighting_day <= last}
     for calculator in run.closes():
         day, found = calculator.state.day, []
-        if day > max(last, previous):
+        if day > max(last, previous) and isinstance(calculator, DerivedCalculator):
+            found = check_derived(calculator, previous)
+        elif day > max(last, previous):
             found = check_close(CheckedDay(calculator, previous, levels))
         if day > last and len(seen) < len(run.completed) + len(run.conducted):
             for review in (*run.completed, *run.conducted):

@@ -13,6 +13,7 @@ from datetime import date
 from functools import partial
 
 from ledger.calculation.calculator import Calculator, starting_value
+from ledger.calculation.derived.calculator import DerivedCalculator
 from ledger.calculation.prices.pricing import Pricing
 from ledger.calculation.rebalance.plan import ConstituentSnapshot
 from ledger.errors import CannotCalculate
@@ -27,6 +28,7 @@ from ledger.replay.reviews.later_actions import recorded_plan
 from ledger.replay.reviews.parent import Parent
 from ledger.replay.reviews.partners import partner_on, waits_for
 from ledger.replay.snapshots import Snapshot
+from ledger.replay.underlyings import RecordedLevels
 from ledger.review.conduct import conduct
 from ledger.review.record import Review
 from ledger.review.selection.agreement import check_agreement
@@ -84,8 +86,11 @@ class Run:
             self._conduct(base_review(self.rules))
         state = snapshot.state if snapshot else None
         outsiders = self._parent.outsiders if self._parent else None
-        self.calculator = Calculator(
-            self.pricing, self.rebalances.on, ScreenEligibility(self.pricing, outsiders), state
+        eligibility = ScreenEligibility(self.pricing, outsiders)
+        self.calculator = (
+            DerivedCalculator(self.pricing, RecordedLevels(replay), eligibility, state)
+            if self.rules.first.formula == "derived"
+            else Calculator(self.pricing, self.rebalances.on, eligibility, state)
         )
         self.days = self.calculator.days(through)
         self._remaining = self.days[::-1]
@@ -114,6 +119,8 @@ class Run:
             name for taken in self.rules.decisions for name in (taken.security, taken.successor)
         )
         named = {*before.securities, *rebalances.securities, *filter(None, decided)}
+        derived = (version.book.derived for version in self.rules.versions)
+        named.update(terms.security for terms in derived if terms and terms.security)
         calendars = (self.replay.market.calendars, self.pricing.market.calendars)
         reads = ReadSet(
             linked(named, self.replay.feed.links),

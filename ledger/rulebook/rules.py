@@ -65,6 +65,12 @@ class Rules:
     def on(self, day: date) -> RuleBook:
         return self.version(day).book
 
+    @property
+    def underlyings(self) -> frozenset[str]:
+        """The indices that any version is derived from."""
+        terms = (version.book.derived for version in self.versions)
+        return frozenset(derived.index for derived in terms if derived and derived.index)
+
     def is_live(self, day: date) -> bool:
         """False on a day that is only back-tested, and after the last."""
         return (self.versions[-1].book.live_date or date.min) <= day <= (self.last_day or date.max)

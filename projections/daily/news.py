@@ -17,6 +17,7 @@ from projections.restating import proposals
 ACTIONS = (
     *("ex_date", "security", "name", "isin", "type", "amount", "currency", "new", "old", "price"),
     *("other", "tax_rate", "untaxed_fraction", "special", "free_float", "announced", "id"),
+    "ex_price",
 )
 ANNOUNCEMENTS = ("kind", "announced", "effective", "security", "text")
 

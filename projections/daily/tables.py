@@ -10,7 +10,7 @@ from ledger.calculation.rebalance.plan import RebalancePlan
 from ledger.errors import NotFound
 from ledger.market.feed import DAY
 from ledger.replay.record.indices import completed_reviews
-from ledger.replay.record.official import official_levels
+from ledger.replay.record.inherited import whole_series
 from ledger.replay.replay import Replay
 from ledger.replay.reviews.later_actions import recorded_plan
 from ledger.review.record import Review
@@ -23,7 +23,7 @@ from projections.table import Table
 
 _LEVELS = (
     *("date", "variant", "name", "currency", "level", "divisor", "isin", "ric", "bloomberg"),
-    *("back_tested", "disrupted", "restated_by"),
+    *("back_tested", "disrupted", "restated_by", "inherited"),
 )
 
 
@@ -35,17 +35,27 @@ class NoCalculationDay(NotFound):
 def daily_tables(view: View, index: str, day: date) -> dict[str, Table]:
     """The tables, by the names of their files."""
     replay = Replay(view)
+    levels = list(_levels(replay, index, day))
+
+    def table(columns: Sequence[str], rows: Iterable[Row]) -> Table:
+        cells = [[index, *map(row.get, columns), view.position] for row in rows]
+        return Table(("index", *columns, "position"), cells, view.position)
+
+    if levels and levels[0]["inherited"]:
+        tables = {"levels": table(_LEVELS, levels)}
+        tables["levels"].notes.append(
+            f"the level of {index} is inherited, so it has no other files"
+        )
+        return tables
     close = _published_close(replay, index, day)
-    levels, reviews = (
-        list(_levels(view, index, close)),
-        list(_pending_reviews(replay, index, close)),
-    )
+    reviews = list(_pending_reviews(replay, index, close))
     closing = list(baskets.closing(close))
     next_open = replay.market.calendars.shift(close.rules.on(day + DAY).calendar, day, 1)
     following = close.days(next_open)[:1]
     opening = [
         row
         for next_day in following
+        if close.state.members
         for row in baskets.opening(at_open(view, index, next_day), next_day)
     ]
     pro_forma = [
@@ -55,11 +65,6 @@ def daily_tables(view: View, index: str, day: date) -> dict[str, Table]:
         for row in baskets.pro_forma(close, review, plan)
     ]
     concerned = {str(row["security"]) for row in (*closing, *opening, *pro_forma)}
-
-    def table(columns: Sequence[str], rows: Iterable[Row]) -> Table:
-        cells = [[index, *map(row.get, columns), view.position] for row in rows]
-        return Table(("index", *columns, "position"), cells, view.position)
-
     tables = {
         "levels": table(_LEVELS, levels),
         "closing": table(baskets.COMPOSITION, closing),
@@ -91,13 +96,14 @@ def _published_close(replay: Replay, index: str, day: date) -> Calculator:
     return arguments.at_close(replay, index, day)
 
 
-def _levels(view: View, index: str, close: Calculator) -> Iterator[Row]:
-    day = close.state.day
-    book, official = close.rules.on(day), official_levels(view, index, day, day)
-    live = close.rules.versions[-1].book.live_date or date.min
+def _levels(replay: Replay, index: str, day: date) -> Iterator[Row]:
+    rules = replay.rules(index)
+    book, official = rules.on(day), whole_series(replay.view, rules.first, day, day)
+    live = rules.versions[-1].book.live_date or date.min
     for variant in book.variants:
         if level := official.get(LevelKey(day, variant)):
-            row: Row = {"date": day, "variant": variant, "back_tested": day < live}
+            row: Row = {"date": day, "variant": variant}
+            row["back_tested"] = day < live and not level.inherited
             row |= {"name": book.name, "currency": book.currency}
             yield row | dict(book.identifiers.get(variant, ())) | level._asdict()
 

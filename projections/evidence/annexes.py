@@ -13,7 +13,7 @@ from ledger.aggregates.methodology import (
 )
 from ledger.aggregates.publication import LevelKey, LevelsPublished
 from ledger.facts.decision import Decision
-from ledger.replay.record.official import official_levels
+from ledger.replay.record.inherited import whole_series
 from projections.evidence.contents import PackContents
 from projections.figures import reviewing, series
 from projections.recorded import signers
@@ -70,15 +70,22 @@ def _levels(contents: PackContents) -> Table:
     view, index, days = contents.view, contents.index.id, (contents.start, contents.end)
     official = series.levels(view, index, None, *days)
     current = {(row["date"], row["variant"]): row for row in official.records()}
-    went_out = official_levels(view, index, *days, first=True)
+    went_out = whole_series(view, contents.rules.first, *days, first=True)
     commits = {
         header.position: header.commit for header in view.headers(stream=contents.index.stream)
     }
     rows = []
     for day, variant, first, *_ in series.levels(view, index, None, *days, "first-published").rows:
-        row = current.get((day, variant), {"date": day, "variant": variant})
-        position = went_out[cast(LevelKey, (day, variant))].position
-        time = contents.disclosure.commit(commits[position]).time
+        row = current.get(
+            (day, variant),
+            {
+                "date": day,
+                "variant": variant,
+                "inherited": went_out[cast(LevelKey, (day, variant))].inherited,
+            },
+        )
+        level = went_out[cast(LevelKey, (day, variant))]
+        time = None if level.inherited else contents.disclosure.commit(commits[level.position]).time
         rows.append((*map(row.get, official.columns), first, time))
     return Table((*official.columns, "first_published", "published_at"), rows, view.position)
 

@@ -16,6 +16,7 @@ from ledger.aggregates.methodology import DecisionProposed, ReviewAnnulled, Rule
 from ledger.aggregates.outline import CorrectionOutlined
 from ledger.aggregates.people import PEOPLE, SIGNATURES
 from ledger.aggregates.publication import ImpactAssessed, LevelsRestated
+from ledger.facts.change import OF_ONE_INDEX
 from ledger.replay.record.indices import with_ancestors
 from ledger.replay.record.proposals import proposal_header
 from ledger.store.entry import Commit, Header
@@ -25,7 +26,8 @@ from ledger.store.view import View
 from projections.restating.proposals import ProposalRecord
 
 _MARKET = "market:"
-_OF_AN_INDEX = (index_stream(""), governance_stream(""), stream_of("composition", ""))
+_OWN_FACTS = tuple(stream_of(kind, "") for kind in OF_ONE_INDEX)
+_OF_AN_INDEX = (index_stream(""), governance_stream(""), *_OWN_FACTS)
 
 
 class Disclosure:
@@ -57,7 +59,7 @@ class Disclosure:
 
     def deliveries(self, read: Iterable[int]) -> list[Commit]:
         """The commits that brought the facts at these positions, corrections aside."""
-        streams = (_MARKET, stream_of("composition", ""))
+        streams = (_MARKET, *_OWN_FACTS)
         numbers = {
             header.commit
             for header in (self._headers[position - 1] for position in read)

@@ -47,7 +47,7 @@ _FORMAT_2 = _FORMAT_1 | {
     "causes": "status check security findings first last date basis_points message",
     "acceptances": "date check message accepted_by time reason",
     "crosschecks": "commit time author kind first_day last_day compared discrepancies files",
-    "levels": f"{_FORMAT_1['levels']} published_at",
+    "levels": f"{_FORMAT_1['levels']} inherited published_at",
     "deliveries": f"{_FORMAT_1['deliveries']} vendor command_line",
     "people": f"{_FORMAT_1['people']} author_is",
     "records": f"{_FORMAT_1['records']} consultation concerns investigator archived",

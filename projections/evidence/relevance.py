@@ -65,6 +65,8 @@ def input_securities(replay: Replay, name: str, end: date) -> set[str] | None:
     if index.reviews or any(version.book.selects for version in replay.rules(name).versions):
         return None
     securities = set(index.held)
+    derived = (version.book.derived for version in replay.rules(name).versions)
+    securities.update(terms.security for terms in derived if terms and terms.security)
     for decision in index.decisions:
         securities.update(filter(None, (decision.security, decision.successor)))
     for versions in history(view, "composition", end=end, index=name).values():

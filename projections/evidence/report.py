@@ -43,7 +43,11 @@ def _template() -> Template:
 
 def variant_summary(levels: Table) -> Table:
     """The first and the last official level of each variant."""
-    official = [record for record in levels.records() if record["level"] is not None]
+    official = [
+        record
+        for record in levels.records()
+        if record["level"] is not None and not record["inherited"]
+    ]
     rows: list[list[Cell]] = []
     for variant in dict.fromkeys(record["variant"] for record in official):
         own = [record for record in official if record["variant"] == variant]

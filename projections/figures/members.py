@@ -40,6 +40,8 @@ def composition(view: View, index: str, day: date, variant: str | None = None) -
     calculator = arguments.at_close(replay, index, day)
     calculator.end_day()
     notes = [f"{index} {chosen} after the close of {calculator.state.day}"]
+    if calculator.rules.first.formula == "derived":
+        notes.append(f"{index} is a derived index, and has no members")
     return Table(_COLUMNS, member_rows(calculator, chosen), view.position, notes)
 
 

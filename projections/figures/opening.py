@@ -21,7 +21,7 @@ class StartOfDayFeed:
         self._feed, self._eve, self._trades = feed, day - DAY, trades
         self.securities, self.actions, self.taxes = feed.securities, feed.actions, feed.taxes
         self.reference, self.holidays = feed.reference, feed.holidays
-        self.calendar_year = feed.calendar_year
+        self.calendar_year, self.rates = feed.calendar_year, feed.rates
 
     def closes(self, start: date, end: date) -> CloseTable:
         closes = self._feed.closes(min(start, self._eve), min(end, self._eve))

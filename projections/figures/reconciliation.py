@@ -40,7 +40,11 @@ def reconcile(
             f"the file names no variant; choose one of {', '.join(wanted)} with --variant"
         )
     table = levels(view, index, variant, basis=basis)
-    ours = {(row["date"], row["variant"]): row["level"] for row in table.records()}
+    ours = {
+        (row["date"], row["variant"]): row["level"]
+        for row in table.records()
+        if not row["inherited"]
+    }
     rows: list[list[Cell]] = []
     asked = [
         (day, named or wanted[0], level) for day, named, level in theirs if named in (None, *wanted)

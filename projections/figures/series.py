@@ -9,10 +9,13 @@ from ledger.aggregates.index import index_stream
 from ledger.aggregates.methodology import RuleBookCorrected
 from ledger.aggregates.publication import Difference, LevelsRestated
 from ledger.arithmetic import exact, rounded
-from ledger.calculation.calculator import Level
+from ledger.calculation.calculator import Calculator, Level
 from ledger.calculation.checks.sessions import is_missing_closes
+from ledger.calculation.derived.calculator import DerivedCalculator
+from ledger.calculation.derived.checks import lacks_its_close
 from ledger.errors import BadInput, CannotCalculate
 from ledger.replay.recalculation import day_before, differences, recalculate
+from ledger.replay.record.inherited import whole_series
 from ledger.replay.record.official import official_levels
 from ledger.replay.replay import Replay
 from ledger.replay.run import Run
@@ -35,6 +38,8 @@ class _LevelRow(NamedTuple):
     back_tested: bool
     disrupted: bool
     restated_by: int | None
+    inherited: bool
+    """It is from before the base date. Somebody else calculated it, and nothing verifies it."""
 
 
 def variants(replay: Replay, index: str, variant: str | None = None) -> tuple[Variant, ...]:
@@ -60,12 +65,15 @@ def levels(
     replay, (start, end) = Replay(view), arguments.days(start, end)
     rules = replay.rules(index)
     wanted, notes = variants(replay, index, variant), list[str]()
-    series: list[tuple[Level, int | None]]
+    series: list[tuple[Level, int | None, bool]]
     if basis == "recalculated":
-        series = [(level, None) for level in _recalculated(replay, index, start, end, notes)]
+        series = [(level, None, False) for level in _recalculated(replay, index, start, end, notes)]
     elif basis in ("published", "first-published"):
-        official = official_levels(view, index, start, end, first=basis == "first-published")
-        series = [(level.as_level(key), level.restated_by) for key, level in official.items()]
+        official = whole_series(view, rules.first, start, end, first=basis == "first-published")
+        series = [
+            (level.as_level(key), level.restated_by, level.inherited)
+            for key, level in official.items()
+        ]
         if basis == "first-published":
             notes += _earlier_currencies(replay, index)
         if replay.index(index).published_through is None:
@@ -76,10 +84,21 @@ def levels(
         notes.append(f"the rule book of {index} no longer has the variant {wanted[0]}")
     live = rules.versions[-1].book.live_date or date.min
     rows = [
-        _LevelRow(day, name, level, divisor, day < live, disrupted, restated_by)
-        for (day, name, level, divisor, disrupted), restated_by in series
+        _LevelRow(
+            day,
+            name,
+            level,
+            divisor,
+            day < live and not inherited,
+            disrupted,
+            restated_by,
+            inherited,
+        )
+        for (day, name, level, divisor, disrupted), restated_by, inherited in series
         if name in wanted
     ]
+    if any(row.inherited for row in rows):
+        notes.append(f"the levels before {rules.first.base_date} are inherited, and not verified")
     rows.sort(key=lambda row: (row.date, wanted.index(row.variant)))
     return Table(_LevelRow._fields, rows, view.position, notes)
 
@@ -106,8 +125,8 @@ def _recalculated(
     try:
         for calculator in run.closes():
             day = calculator.state.day
-            if day > published and is_missing_closes(calculator):
-                notes.append(f"it ends before {day}, on which no member has a close")
+            if day > published and (lacking := _lacking(calculator)):
+                notes.append(f"it ends before {day}, on which {lacking}")
                 break
             if start <= day <= end:
                 calculated += calculator.levels()
@@ -116,6 +135,12 @@ def _recalculated(
             raise
         notes.append(f"it ends on {calculated[-1].day}: {error}")
     return calculated
+
+
+def _lacking(calculator: Calculator) -> str | None:
+    if isinstance(calculator, DerivedCalculator):
+        return "its underlying has no close" if lacks_its_close(calculator) else None
+    return "no member has a close" if is_missing_closes(calculator) else None
 
 
 def difference_cells(difference: Difference) -> list[Cell]:

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from ledger.errors import CannotCalculate, LedgerError
+from ledger.errors import CannotCalculate, LedgerError, NotAllowed
 from ledger.replay.replay import Replay
 from ledger.rulebook.schema.book import Variant
 from ledger.store.view import View
@@ -34,6 +34,8 @@ class Session:
         """Without a day, it takes that of the first quote for which the index has an open."""
         self._view, self._index, self._tell = view, index, tell
         self._rules = Replay(view).rules(index)
+        if self._rules.first.formula == "derived":
+            raise NotAllowed(f"{index} is a derived index, and has closing levels only")
         self._attempt = lru_cache(maxsize=16)(self._valuation_or_cause)
         self._timetable = _Timetable(Valuation(view, index, day)) if day else None
         self.counts: Counter[str] = Counter()

@@ -11,6 +11,7 @@ from itertools import permutations
 from typing import Literal
 
 from ledger.arithmetic import ONE, ZERO, exact, rounded
+from ledger.calculation.maintenance.reinvestment import cash_due
 from ledger.calculation.prices.pricing import Pricing, Quote
 from ledger.errors import NotAllowed
 from ledger.facts.action import Action
@@ -44,7 +45,10 @@ class Valuation:
             for name in state.members.keys() - self._not_quotable()
             if name in pricing.market.securities
         }
+        due = calculator.opening.dividends.values() if calculator.opening else ()
+        self._paid_in = {currency for cash in due for currency in cash}
         used = {quote.currency for quote in self._prices.values()} | {*self._currencies.values()}
+        used |= self._paid_in
         target = self.book.currency
         routes = (pricing.converter.route(currency, target, day) for currency in sorted(used))
         self._fixings = [fixing for route in routes if route for fixing in route.fixings]
@@ -83,7 +87,8 @@ class Valuation:
                 value = sum(
                     (holding.units * prices[name] for name, holding in basket.items()), ZERO
                 )
-                level = value / self._state.divisors.get(variant, ONE)
+                value += cash_due(self._calculator.opening, variant, rates.__getitem__)
+                level = value / self._state.exact_divisor(variant)
                 self._levels[variant] = rounded(level, self.book.precision.level)
         return self._levels
 
@@ -103,7 +108,7 @@ class Valuation:
         fixings = Fixings([*self._fixings, *self._rates.values()])
         target, unit = in_major_units(self.book.currency)
         rates = {}
-        for currency in {quote.currency for quote in self._prices.values()}:
+        for currency in {quote.currency for quote in self._prices.values()} | self._paid_in:
             major, part = in_major_units(currency)
             route = fixings.route(major, target, self.day) if major != target else None
             rates[currency] = part / unit * (route.rate(self.book.precision.fx) if route else ONE)

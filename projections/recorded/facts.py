@@ -11,7 +11,7 @@ import numpy as np
 
 from ledger.errors import BadInput, NotFound, suggestion
 from ledger.facts.action import Action
-from ledger.facts.change import KINDS, AnyFact, Kind
+from ledger.facts.change import KINDS, OF_ONE_INDEX, AnyFact, Kind
 from ledger.facts.close import NO_VOLUME, to_decimal
 from ledger.facts.composition import Composition
 from ledger.facts.reference import ReferenceValue
@@ -30,6 +30,8 @@ _COLUMNS: dict[Kind, Sequence[str]] = {
     "taxes": ("from", "country", "rate", "type"),
     "holidays": ("calendar", "date", "open", "short"),
     "composition": ("date", "security", "weight", "shares", "free_float", "cap_factor"),
+    "rates": ("date", "name", "rate"),
+    "levels": ("date", "variant", "level"),
 }
 _FIELDS = {"date": "day", "from": "since"}
 
@@ -46,14 +48,14 @@ def show(
     if kind not in KINDS:
         raise BadInput(f"'{kind}' is no kind of fact{suggestion(kind, KINDS)}: {', '.join(KINDS)}")
     replay, (start, end) = Replay(view), arguments.days(start, end)
-    if security and kind in ("fx", "taxes", "holidays"):
+    if security and kind in ("fx", "taxes", "holidays", "rates", "levels"):
         raise BadInput(f"{kind} belong to no security; leave out --security")
     if security and security not in (listed := replay.market.securities):
         raise NotFound(f"unknown security '{security}'{suggestion(security, listed)}")
     if kind == "prices":
         columns, rows = _closes(view, security, start, end)
     else:
-        index = _only_index(replay, index) if kind == "composition" else None
+        index = _only_index(replay, kind, index) if kind in OF_ONE_INDEX else None
         # A listing is about no day, so no range leaves it out.
         span = (date.min, end) if kind == "securities" else (start, end)
         versions = [
@@ -150,7 +152,8 @@ def _typed(value: str | None) -> Cell:
     return Decimal(value) if value and re.fullmatch(r"-[0-9]+(\.[0-9]+)?", value) else value
 
 
-def _only_index(replay: Replay, index: str | None) -> str:
+def _only_index(replay: Replay, kind: Kind, index: str | None) -> str:
     if index is None and len(defined := replay.ids()) != 1:
-        raise BadInput("a composition belongs to one index; name it with --index")
+        what = "a composition" if kind == "composition" else "a history of levels"
+        raise BadInput(f"{what} belongs to one index; name it with --index")
     return replay.index(index or defined[0]).id

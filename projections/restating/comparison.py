@@ -20,7 +20,7 @@ from ledger.aggregates.methodology import (
 )
 from ledger.aggregates.publication import Difference, LevelsRestated
 from ledger.errors import BadInput
-from ledger.facts.change import AnyFact, Change
+from ledger.facts.change import OF_ONE_INDEX, AnyFact, Change
 from ledger.replay.record.closes import closes
 from ledger.replay.record.facts import current
 from ledger.replay.record.official import official_levels
@@ -39,7 +39,13 @@ _COLUMNS = (
     *("correction", "position"),
 )
 _ABSENT = "not on record"
-_IN_BULK = {"prices": "closes", "fx": "fixings", "reference": "reference values"}
+_IN_BULK = {
+    "prices": "closes",
+    "fx": "fixings",
+    "reference": "reference values",
+    "rates": "interest rates",
+    "levels": "inherited levels",
+}
 
 Row = dict[str, Cell]
 
@@ -109,8 +115,9 @@ def _counted(kind: str, headers: Sequence[Header], number: int) -> Row:
     first = min(header.first_day or date.min for header in headers)
     last = max(header.last_day or date.min for header in headers)
     fact = f"{_IN_BULK[kind]} of {first}" + (f" to {last}" if last > first else "")
-    values = {"old": _ABSENT, "new": f"{number:,} recorded"}
-    return {"kind": kind, "fact": fact, **values, "position": headers[-1].position}
+    values: Row = {"old": _ABSENT, "new": f"{number:,} recorded"}
+    values |= {"index": _index(headers[-1].stream), "position": headers[-1].position}
+    return {"kind": kind, "fact": fact, **values}
 
 
 def _row(change: Change, header: Header) -> Row:
@@ -174,4 +181,4 @@ def _levels(before: View, after: View) -> Iterator[Row]:
 
 def _index(stream: str) -> str | None:
     family, _, name = stream.partition(":")
-    return name if family == "composition" else None
+    return name if family in OF_ONE_INDEX else None

@@ -10,7 +10,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from ledger.arithmetic import ONE, ZERO, rounded
+from ledger.arithmetic import ZERO, rounded
 from ledger.calculation.calculator import Calculator
 from ledger.calculation.maintenance.divisor_adjustment import DivisorAdjustment
 from ledger.calculation.rebalance.plan import RebalancePlan
@@ -46,6 +46,13 @@ class ReplayedDay:
     """The plan of that rebalance."""
 
     @property
+    def opening_divisor(self) -> Decimal:
+        """The one that held through the day, before any dividends were reinvested at the close."""
+        close, variant = self.close, self.variant
+        divisor, cash = close.state.exact_divisor(variant), close.dividends(variant)
+        return divisor * (1 + cash / close.value(variant)) if cash else divisor
+
+    @property
     def adjustment(self) -> DivisorAdjustment | None:
         adjustments = self.close.opening.divisor_adjustments if self.close.opening else []
         return next((made for made in adjustments if self.variant in made.variants), None)
@@ -59,6 +66,8 @@ class _OpeningQuote(NamedTuple):
 class Breakdown(NamedTuple):
     rows: list[list[Cell]]
     true_up: Decimal
+    dividends: Decimal
+    """The points of those that are reinvested at the close."""
     drift: Decimal
     """How far rounded shares and divisors put the open from the previous close."""
 
@@ -87,16 +96,19 @@ def breakdown(day: ReplayedDay) -> Breakdown:
         row, points = _member(day, security, places)
         rows.append(row)
         opened += points
-    if day.previous is None or day.rebalanced is None:
-        return Breakdown(rows, ZERO, ZERO)
+    if day.previous is None or day.rebalanced is None or not rows:
+        return Breakdown(rows, ZERO, ZERO, ZERO)
     true_up = adjustment.points[variant] if adjustment else ZERO
     drift = opened - day.previous.level(variant) - true_up
     for security, gain in sorted(adjustment.booked[variant].items()) if adjustment else ():
-        points = gain / day.rebalanced.state.divisors.get(variant, ONE)
+        points = gain / day.rebalanced.state.exact_divisor(variant)
         drift -= points
         left = named_row(security, rounded(points, places), shares=ZERO, price_basis=_LEFT)
         rows.append(left)
-    return Breakdown(rows, rounded(true_up, places), rounded(drift, places))
+    dividends = close.dividends(variant) / day.opening_divisor
+    return Breakdown(
+        rows, rounded(true_up, places), rounded(dividends, places), rounded(drift, places)
+    )
 
 
 def named_row(name: str, contribution: Decimal, **cells: Cell) -> list[Cell]:
@@ -110,7 +122,7 @@ def _member(day: ReplayedDay, security: str, places: int) -> tuple[list[Cell], D
     book, holding = pricing.rules.on(state.day), state.basket(day.variant)[security]
     quote = state.quote(pricing, security, state.day)
     rate = pricing.converter.rate(quote.currency, book.currency, state.day)
-    value, divisor = holding.units * quote.price * rate, state.divisors.get(day.variant, ONE)
+    value, divisor = holding.units * quote.price * rate, day.opening_divisor
     opening = _opening(day, security)
     opened = holding.units * opening.price * opening.rate / divisor if opening else ZERO
     total = day.close.value(day.variant)

@@ -13,6 +13,7 @@ from ledger.errors import NotFound
 from ledger.facts.action import Action
 from ledger.judge.signatures import Signatures
 from ledger.market.feed import DAY
+from ledger.replay.record.inherited import inherited_levels
 from ledger.replay.record.official import OfficialLevel, official_levels
 from ledger.replay.replay import Replay
 from ledger.rulebook.schema.book import Variant
@@ -22,7 +23,7 @@ from projections import arguments
 from projections.figures import series
 from projections.figures.members import shown
 from projections.table import Cell, Table
-from projections.tracing import contributions, inputs
+from projections.tracing import contributions, derivation, inputs
 from projections.tracing.contributions import ReplayedDay, named_row
 
 _EVENTS = ("when", "event", "security", "terms", "effect", "divisor_before", "divisor_after")
@@ -46,6 +47,8 @@ def explain(view: View, index: str, day: date, variant: str | None = None) -> Ex
     replay = Replay(view)
     try:
         chosen = arguments.variants(replay.rules(index).first, variant)[0]
+        if inherited := _inherited(replay, index, day, chosen):
+            return inherited
         replayed = contributions.replay_day(replay, index, day, chosen)
     except NotFound as error:
         if withdrawal := series.withdrawal(view, index, day, variant):
@@ -61,6 +64,29 @@ def explain(view: View, index: str, day: date, variant: str | None = None) -> Ex
     )
 
 
+def _inherited(replay: Replay, index: str, day: date, variant: Variant) -> Explanation | None:
+    """A level from before the base date has an origin, and nothing else."""
+    view, book = replay.view, replay.rules(index).first
+    level = inherited_levels(view, book, day, day).get(LevelKey(day, variant))
+    if level is None:
+        return None
+    summary: dict[str, Cell] = {
+        "index": index,
+        "variant": variant,
+        "date": day,
+        "level": level.level,
+    }
+    summary |= {"inherited": True, "restated_by": level.restated_by, "position": view.position}
+    note = "the level is inherited: it was calculated elsewhere, and nothing here verifies it"
+    origin = inputs.level_row(replay, index, LevelKey(day, variant))
+    return Explanation(
+        Table(list(summary), [list(summary.values())], view.position, [note]),
+        Table(contributions.COLUMNS, [], view.position),
+        Table(_EVENTS, [], view.position),
+        Table(inputs.COLUMNS, [origin], view.position),
+    )
+
+
 class _DatedLevel(NamedTuple):
     day: date
     level: Decimal
@@ -73,7 +99,7 @@ class _Levels:
         self._view, self._index, self._replayed = replay.view, replay.index(index), replayed
         self._day, self._variant = replayed.close.state.day, replayed.variant
         self._published = self._official(self._day)
-        self._recalculated = _rounded_level(replayed.close, self._variant)
+        self._recalculated = replayed.close.rounded_level(self._variant)
         self._level = self._published.level if self._published else self._recalculated
         self._before = self._previous(replayed.previous) if replayed.previous else None
 
@@ -90,7 +116,7 @@ class _Levels:
             "first_published": first.level if first else None,
             "recalculated": self._recalculated,
             "restated_by": self._published.restated_by if self._published else None,
-            "value": shown(replayed.close.value(variant)),
+            "value": shown(replayed.close.value(variant)) if replayed.close.state.members else None,
             "divisor": _divisor(replayed.close, variant),
             "previous_divisor": _divisor(replayed.previous, variant),
             "currency": version.book.currency,
@@ -100,18 +126,21 @@ class _Levels:
             "published_at": commit.time if commit else None,
             "position": self._view.position,
             "publisher_is": Signatures(self._view).proof(commit.number) if commit else None,
+            **derivation.summary(replayed),
         }
 
     def member_rows(self) -> list[list[Cell]]:
-        rows, true_up, drift = contributions.breakdown(self._replayed)
+        rows, true_up, dividends, drift = contributions.breakdown(self._replayed)
+        rows += derivation.contribution_rows(self._replayed)
         previous = self._replayed.previous
         if previous is None or self._before is None:
             return rows
         day, level = self._before
-        gap_before = level - _rounded_level(previous, self._variant)
+        gap_before = level - previous.rounded_level(self._variant)
         held_back = day != previous.state.day
         others = {
             "(true-up of dividends)": true_up,
+            "(dividends reinvested at the close)": dividends,
             "(rounding of shares and divisor)": drift,
             "(days without a level)": -gap_before if held_back else ZERO,
             "(gap left standing)": (
@@ -124,6 +153,7 @@ class _Levels:
         return rows + [named_row(name, points) for name, points in others.items() if points]
 
     def notes(self) -> Iterator[str]:
+        yield from derivation.notes(self._replayed)
         if self._published is None:
             held = not self._replayed.close.levels()
             why = "a market disruption holds this level back" if held else "it is not published"
@@ -158,17 +188,11 @@ class _Levels:
             earlier = official_levels(self._view, self._index.id, since - 30 * DAY, day)
             if last := max((key for key in earlier if key.variant == self._variant), default=None):
                 return _DatedLevel(last.day, earlier[last].level)
-        return _DatedLevel(day, _rounded_level(previous, self._variant))
+        return _DatedLevel(day, previous.rounded_level(self._variant))
 
     def _official(self, day: date, first: bool = False) -> OfficialLevel | None:
         levels = official_levels(self._view, self._index.id, day, day, first)
         return levels.get(LevelKey(day, self._variant))
-
-
-def _rounded_level(calculator: Calculator, variant: Variant) -> Decimal:
-    book = calculator.rules.on(calculator.state.day)
-    given = book.base_level if calculator.state.day == book.base_date else None
-    return rounded(given or calculator.level(variant), book.precision.level)
 
 
 def _in_words(level: Decimal | None) -> str:
@@ -190,6 +214,8 @@ def _events(replayed: ReplayedDay, traced: inputs.Inputs) -> Iterator[list[Cell]
             )
     applied = close.opening.applied if close.opening else []
     divisors = [_divisor(replayed.rebalanced, variant), _divisor(close, variant)]
+    if close.dividends(variant):
+        divisors[1] = rounded(replayed.opening_divisor, close.rules.on(day).precision.divisor)
     for cause, effect in applied:
         if isinstance(cause, Action):
             yield ["open", cause.type, cause.security, cause.content or None, effect, *divisors]
@@ -205,6 +231,17 @@ def _events(replayed: ReplayedDay, traced: inputs.Inputs) -> Iterator[list[Cell]
         if holds and all(decision != cause for cause, _ in applied):
             name = f"decision {decision.id}: {decision.kind}"
             yield ["day", name, decision.security, decision.terms or None, "in force", None, None]
+    if cash := close.dividends(variant):
+        terms = f"{shown(cash):f} {close.rules.first.currency}"
+        yield [
+            "close",
+            "dividends",
+            None,
+            terms,
+            "reinvested",
+            divisors[1],
+            _divisor(close, variant),
+        ]
     if replayed.previous:
         after = close.fork()
         plan = after.end_day()

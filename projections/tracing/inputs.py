@@ -10,6 +10,7 @@ from ledger.aggregates.methodology import (
     IndexDefined,
     RuleBookCorrected,
 )
+from ledger.aggregates.publication import LevelKey
 from ledger.facts.action import DISTRIBUTIONS, Action
 from ledger.facts.change import AnyFact, Kind
 from ledger.facts.decision import Decision
@@ -17,12 +18,15 @@ from ledger.market.feed import DAY
 from ledger.replay.record.closes import close_history
 from ledger.replay.record.facts import FactVersion, history, latest
 from ledger.replay.record.indices import completed_reviews
+from ledger.replay.record.inherited import whole_series
+from ledger.replay.record.official import official_levels
 from ledger.replay.record.proposals import proposal_header
 from ledger.replay.replay import Replay
 from ledger.review.timing.implementation import adjustment_days
 from projections.figures.members import price_basis
 from projections.table import Cell
 from projections.tracing.contributions import ReplayedDay
+from projections.tracing.derivation import terms_of
 from projections.tracing.provenance import Origin, Origins, name_of
 
 COLUMNS = ("kind", "name", "date", "input", "value", *Origin._fields)
@@ -50,7 +54,7 @@ class Inputs:
         decisions = map(self._decision, self.decisions())
         facts = map(self._fact, dict.fromkeys([*self._actions(), *self._fixings()]))
         rules = [*self._rulebook(), *self._members(), *decisions]
-        return [*rules, *facts, *self._corrected_listings(), *self._closes()]
+        return [*rules, *facts, *self._corrected_listings(), *self._closes(), *self._terms()]
 
     def decisions(self) -> list[Decision]:
         """The decisions that have shaped the members since the last rebalance, or still hold."""
@@ -158,6 +162,29 @@ class Inputs:
                     row[COLUMNS.index("value")] = f"{versions[-1].fact.content} (set aside)"
                 yield row
 
+    def _terms(self) -> Rows:
+        """What a derived index reads, of this calculation day and the one before."""
+        terms, previous = terms_of(self._replayed), self._replayed.previous
+        if terms is None or previous is None:
+            return
+        if terms.rate:
+            yield self._fact(terms.rate)
+        if terms.move is None:
+            return
+        readings = {previous.state.day: terms.move.before, self._day: terms.move.now}
+        for name, variant, day in dict.fromkeys(
+            (one.name, one.variant, one.day) for one in readings.values()
+        ):
+            if variant:
+                yield level_row(self._replay, name, LevelKey(day, variant))
+            elif (versions := close_history(self._view, day).get(name)) and versions[-1].fact:
+                yield self._row(versions[-1].fact, versions)
+        for day, reading in readings.items():
+            route = self._pricing.converter.route(
+                reading.currency, self._pricing.rules.first.currency, day
+            )
+            yield from map(self._fact, route.fixings if route else ())
+
     def _fact(self, fact: AnyFact) -> list[Cell]:
         kind: Kind = fact.kind
         versions = self._history(kind, *fact.days)[fact.key]
@@ -171,6 +198,30 @@ class Inputs:
         day = None if _day(fact) == date.min else _day(fact)
         what: list[Cell] = [fact.kind, name_of(fact, self._index), day, fact.subject, value or None]
         return [*what, *self._origins.of_fact(versions)]
+
+
+def level_row(replay: Replay, index: str, key: LevelKey) -> list[Cell]:
+    """An index's official or inherited level, as an input."""
+    view, origins = replay.view, Origins(replay.view)
+    level = whole_series(view, replay.rules(index).first, key.day, key.day)[key]
+    if level.inherited:
+        origin = origins.of_fact(history(view, "levels", key.day, key.day, index)[key])
+        kind, subject = "levels", f"inherited {key.variant} level of {key.day}"
+    else:
+        header, first = (
+            view.event_at(level.position).header,
+            official_levels(view, index, key.day, key.day, True)[key],
+        )
+        kind, subject, origin = (
+            "index",
+            f"{key.variant} of {index} on {key.day}",
+            origins.of_event(header),
+        )
+        if number := level.restated_by:
+            origin = origins.of_event(
+                header, proposal_header(view, number), number, f"{first.level:f}"
+            )
+    return [kind, index, key.day, subject, f"{level.level:f}", *origin]
 
 
 def _day(fact: AnyFact) -> date:

@@ -82,6 +82,8 @@ _NAMES = {
     "taxes": "a country",
     "holidays": "a calendar",
     "composition": "an index",
+    "rates": "a series",
+    "levels": "an index",
 }
 
 
@@ -116,7 +118,9 @@ def name_of(fact: AnyFact, index: str) -> str:
             return fact.country
         case "holidays":
             return fact.calendar
-        case "composition":
+        case "rates":
+            return fact.name
+        case "composition" | "levels":
             return index
         case _:
             return fact.security

@@ -10,7 +10,7 @@ from scripts.simulation.terminal import Query, Row, Terminal
 
 _TERMS = (
     "ex_date security type amount currency new old price other tax_rate untaxed_fraction special "
-    "confirmed_on confirmed_amount free_float"
+    "confirmed_on confirmed_amount free_float ex_price"
 )
 
 # For each kind, the columns that identify a fact and those that it states. A kind needs only

@@ -18,7 +18,7 @@ from scripts.simulation.checks import ending, invariants
 from scripts.simulation.desk.desk import Desk
 from scripts.simulation.invented.market import DAY
 from scripts.simulation.invented.world import World
-from scripts.simulation.steps import daily, people
+from scripts.simulation.steps import daily, family, people
 from scripts.simulation.steps.weights import WEIGHTS, Step
 from scripts.simulation.terminal import Failure, Terminal, Workspace
 
@@ -90,6 +90,8 @@ def _run(seed: Seed, workspace: Workspace, used: Counter[str]) -> None:
     if "signatures" not in seed.without and Random(f"{seed.number}/people").random() < 0.2:
         people.require_signatures(desk)
     daily.set_up(desk)
+    if "derived" not in seed.without and Random(f"{seed.number}/family").random() < 0.3:
+        family.define(desk)
     for number, step in enumerate(list(_plan(random, world))):
         if number not in seed.skipped:
             desk.random = Random(f"{seed.number}/{number}")
@@ -120,6 +122,7 @@ def _take(desk: Desk, step: Step) -> None:
     step(desk)
     if desk.terminal.ledger.head() > position:
         invariants.published_levels_stay(desk, restated=desk.restating_approvals > restating)
+        family.levels_follow(desk)
         if desk.history_touched:
             invariants.levels_recalculate(desk)
             desk.history_touched = False

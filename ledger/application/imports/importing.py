@@ -11,13 +11,13 @@ from ledger.application.imports import oddities
 from ledger.application.imports.comparison import Comparison, check_size
 from ledger.application.imports.late_facts import record_harmless
 from ledger.application.imports.matching import compare
-from ledger.application.imports.plausibility import check_facts
+from ledger.application.imports.plausibility import check_facts, keep_before_base
 from ledger.application.parallel.workers import Workers
 from ledger.application.proposals.correcting import Proposal, Proposer, propose_changes
 from ledger.application.proposals.enacting import as_if_approved, included, proposed
 from ledger.application.recording import record_changes, record_facts
 from ledger.errors import SHOWN_PROBLEMS, BadInput, suggestion
-from ledger.facts.change import KINDS, Change, Kind
+from ledger.facts.change import KINDS, OF_ONE_INDEX, Change, Kind
 from ledger.facts.fixing import Fixing
 from ledger.facts.security import Security
 from ledger.intake import read
@@ -138,8 +138,10 @@ def read_files(draft: Draft, replay: Replay, request: Request, adjusted: bool = 
     def next_session(exchange: str, day: date) -> date:
         return replay.market.calendars.shift([exchange], day, 1)
 
+    index = _index_for(replay, request)
+    variants = replay.rules(index).first.variants if index else ()
     context = Context(
-        replay.market.securities, next_session, request.progress, adjusted, draft.archive
+        replay.market.securities, next_session, request.progress, adjusted, draft.archive, variants
     )
     delivery = read(request.kind, request.inputs, request.options, context)
     _refuse_the_future(request.kind, delivery, draft.overlay.pending.today)
@@ -157,6 +159,8 @@ def _take_in(
     replay = Replay(record)
     index = _index_for(replay, request)
     delivery = read_files(draft, replay, request)
+    if index and kind == "levels":
+        keep_before_base(delivery, replay.rules(index).first)
     if delivery.listed:
         record.append(stream_of("securities"), SecuritiesListed(facts=tuple(delivery.listed)))
     request.progress("comparing with the record")
@@ -179,7 +183,7 @@ def _take_in(
 
 def _refuse_the_future(kind: Kind, delivery: Delivery, today: date) -> None:
     """A mistyped year would otherwise become the last day with closes."""
-    early = [row.fact for row in delivery.rows if kind == "fx" and not row.withdrawn]
+    early = [row.fact for row in delivery.rows if kind in ("fx", "rates") and not row.withdrawn]
     early = [fact for fact in early if fact.days[0] > today]
     count = len(early)
     if (table := delivery.closes) is not None:
@@ -209,13 +213,14 @@ def _open_rulebook_correction(draft: Draft, index: str | None) -> tuple[int, ...
 
 
 def _index_for(replay: Replay, request: Request) -> str | None:
-    if request.kind != "composition":
+    if request.kind not in OF_ONE_INDEX:
         return None
     if request.index:
         return replay.index(request.index).id
     if len(defined := replay.ids()) != 1:
         remedy = "name it with --index" if defined else "define the index first"
-        raise BadInput(f"a composition belongs to one index; {remedy}")
+        what = "a composition" if request.kind == "composition" else "a history of levels"
+        raise BadInput(f"{what} belongs to one index; {remedy}")
     return defined[0]
 
 

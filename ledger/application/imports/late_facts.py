@@ -9,7 +9,8 @@ from datetime import date
 
 from ledger.application.imports.comparison import Comparison, check_size
 from ledger.application.parallel.workers import Workers
-from ledger.application.proposals.impact import Assessment, assess
+from ledger.application.proposals.assessment import Assessment
+from ledger.application.proposals.impact import assess
 from ledger.application.recording import record_closes, record_facts
 from ledger.facts.change import AnyFact, Kind
 from ledger.replay.replay import Replay

@@ -6,19 +6,22 @@ from contextlib import suppress
 from datetime import date, timedelta
 
 from ledger.application.imports import oddities
-from ledger.arithmetic import exact
+from ledger.arithmetic import exact, rounded
 from ledger.calculation.checks.actions import NEARBY
 from ledger.calculation.prices.pricing import Pricing
 from ledger.errors import BadInput, CannotCalculate, ImpossibleAction
 from ledger.facts.action import CASH, ENDINGS, Action
 from ledger.facts.change import AnyFact
 from ledger.facts.composition import Composition
+from ledger.facts.inherited import InheritedLevel
 from ledger.facts.security import Security
+from ledger.intake.delivery import Delivery
 from ledger.market.closes import DatedClose
 from ledger.market.feed import DAY
 from ledger.market.market import Market
 from ledger.replay.replay import Replay
 from ledger.rulebook.rules import PLAIN_RULES, Rules
+from ledger.rulebook.schema.book import RuleBook
 from ledger.store.view import View
 
 # An older close says too little about the price on an ex-date.
@@ -44,6 +47,32 @@ def check_facts(view: View, facts: Sequence[AnyFact], index: str | None) -> list
         *_unused_terms(actions),
         *_misfiled(replay, actions),
     ]
+
+
+def keep_before_base(delivery: Delivery, book: RuleBook) -> None:
+    """A history may end with the base level. From there on, the levels are this ledger's own."""
+    earlier, problems = [], []
+    for row in delivery.rows:
+        fact = row.fact
+        assert isinstance(fact, InheritedLevel)
+        base = book.base_level_of(fact.variant) if fact.day == book.base_date else None
+        if fact.day < book.base_date or row.withdrawn:
+            earlier.append(row)
+        elif base is None:
+            problems.append(
+                f"{row.origin}: {fact.day} is not before the base date {book.base_date}; leave "
+                "out the rows from that day on, and compare them with `reconcile`"
+            )
+        elif fact.level not in (base, rounded(base, book.precision.level)):
+            problems.append(
+                f"{row.origin}: {fact.variant} is {fact.level:f} on the base date, but its "
+                f"base_level is {base:f}; correct one of the two"
+            )
+    if problems:
+        raise BadInput.listing(problems)
+    if len(earlier) < len(delivery.rows):
+        delivery.notes.append("left out the levels of the base date, which agree with base_level")
+    delivery.rows = earlier
 
 
 def _unused_terms(actions: Sequence[Action]) -> Iterator[str]:
@@ -142,7 +171,9 @@ def _misfits(replay: Replay, composition: Composition, index: str) -> Iterator[s
     elif day > book.base_date and not replay.market.calendars.is_open(book.calendar, day):
         yield f"the {composition.subject} is dated on no calculation day of {index}"
     sized = composition.weights is not None or composition.shares is not None
-    if book.formula == "price-weighted":
+    if book.formula == "derived":
+        yield f"{index} is a derived index, and has no members"
+    elif book.formula == "price-weighted":
         if composition.weights or any(shares != 1 for shares in composition.shares or ()):
             yield f"{index} is price-weighted, so its {composition.subject} takes members only"
     elif not sized:

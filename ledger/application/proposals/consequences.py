@@ -11,7 +11,7 @@ from ledger.aggregates.correction import Approved
 from ledger.aggregates.index import index_of
 from ledger.aggregates.methodology import DecisionApproved, RuleBookCorrected
 from ledger.aggregates.publication import Impact
-from ledger.application.proposals.impact import Assessment
+from ledger.application.proposals.assessment import Assessment
 from ledger.application.proposals.restating import restate
 from ledger.replay.record.facts import current
 from ledger.replay.replay import Replay

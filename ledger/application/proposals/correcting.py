@@ -9,9 +9,10 @@ from ledger.aggregates.outline import OUTLINES, CorrectionOutlined
 from ledger.aggregates.people import Person
 from ledger.aggregates.publication import Impact, ImpactAssessed
 from ledger.application.parallel.workers import Workers
+from ledger.application.proposals.assessment import Assessment
 from ledger.application.proposals.consequences import as_shown
 from ledger.application.proposals.enacting import as_if_approved, enact
-from ledger.application.proposals.impact import Assessment, assess, assess_record
+from ledger.application.proposals.impact import assess, assess_record
 from ledger.errors import BadInput
 from ledger.facts.action import Action
 from ledger.facts.change import Change, Kind

@@ -14,7 +14,7 @@ from ledger.aggregates.methodology import (
 )
 from ledger.aggregates.people import PEOPLE, PersonChanged
 from ledger.aggregates.settings import same_person
-from ledger.application.defining import check_revision
+from ledger.application.defining import check_revision, link_underlyings
 from ledger.application.imports.comparison import agree, completed
 from ledger.application.proposals.listings import without_listings_in_use
 from ledger.application.recording import by_kind, record_changes
@@ -98,6 +98,7 @@ def enact(draft: Draft, proposal: CorrectionProposed) -> None:
         )
         check_revision(replay, index, index.revised_by(event))
         draft.save(index, event)
+        link_underlyings(draft, index.id)
 
 
 def enact_decision(draft: Draft, index: Index, approval: DecisionApproved) -> None:
@@ -108,6 +109,7 @@ def enact_decision(draft: Draft, index: Index, approval: DecisionApproved) -> No
         # This refuses a kind of review that the rule book lacks.
         schedule(revised.rules(), replay.market, decision.effective, decision.effective)
     draft.save(index, approval, *_annulments(replay, index, decision))
+    link_underlyings(draft, index.id)
 
 
 def _annulments(replay: Replay, index: Index, decision: Decision) -> Iterator[ReviewAnnulled]:

@@ -8,20 +8,33 @@ conducted again. A difference that was there before the events, such as a gap th
 stand, is none of their doing and is left out. Nothing is recorded here.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date, timedelta
 from functools import partial
 from itertools import dropwhile
 
+from ledger.aggregates.correction import Approved, Restate
+from ledger.aggregates.index import index_stream
 from ledger.aggregates.market import stream_of
 from ledger.aggregates.publication import Difference, Impact, LevelKey, LevelsPublished
 from ledger.application.parallel.workers import Workers, one_by_one
+from ledger.application.proposals.assessment import Assessment
+from ledger.application.proposals.restating import restatement
 from ledger.arithmetic import exact
-from ledger.facts.calendar import CalendarYears
-from ledger.replay.dependencies import EVERYTHING, MARKET_INPUTS, OWN_INPUTS, LaterInputs
+from ledger.replay.dependencies import (
+    DERIVED_INPUTS,
+    EVERYTHING,
+    MARKET_INPUTS,
+    OWN_INPUTS,
+    LaterInputs,
+)
 from ledger.replay.recalculation import Recalculation, differences, recalculate
-from ledger.replay.record.indices import completed_reviews, published_through, with_descendants
+from ledger.replay.record.indices import (
+    completed_reviews,
+    derived_indices,
+    published_through,
+    with_descendants,
+)
 from ledger.replay.record.official import (
     OfficialLevel,
     gaps_on_record,
@@ -30,35 +43,14 @@ from ledger.replay.record.official import (
 )
 from ledger.replay.replay import Replay
 from ledger.replay.reviews.revisiting import is_untraded, revisited
+from ledger.replay.underlyings import generations, underlyings
 from ledger.review.record import Review
 from ledger.review.timing.dates import ReviewDates
-from ledger.store.draft import Draft
+from ledger.store.draft import Draft, dry_run_over
 from ledger.store.view import View
 
 _FIRST_LOOKS = timedelta(days=60), timedelta(days=480)
 """A fact that moves a level nearly always does so at once."""
-
-
-@dataclass
-class Assessment:
-    impact: Impact
-    after: Recalculation
-    joined: tuple[str, ...] = ()
-    """Securities that become members on a published day."""
-    blocks: bool = False
-    """The published days of a live index could no longer be calculated."""
-    unexplained: date | None = None
-    """The first day that moves, and whose official level the calculator did not give before."""
-    can_restate: bool = True
-    """The days could all be calculated before, so `restate` can settle what is unexplained."""
-    to_redo: list[ReviewDates] = field(default_factory=list)
-    """The first untraded review that would differ, and the untraded ones that rest on it."""
-    calendars: list[CalendarYears] = field(default_factory=list)
-
-    @property
-    def alters_record(self) -> bool:
-        """A new member counts even at the same level, since the record names every member."""
-        return bool(self.impact.differences or self.impact.failure or self.joined)
 
 
 def assess(
@@ -69,40 +61,79 @@ def assess(
     reviews: bool = True,
     ahead: bool = False,
     stop_early: bool = False,
+    departure: Restate | None = None,
 ) -> list[Assessment]:
     """The effect of the events after a position. `ahead` conducts every review that is due.
 
     With `stop_early`, an assessment that `alters_record` may tell only the start of how it does.
     """
-    since = reached(draft, before)
     today = draft.overlay.pending.today
-    task = partial(
-        _assess,
-        before=before,
-        since=since,
-        today=today,
-        reviews=reviews,
-        ahead=ahead,
-        stop_early=stop_early,
-    )
-    return workers.run(task, draft, list(since))
+
+    def run(view: View, names: Sequence[str]) -> list[Assessment]:
+        since = reached(view, before, names)
+        task = partial(
+            _assess,
+            before=before,
+            since=since,
+            today=today,
+            reviews=reviews,
+            ahead=ahead,
+            stop_early=stop_early,
+        )
+        return workers.run(task, view, list(since))
+
+    return _flowing_through(draft, _perhaps_reached(draft, before), run, departure)
 
 
 def assess_record(
-    draft: Draft, index: str | None, workers: Workers, *, ahead: bool = False
+    draft: Draft,
+    index: str | None,
+    workers: Workers,
+    *,
+    ahead: bool = False,
+    departure: Restate | None = None,
 ) -> list[Assessment]:
     """Every difference between the record and a recalculation that reads no cache."""
-    names = [index] if index else Replay(draft).ids()
-    since = {name: date.min for name in names if published_through(draft, name)}
     today = draft.overlay.pending.today
-    task = partial(_assess, before=None, since=since, today=today, reviews=True, ahead=ahead)
-    return workers.run(task, draft.uncached(), list(since))
+
+    def run(view: View, names: Sequence[str]) -> list[Assessment]:
+        since = {name: date.min for name in names if published_through(view, name)}
+        task = partial(_assess, before=None, since=since, today=today, reviews=True, ahead=ahead)
+        return workers.run(task, view.uncached(), list(since))
+
+    return _flowing_through(draft, [index] if index else Replay(draft).ids(), run, departure)
 
 
-def reached(view: View, before: int) -> dict[str, date]:
-    """The indices whose published days the events after a position touch, and from which day."""
+def _flowing_through(
+    draft: Draft,
+    names: Sequence[str],
+    run: Callable[[View, Sequence[str]], list[Assessment]],
+    departure: Restate | None,
+) -> list[Assessment]:
+    """These indices and all that are derived from them, each after what it follows.
+
+    A derived index reads official levels, so it is assessed with its underlying's restated.
+    """
+    graph = underlyings(Replay(draft), derived_indices(draft)) if names else {}
+    followed = {name for others in graph.values() for name in others}
+    if not followed:
+        return run(draft, names)
+    probe, wanted, assessments = dry_run_over(draft), set(names), list[Assessment]()
+    for generation in generations(dict.fromkeys([*names, *graph]), graph):
+        wanted.update(name for name in generation if not wanted.isdisjoint(graph.get(name, ())))
+        assessments += (found := run(probe, [name for name in generation if name in wanted]))
+        replay, trial = Replay(probe), Approved(id=0, approver="", restate=departure)
+        for assessment in found:
+            if assessment.impact.differences and assessment.impact.index in followed:
+                event = restatement(replay, assessment, trial, supersedes=False)
+                probe.append(index_stream(assessment.impact.index), event)
+    return assessments
+
+
+def reached(view: View, before: int, names: Sequence[str]) -> dict[str, date]:
+    """Those whose published days the events after a position touch, and from which day."""
     earlier, changes, found = Replay(view.at(before)), LaterInputs(view), {}
-    for name in _perhaps_reached(view, before):
+    for name in names:
         through = published_through(view, name)
         if through and changes.first_touched(name, before, through, EVERYTHING):
             reads = earlier.reads(name, through)
@@ -121,7 +152,10 @@ def _perhaps_reached(view: View, before: int) -> list[str]:
         return Replay(view).ids()
     own = view.headers(*OWN_INPUTS, after=before)
     names = dict.fromkeys(header.stream.partition(":")[2] for header in own)
-    return list(dict.fromkeys(found for name in names for found in with_descendants(view, name)))
+    found = [found for name in names for found in with_descendants(view, name)]
+    if view.headers(*DERIVED_INPUTS, after=before, limit=1):
+        found += derived_indices(view)
+    return list(dict.fromkeys(found))
 
 
 @exact
@@ -211,7 +245,10 @@ def _must_calculate(replay: Replay, before: int | None, name: str, today: date) 
     rules, through = replay.rules(name), replay.index(name).published_through or date.min
     if rules.is_live(through) and today <= (rules.last_day or date.max):
         return True
-    return before is not None and bool(replay.later_inputs.own(name, before, through))
+    own = replay.later_inputs.own(name, before, through) if before is not None else []
+    if rules.first.formula == "derived":
+        own = [header for header in own if header.stream == index_stream(name)]
+    return bool(own)
 
 
 def _add_reviews(

@@ -15,6 +15,7 @@ from ledger.aggregates.methodology import ReviewAnnulled
 from ledger.aggregates.people import Person
 from ledger.aggregates.publication import Impact, LevelsRestated
 from ledger.application.parallel.workers import Workers
+from ledger.application.proposals.assessment import Assessment
 from ledger.application.proposals.consequences import as_shown
 from ledger.application.proposals.correcting import obstacles
 from ledger.application.proposals.enacting import (
@@ -25,7 +26,7 @@ from ledger.application.proposals.enacting import (
     status,
     up_to_date,
 )
-from ledger.application.proposals.impact import Assessment, assess, assess_record
+from ledger.application.proposals.impact import assess, assess_record
 from ledger.application.proposals.restating import restate
 from ledger.errors import BadInput, NotAllowed
 from ledger.judge.signatures import Signatures, required_since, settings
@@ -101,6 +102,7 @@ def approve(draft: Draft, number: int, approver: Approver, dry_run: bool) -> App
     assess_now = partial(assess, draft, before, approver.workers)
     if isinstance(event, CorrectionProposed) and supersedes:
         assess_now = partial(assess_record, draft, event.index, approver.workers)
+    assess_now = partial(assess_now, departure=approver.departure)
     assessments = assess_now()
     impacts = _impacts(draft, before, assessments)
     changed = impacts != as_proposed

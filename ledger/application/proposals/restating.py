@@ -5,7 +5,7 @@ from datetime import date
 
 from ledger.aggregates.correction import Approved
 from ledger.aggregates.publication import Difference, LevelsRestated
-from ledger.application.proposals.impact import Assessment
+from ledger.application.proposals.assessment import Assessment
 from ledger.application.recording import record_calendars, record_reviews
 from ledger.arithmetic import ZERO
 from ledger.calculation import calculator
@@ -28,9 +28,11 @@ def restate(
         record_reviews(draft, replay.index(assessment.impact.index), assessment.after.conducted)
     replay, events = Replay(draft), {}
     for assessment in assessments:
+        if replay.rules(assessment.impact.index).underlyings:
+            replay = Replay(draft)  # Its inputs include the restatement of its underlying.
         index = replay.index(assessment.impact.index)
         if assessment.impact or supersedes or assessment.joined:
-            events[index.id] = _restatement(replay, assessment, cause(index.id), supersedes)
+            events[index.id] = restatement(replay, assessment, cause(index.id), supersedes)
             draft.save(index, events[index.id])
     for assessment in assessments:
         name = snapshot_name(assessment.impact.index)
@@ -43,7 +45,7 @@ def restate(
     return events
 
 
-def _restatement(
+def restatement(
     replay: Replay, assessment: Assessment, approval: Approved, supersedes: bool
 ) -> LevelsRestated:
     impact = assessment.impact

@@ -10,7 +10,7 @@ from ledger.application.proposals.correcting import Proposal, Proposer, propose_
 from ledger.application.proposals.enacting import as_if_approved, facts_on_record, full_key
 from ledger.application.proposals.listings import without_listings_in_use
 from ledger.errors import BadInput
-from ledger.facts.change import AnyFact, Change
+from ledger.facts.change import OF_ONE_INDEX, AnyFact, Change
 from ledger.store.draft import Draft
 from ledger.store.entry import Commit, Recorded
 from ledger.store.view import View
@@ -109,16 +109,15 @@ def _held_and_approved(view: View, commit: Commit) -> Iterator[Recorded[Correcte
 
 
 def _only_index(commit: Commit, streams: set[str]) -> str | None:
-    """A correction of a composition belongs to one index, and no other's auditor may see it."""
-    prefix = stream_of("composition", "")
-    compositions = sorted(stream for stream in streams if stream.startswith(prefix))
-    if not compositions:
+    """A correction of one index's own facts belongs to it, and no other's auditor may see it."""
+    own = sorted(stream for stream in streams if stream.partition(":")[0] in OF_ONE_INDEX)
+    if not own:
         return None
-    index = compositions[0].removeprefix(prefix)
-    if streams - {compositions[0], stream_of("securities")}:
+    kind, _, index = own[0].partition(":")
+    if streams - {own[0], stream_of("securities")}:
         raise BadInput(
-            f"commit {commit.number} changed a composition of {index} and other facts too; "
-            "undo the commits that proposed them, one at a time"
+            f"commit {commit.number} changed {'a composition' if kind == 'composition' else kind} "
+            f"of {index} and other facts too; undo the commits that proposed them, one at a time"
         )
     return index
 

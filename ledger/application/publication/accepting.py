@@ -36,7 +36,7 @@ def _coming(draft: Draft, name: str, day: date) -> list[Finding]:
     today = draft.overlay.pending.today
     if day > today:
         raise BadInput(f"{day} lies in the future: nowhere is it later than {today}")
-    [batch] = calculate_batches(draft, [name], day, strict=False, carry_on=True)
+    [batch] = calculate_batches(draft, [name], {name: day}, strict=False, carry_on=True)
     if batch.stopped:
         raise CannotCalculate(f"{name} cannot be calculated through {day}: {batch.stopped}")
     return [finding for finding in batch.findings if finding.day == day]

@@ -3,7 +3,7 @@
 An index that cannot go on keeps the days before the stop, and the batch says why it stopped.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import groupby
@@ -82,7 +82,7 @@ class CalculationBatch:
 
 @exact
 def calculate_batches(
-    view: View, names: Sequence[str], through: date, strict: bool, carry_on: bool
+    view: View, names: Sequence[str], through: Mapping[str, date], strict: bool, carry_on: bool
 ) -> list[CalculationBatch]:
     replay = Replay(view)
     checks = Checks(replay, strict, carry_on)
@@ -92,10 +92,10 @@ def calculate_batches(
             replay.rules(batch.index.id).first.base_date,
             batch.index.published_through,
         )
-        if through < max(last or date.min, base_date):
+        if through[batch.index.id] < max(last or date.min, base_date):
             continue
         try:
-            _calculate(batch, replay, through, checks)
+            _calculate(batch, replay, through[batch.index.id], checks)
         except CannotCalculate as error:
             reached = batch.days[-1] if batch.days else last
             batch.stopped, batch.stopped_on = str(error), reached + DAY if reached else base_date

@@ -14,10 +14,12 @@ from ledger.calculation.checks.findings import Finding
 from ledger.errors import BadInput, CannotCalculate, NotFound
 from ledger.market.feed import DAY
 from ledger.replay.record.closes import last_day_with_closes
+from ledger.replay.record.indices import derived_indices
 from ledger.replay.record.proposals import open_corrections
 from ledger.replay.replay import Replay
 from ledger.replay.reviews.partners import partner_on, waits_for
 from ledger.replay.snapshots import no_longer_kept, snapshot_name
+from ledger.replay.underlyings import generations, last_day_with_inputs, underlyings
 from ledger.review.record import Review
 from ledger.store.draft import Draft
 
@@ -62,28 +64,51 @@ def publish(
     workers: Workers,
 ) -> Published:
     replay, today = Replay(draft), draft.overlay.pending.today
-    chosen = _chosen(replay, names)
-    last_day = min(through, today) if through else last_day_with_closes(draft, today)
-    if last_day is None:
+    chosen, derived = _chosen(replay, names), set(derived_indices(draft))
+    closes_end = min(through, today) if through else last_day_with_closes(draft, today)
+    publications: list[Publication] = []
+    batches: list[CalculationBatch] = []
+    for generation in generations(chosen, underlyings(replay, derived)):
+        # Each generation reads the levels that those before it have just staged.
+        replay = Replay(draft)
+        ends = {
+            name: closes_end
+            if through or name not in derived
+            else last_day_with_inputs(replay, name, today)
+            for name in generation
+        }
+        last_days = {name: day for name, day in ends.items() if day}
+        calculate = partial(calculate_batches, through=last_days, strict=strict, carry_on=carry_on)
+        found = _calculated(draft, names, workers.run(calculate, draft, list(last_days)), calculate)
+        publications += _record(draft, found)
+        batches += found
+    if not (closes_end or batches):
         raise CannotCalculate("the ledger holds no closes yet; import prices first")
+    # All at one position, so that the next run asks only once what has changed since.
+    for batch in batches:
+        _keep_snapshots(draft, batch)
+    decisions = [proposal.decision.id for batch in batches for proposal in batch.index.proposals]
+    notes = [f"nothing is published after today, {today}"] if through and through > today else []
+    return Published(publications, sorted(open_corrections(draft) + decisions), notes)
 
-    calculate = partial(calculate_batches, through=last_day, strict=strict, carry_on=carry_on)
-    batches = {batch.index.id: batch for batch in workers.run(calculate, draft, chosen)}
-    record_calendars(draft, (years for batch in batches.values() for years in batch.calendars))
-    for stopped in [batch for batch in batches.values() if batch.stopped_on]:
+
+def _calculated(
+    draft: Draft,
+    names: Sequence[str],
+    results: Sequence[CalculationBatch],
+    calculate: Callable[..., list[CalculationBatch]],
+) -> list[CalculationBatch]:
+    """The batches that are to go out, given that some may have stopped."""
+    replay, batches = Replay(draft), {batch.index.id: batch for batch in results}
+    record_calendars(draft, (years for batch in results for years in batch.calendars))
+    for stopped in [batch for batch in results if batch.stopped_on]:
         name, waiting = stopped.index.id, _waiting_partner(replay, stopped)
         if waiting in batches:
             batches[waiting] = _held_back(draft, batches[waiting], stopped, calculate)
         elif name not in names and (names or stopped.index.is_abandoned):
             # Nobody asked for it or waits for it, so it must not fail the command.
             del batches[name]
-
-    publications = _record(draft, list(batches.values()))
-    decisions = [
-        proposal.decision.id for batch in batches.values() for proposal in batch.index.proposals
-    ]
-    notes = [f"nothing is published after today, {today}"] if through and through > today else []
-    return Published(publications, sorted(open_corrections(draft) + decisions), notes)
+    return list(batches.values())
 
 
 def _chosen(replay: Replay, names: Sequence[str]) -> list[str]:
@@ -116,7 +141,7 @@ def _held_back(
     last_day = stopped.stopped_on - DAY
     if not batch.reviews_after(last_day):
         return batch
-    [shorter] = calculate(draft, [batch.index.id], through=last_day)
+    [shorter] = calculate(draft, [batch.index.id], through={batch.index.id: last_day})
     shorter.stopped = f"it waits for {stopped.index.id}, which shares its universe"
     record_calendars(draft, shorter.calendars)
     return shorter
@@ -126,14 +151,10 @@ def _record(draft: Draft, batches: Sequence[CalculationBatch]) -> list[Publicati
     """Reviews come first, since they are among the inputs of the levels."""
     indices = [record_reviews(draft, batch.index, batch.reviews) for batch in batches]
     inputs = draft.position
-    publications = [
+    return [
         _record_levels(draft, index, batch, inputs)
         for index, batch in zip(indices, batches, strict=True)
     ]
-    # All at one position, so that the next run asks only once what has changed since.
-    for batch in batches:
-        _keep_snapshots(draft, batch)
-    return publications
 
 
 def _record_levels(draft: Draft, index: Index, batch: CalculationBatch, inputs: int) -> Publication:

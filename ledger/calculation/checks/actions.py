@@ -26,6 +26,7 @@ PAST_PAYMENTS = timedelta(days=400)
 _COMPOUNDING = CASH | SPLITS | {"treasury_stock_dividend", "rights", "buyback", "spin_off"}
 _OUT_OF_PROPORTION, _FAR_OUT = 5, 8
 _ROUNDING = Decimal("0.001")
+_EX_PRICE_GAP = Decimal("0.02")
 
 
 def duplicate_of(action: Action, pricing: Pricing) -> Action | None:
@@ -92,6 +93,8 @@ def of_the_open(checked: CheckedDay) -> Iterator[Suspicion]:
         if effect != "applied" or action.id in reported:
             continue
         yield from fixings.of_an_action(checked, action)
+        if action.ex_price:
+            yield from _far_from_its_terms(checked, action, action.ex_price)
         if other := duplicate_of(action, checked.pricing):
             reported.add(other.id)
             message = duplicate_message(action, other)
@@ -99,6 +102,26 @@ def of_the_open(checked: CheckedDay) -> Iterator[Suspicion]:
         elif action.type in CASH and action.amount:
             with suppress(CannotCalculate):  # An old payment may lack its fixing.
                 yield from _out_of_proportion(checked, action)
+
+
+def _far_from_its_terms(
+    checked: CheckedDay, action: Action, ex_price: Decimal
+) -> Iterator[Suspicion]:
+    """An exchange rounds its ex-price, or values a right otherwise, but not by much."""
+    pricing, day = checked.pricing, action.ex_date
+    last = pricing.quote(action.security, day - DAY)
+    steps = pricing.terms.theoretical(
+        pricing.master.actions_on(action.security, day), last, day - DAY
+    )
+    theoretical = steps[-1].after(steps[-1].start) if steps else last.price
+    has_terms = action.amount or action.price is not None or action.type in SPLITS
+    if has_terms and abs(ex_price - theoretical) > ex_price * _EX_PRICE_GAP:
+        yield Suspicion(
+            "ex-price",
+            action.security,
+            f"the {action.subject} has the ex-price {ex_price:f}, but that day's terms give "
+            f"{float(theoretical):g}",
+        )
 
 
 def _out_of_proportion(checked: CheckedDay, dividend: Action) -> Iterator[Suspicion]:

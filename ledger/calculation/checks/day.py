@@ -10,6 +10,12 @@ from ledger.market.feed import DAY
 from ledger.rulebook.schema.book import Variant
 
 
+def turns_stale(since: date, limit: int, previous: date, day: date) -> bool:
+    """True on the first day past the limit, and again whenever as many days have gone by."""
+    before, now = ((when - since - DAY).days // limit for when in (previous, day))
+    return max(before, 0) < now
+
+
 class CheckedDay:
     def __init__(
         self, calculator: Calculator, previous: date, last_levels: Mapping[Variant, float]
@@ -27,9 +33,7 @@ class CheckedDay:
         return self._weights.get(security, 0.0)
 
     def turns_stale(self, since: date, limit: int) -> bool:
-        """True on the first day past the limit, and again whenever as many days have gone by."""
-        before, now = ((day - since - DAY).days // limit for day in (self.previous, self.day))
-        return max(before, 0) < now
+        return turns_stale(since, limit, self.previous, self.day)
 
     @cached_property
     def _weights(self) -> dict[str, float]:

@@ -19,6 +19,8 @@ Check = Literal[
     "dividend",
     "jump",
     "level",
+    "zero",
+    "ex-price",
     "quiet",
     "coverage",
     # The members may be wrong.

@@ -12,6 +12,7 @@ from ledger.arithmetic import ONE, ZERO
 from ledger.calculation.maintenance import joining
 from ledger.calculation.maintenance.maintenance import Maintenance, Remark
 from ledger.calculation.prices.pricing import Pricing
+from ledger.calculation.rebalance.plan import Holding, rounded_holding
 from ledger.errors import CannotCalculate
 from ledger.facts.decision import Decision
 from ledger.market.feed import DAY
@@ -95,6 +96,8 @@ def _can_join(maintenance: Maintenance, decision: Decision) -> bool:
     if successor is None:
         return False
     _require_outsider(maintenance, decision, successor)
+    if decision.offer_price:
+        maintenance.offer_prices[successor] = decision.offer_price
     quote = maintenance.opening_quote(successor)
     if not quote.price:
         raise CannotCalculate(
@@ -122,6 +125,11 @@ def _admit(maintenance: Maintenance, decision: Decision, weight: Decimal | None)
     _require_outsider(maintenance, decision, successor)
     if maintenance.book.formula == "price-weighted":
         joining.at_one_share(maintenance, successor)
+    elif decision.shares:
+        holding = Holding(decision.shares, decision.free_float or ONE, decision.cap_factor or ONE)
+        joining.at_holding(
+            maintenance, successor, rounded_holding(holding, maintenance.book.precision)
+        )
     elif decision.by_size:
         day = _size_day(maintenance, decision)
         joining.at_weight(maintenance, successor, joining.weight_by(maintenance, successor, day))

@@ -225,14 +225,14 @@ class DivisorAdjustment:
     def finish(self, day: date) -> None:
         """Round the shares once, then each divisor once, and write both into the state."""
         if self._book.formula == "shares" and self._unbalanced:
-            self.scale = self._booked_value(self.variant) / self._checked_value(self.variant, day)
+            self.scale = self.booked_value(self.variant) / self._checked_value(self.variant, day)
         if self.scale != 1:
             self._scale_untouched_members()
         self._write_positions()
         divisors = self._state.divisors
         for variant in self._unbalanced & divisors.keys():
             divisor = (
-                divisors[variant] * self._checked_value(variant, day) / self._booked_value(variant)
+                divisors[variant] * self._checked_value(variant, day) / self.booked_value(variant)
             )
             divisors[variant] = checked_divisor(divisor, self._book, day)
 
@@ -256,9 +256,9 @@ class DivisorAdjustment:
                 shares = rounded(new.shares * self.scale, self._book.precision.shares)
                 self.basket[security] = position.holding = Holding(shares, *new.factors)
 
-    def _booked_value(self, variant: Variant) -> Decimal:
+    def booked_value(self, variant: Variant) -> Decimal:
         """M, with the day's leaving prices and trued-up points booked."""
-        points = self.points[variant] * self._state.divisors.get(variant, ONE)
+        points = self.points[variant] * self._state.exact_divisor(variant)
         value = self._last_value + sum(self.booked[variant].values()) + points
         if value <= 0:
             raise CannotCalculate(f"the index is worth nothing after {self._state.day}")

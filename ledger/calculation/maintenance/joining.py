@@ -12,9 +12,15 @@ from ledger.market.feed import DAY
 
 
 def at_one_share(maintenance: Maintenance, security: str) -> None:
+    at_holding(maintenance, security, Holding(ONE))
+
+
+def at_holding(maintenance: Maintenance, security: str, holding: Holding) -> None:
+    """Its shares are the company's count, so no other need be looked up."""
     maintenance.join(security)
+    maintenance.state.counts.pop(security, None)
     maintenance.primary.admit(security, maintenance.opening_quote(security))
-    maintenance.primary.set(security, Holding(ONE))
+    maintenance.primary.set(security, holding)
 
 
 def at_weight(maintenance: Maintenance, security: str, weight: Decimal) -> None:

@@ -70,6 +70,8 @@ class Maintenance:
     ) -> None:
         self.state, self.pricing, self.eligibility, self.day = state, pricing, eligibility, day
         self.book = book = pricing.rules.on(day)
+        self.variants = tuple(dict.fromkeys((*book.variants, *state.divisors)))
+        """The price variant is among them wherever dividends are reinvested at the close."""
         self.divisor_adjustments = [
             DivisorAdjustment(
                 self._variants_served_by(variant), values[variant], state, pricing, book
@@ -93,6 +95,10 @@ class Maintenance:
         """The members whose new count came in, and the ex-date of the change."""
         self.estimates: dict[str, dict[Variant, Decimal]] = {}
         """The value of one unit of each dividend that is to be trued up."""
+        self.dividends: dict[Variant, dict[str, Decimal]] = {}
+        """The cash that is to be reinvested at the close, by currency."""
+        self.offer_prices: dict[str, Decimal] = {}
+        """At which successors join, where that is not their last close."""
 
     def note(self, cause: Action | Decision, effect: Effect = "applied") -> None:
         self.applied.append(Applied(cause, effect))
@@ -144,6 +150,8 @@ class Maintenance:
 
     def opening_quote(self, security: str) -> Quote:
         """An outsider's last price, adjusted for its own actions up to this open."""
+        if price := self.offer_prices.get(security):
+            return Quote(price, self.pricing.master.currency(security, self.day), self.state.day)
         return self.pricing.at_open(security, self.state.day, self.day)
 
     def finish(self) -> None:
@@ -162,4 +170,4 @@ class Maintenance:
         ]
 
     def _variants_served_by(self, variant: Variant) -> Sequence[Variant]:
-        return [variant] if self.book.formula == "shares" else self.book.variants
+        return [variant] if self.book.formula == "shares" else self.variants

@@ -16,7 +16,7 @@ from ledger.calculation.actions import (
     apply_price_adjustment,
     price_adjustments_of,
 )
-from ledger.calculation.maintenance import reserve, share_changes, true_up
+from ledger.calculation.maintenance import reinvestment, reserve, share_changes, true_up
 from ledger.calculation.maintenance.committee import change_members
 from ledger.calculation.maintenance.extraordinary import apply_event, follow_parent, rename_members
 from ledger.calculation.maintenance.maintenance import Eligibility, Maintenance
@@ -61,7 +61,10 @@ def open_day(
         change_members(maintenance)
     reserve.fill_vacancies(maintenance)
     true_up.true_up(maintenance, confirmed)
-    maintenance.finish()
+    if state.multiples:
+        reinvestment.finish_open(maintenance)
+    else:
+        maintenance.finish()
     true_up.into_points(maintenance)
     return maintenance
 

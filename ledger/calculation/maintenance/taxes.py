@@ -13,6 +13,8 @@ def counted(action: Action, variant: Variant, book: RuleBook, market: Market) ->
     """The part of a distribution that a variant reinvests."""
     if variant == "PR" and not action.is_special:
         return ZERO
+    if book.reinvest == "close" and action.is_special and book.special_dividends == "gross":
+        return ONE  # The price level has adjusted for all of it, and the others follow that.
     if variant == "NTR" or (variant == "PR" and book.special_dividends == "net"):
         return ONE - withheld(action, book, market)
     return ONE

@@ -8,7 +8,7 @@ each unit. No earlier level changes.
 from collections.abc import Iterable
 from datetime import date
 
-from ledger.arithmetic import ONE, ZERO
+from ledger.arithmetic import ZERO
 from ledger.calculation.maintenance.maintenance import Maintenance
 from ledger.calculation.maintenance.taxes import counted
 from ledger.calculation.prices.pricing import Pricing
@@ -22,7 +22,11 @@ def as_known(maintenance: Maintenance, action: Action) -> Action:
         if _is_confirmed(maintenance, action):
             return action.model_copy(update={"amount": action.confirmed_amount})
     elif maintenance.book.actions.late_dividends == "zero" and action.is_announced_late:
-        return action.model_copy(update={"amount": None}) if action.type in CASH else action
+        return (
+            action.model_copy(update={"amount": None, "ex_price": None})
+            if action.type in CASH
+            else action
+        )
     return action
 
 
@@ -45,10 +49,10 @@ def estimate(maintenance: Maintenance, action: Action) -> None:
 
 def into_points(maintenance: Maintenance) -> None:
     """Divide the day's new estimates by the divisors that the ex-date opened with."""
-    divisors = maintenance.state.divisors
+    divisor = maintenance.state.exact_divisor
     for action_id, values in maintenance.estimates.items():
         maintenance.state.estimates[action_id] = {
-            variant: value / divisors.get(variant, ONE) for variant, value in values.items()
+            variant: value / divisor(variant) for variant, value in values.items()
         }
 
 

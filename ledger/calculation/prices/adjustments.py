@@ -23,9 +23,19 @@ class PriceAdjustment(NamedTuple):
     cash: Decimal = ZERO
     dilution: Decimal = ONE
     shares: Decimal = ONE
+    start: Decimal = ZERO
+    """The security's own price just before, where that is known."""
 
     def after(self, price: Decimal) -> Decimal:
         return (price + self.cash) / self.dilution
+
+    def before(self, price: Decimal) -> Decimal:
+        return price * self.dilution - self.cash
+
+    def at_same_value(self) -> "PriceAdjustment":
+        """The same fall in price, with as many shares as keep a holding's value."""
+        factor = self.start / self.after(self.start) if self.start else self.shares
+        return self._replace(cash=ZERO, dilution=factor, shares=factor)
 
 
 def price_adjustment_of(
@@ -45,6 +55,9 @@ def price_adjustment_of(
         return PriceAdjustment(action, ratio * (price + amount), 1 + ratio, 1 + ratio)
     if kind == "buyback" and price is not None and price > close:
         return PriceAdjustment(action, -ratio * price, 1 - ratio, 1 - ratio)
+    if kind in ("rights", "buyback") and action.ex_price:
+        # The exchange has adjusted the price, so the offer counts whatever its terms.
+        return PriceAdjustment(action, dilution=action.growth, shares=action.growth)
     if kind == "spin_off" and price is not None:
         return PriceAdjustment(action, -ratio * price)
     if kind in ("split", "capital_reduction"):
@@ -59,3 +72,17 @@ def manual_price_adjustment(decision: Decision) -> PriceAdjustment:
     return PriceAdjustment(
         decision, dilution=1 / (decision.price_factor or ONE), shares=decision.shares_factor or ONE
     )
+
+
+def at_ex_price(adjustments: list[PriceAdjustment]) -> list[PriceAdjustment]:
+    """One day's, made to end at the exchange's ex-price. The last that has one takes the rest."""
+    for place in reversed(range(len(adjustments))):
+        made = adjustments[place]
+        if isinstance(made.cause, Action) and (price := made.cause.ex_price):
+            later = []
+            for other in reversed(adjustments[place + 1 :]):
+                price = other.before(price)
+                later.append(other._replace(start=price))
+            made = made._replace(cash=price * made.dilution - made.start)
+            return [*adjustments[:place], made, *reversed(later)]
+    return adjustments

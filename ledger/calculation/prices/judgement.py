@@ -18,7 +18,7 @@ class JudgedFeed:
         self._feed = feed
         self._prices = [decision for decision in decisions if decision.kind == "price"]
         self._disregarded = [decision for decision in decisions if decision.kind == "disregard"]
-        self.securities, self.taxes = feed.securities, feed.taxes
+        self.securities, self.taxes, self.rates = feed.securities, feed.taxes, feed.rates
         self.holidays, self.calendar_year = feed.holidays, feed.calendar_year
 
     def closes(self, start: date, end: date) -> CloseTable:

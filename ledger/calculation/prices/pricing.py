@@ -170,4 +170,6 @@ class Pricing:
         if child in listed and action.price:
             currency = listed.currency(child, action.ex_date)
         price = self.terms.amount(action, action.price or ZERO, currency)
+        if action.price is None and action.ex_price:
+            price, currency = self.terms.child_price(action)
         return Quote(price, currency, action.ex_date, "indicative" if price else "untraded")

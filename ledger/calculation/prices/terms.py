@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 from ledger.arithmetic import ONE, ZERO, rounded
 from ledger.calculation.prices.adjustments import (
     PriceAdjustment,
+    at_ex_price,
     manual_price_adjustment,
     price_adjustment_of,
 )
@@ -55,25 +56,43 @@ class ActionTerms:
 
         `last` is the quote before the ex-date. No close after `known` is read.
         """
-        price = less_distributions = last.price
         if actions is None:
             actions = self._pricing.master.actions_on(security, ex_date)
+        for adjustment in at_ex_price(self.theoretical(actions, last, known)):
+            before, price = adjustment.start, adjustment.after(adjustment.start)
+            if price <= 0 < before:
+                assert isinstance(adjustment.cause, Action)
+                raise ImpossibleAction(
+                    f"the {adjustment.cause.subject} would take its price from {_short(before)} "
+                    f"to {_short(price)}; check its terms and their currency"
+                )
+            yield adjustment
+        yield from map(manual_price_adjustment, self._manual_adjustments(security, ex_date))
+
+    def theoretical(
+        self, actions: Sequence[Action], last: "Quote", known: date
+    ) -> list[PriceAdjustment]:
+        """Those that the terms of one day's actions give, whatever the exchange's ex-price."""
+        price = less_distributions = last.price
+        adjustments = []
         for action in actions:
             amount = self.amount(action, action.amount or ZERO, last.currency)
             share_price = self._share_price(action, last.currency, known)
-            if price_adjustment := price_adjustment_of(
-                action, amount, share_price, less_distributions
-            ):
-                before, price = price, price_adjustment.after(price)
-                if price <= 0 < before:
-                    raise ImpossibleAction(
-                        f"the {action.subject} would take its price from {_short(before)} to "
-                        f"{_short(price)}; check its terms and their currency"
-                    )
+            if adjustment := price_adjustment_of(action, amount, share_price, less_distributions):
+                adjustments.append(adjustment._replace(start=price))
+                price = adjustment.after(price)
                 if action.type in DISTRIBUTIONS:
                     less_distributions = price
-                yield price_adjustment
-        yield from map(manual_price_adjustment, self._manual_adjustments(security, ex_date))
+        return adjustments
+
+    def child_price(self, spin_off: Action) -> tuple[Decimal, str]:
+        """What a share of a spin-off is worth by its parent's ex-price, and in which currency."""
+        parent, day = spin_off.security, spin_off.ex_date
+        last = self._pricing.quote(parent, day - DAY)
+        for adjustment in self.price_adjustments(parent, last, day, day - DAY):
+            if adjustment.cause.id == spin_off.id:
+                return max(ZERO, -adjustment.cash / spin_off.ratio), last.currency
+        return ZERO, last.currency
 
     def _manual_adjustments(self, security: str, ex_date: date) -> list[Decision]:
         """The committee's decisions to adjust the company that had this id the evening before."""
@@ -105,7 +124,9 @@ class ActionTerms:
                     for price_adjustment in self.price_adjustments(security, last, ex_date, ex_date)
                 ]
             else:
-                taken = [action for action in actions if action.price is not None]
+                taken = [
+                    action for action in actions if action.price is not None or action.ex_price
+                ]
             actions = [action for action in actions if action.type not in offers or action in taken]
         factors = [action.growth for action in actions]
         factors += [

@@ -30,6 +30,10 @@ def decide(
     price: Annotated[Figure, options.number_option(help="In the security's currency.")] = None,
     weight: Annotated[Figure, options.number_option(help="The successor's.")] = None,
     by_size: Annotated[bool, typer.Option("--by-size", help="Weight by free float cap.")] = False,
+    shares: Annotated[Figure, options.number_option(help="The successor's count.")] = None,
+    free_float: Annotated[Figure, options.number_option(help="With --shares.")] = None,
+    cap_factor: Annotated[Figure, options.number_option(help="With --shares.")] = None,
+    offer_price: Annotated[Figure, options.number_option(help="The successor joins at it.")] = None,
     field: Annotated[Text, typer.Option(help="A reference field.")] = None,
     action: Annotated[Text, typer.Option(help="An action's id.")] = None,
     pair: Annotated[Text, typer.Option(help="Such as EUR/USD.")] = None,
@@ -55,7 +59,8 @@ def decide(
     \b
     KIND           its terms
     remove         --security [--price]
-    successor      --successor [--security] [--price] [--weight | --by-size]
+    successor      --successor [--security] [--price] [--offer-price]
+                   [--weight | --by-size | --shares [--free-float] [--cap-factor]]
     price          --security --price [--until]
     disregard      --security [--field] | --action | --pair [--source]; [--until]
     exchange-rate  --source [--pair] [--until]

@@ -114,7 +114,7 @@ class ActionReader(Reader):
         for column, cause in fact.faults() if checked else ():
             table.fault(row, column, cause)
         unpaid = fact.type in CASH and fact.amount is None and not fact.gives_other_shares
-        if checked and unpaid and not fact.confirmed_on:
+        if checked and unpaid and not (fact.confirmed_on or fact.ex_price):
             table.warn(
                 "a dividend has no amount, and counts for nothing until it has", fact.subject
             )
@@ -171,6 +171,7 @@ def _details(table: Table) -> dict[str, Values[Any]]:
         "currency": columns.texts(table, "currency", words.currency),
         "special": columns.flags(table, "special"),
         "confirmed_amount": columns.amounts(table, "confirmed_amount"),
+        "ex_price": columns.counts(table, "ex_price"),
         **{name: columns.texts(table, name) for name in ("other", "cause")},
         **{name: columns.days(table, name) for name in ("announced", "confirmed_on")},
         **{name: columns.fractions(table, name) for name in fractions},
@@ -187,7 +188,7 @@ def _terms_by_row(table: Table, needed: Column, withdrawn: Column) -> dict[int, 
     types = Values([cell and cell.type for cell in cells.distinct], cells.codes)
     paid = table.first_of("amount", "dividend") or "amount"
     in_words = cells.where(lambda cell: not cell.type).any()
-    if "confirmed_amount" not in table and not in_words:
+    if not table.first_of("confirmed_amount", "ex_price") and not in_words:
         table.require(paid, types.where(CASH.__contains__) & ~withdrawn & ~_in_kind(table))
     amounts = payouts.per_share(table, columns.amounts(table, paid))
     prices = columns.amounts(table, "price")

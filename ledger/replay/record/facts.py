@@ -14,7 +14,7 @@ from ledger.aggregates.market import (
     corrected,
     stream_of,
 )
-from ledger.facts.change import AnyFact, Kind
+from ledger.facts.change import OF_ONE_INDEX, AnyFact, Kind
 from ledger.store.entry import Header, Recorded
 from ledger.store.view import View
 
@@ -65,7 +65,7 @@ def _events(
 ) -> list[Recorded[Event]]:
     stream = stream_of(kind, index)
     # The market's streams grow with every delivery; their topics and days find events faster.
-    own = stream if kind == "composition" else None
+    own = stream if kind in OF_ONE_INDEX else None
     events: list[Recorded[Event]] = [
         *view.events(RECORDED[kind], stream=own, start=start, end=end),
         *view.events(corrected(kind), stream=stream, start=start, end=end),

@@ -10,6 +10,7 @@ from ledger.facts.action import Action
 from ledger.facts.calendar import CalendarYears, Holiday
 from ledger.facts.close import CloseTable
 from ledger.facts.fixing import Fixing
+from ledger.facts.interest import InterestRate
 from ledger.facts.reference import ReferenceValue
 from ledger.facts.security import Security
 from ledger.facts.tax import TaxRate
@@ -52,6 +53,9 @@ class LogFeed:
 
     def reference(self, end: date) -> Sequence[ReferenceValue]:
         return current(self._view, "reference", end=end)
+
+    def rates(self, start: date, end: date) -> Sequence[InterestRate]:
+        return current(self._view, "rates", start, end)
 
     def holidays(self) -> Sequence[Holiday]:
         return self._holidays

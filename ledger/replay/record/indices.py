@@ -3,12 +3,13 @@
 from datetime import date
 from functools import reduce
 
-from ledger.aggregates.index import Index, index_stream
+from ledger.aggregates.index import Index, index_of, index_stream
 from ledger.aggregates.methodology import (
     DecisionApproved,
     DecisionProposed,
     DecisionRejected,
     IndexDefined,
+    IndexDerived,
     ReviewAnnulled,
     ReviewCompleted,
     RuleBookCorrected,
@@ -47,16 +48,28 @@ def published_through(view: View, name: str) -> date | None:
 
 
 def with_ancestors(view: View, name: str) -> list[str]:
-    """An index, its parent, and so on."""
-    links = view.events(UniverseInherited, stream=index_stream(name))
-    parents = (link.parent for _, link in links if link.child == name)
-    return [name, *(older for parent in parents for older in with_ancestors(view, parent))]
+    """An index, its parent or underlying, and so on."""
+    found = [name]
+    for younger in found:
+        for _, link in view.events(UniverseInherited, IndexDerived, stream=index_stream(younger)):
+            if isinstance(link, UniverseInherited):
+                older = link.parent if link.child == younger else None
+            else:
+                older = link.underlying if isinstance(link, IndexDerived) else None
+            if older and older not in found:
+                found.append(older)
+    return found
 
 
 def with_descendants(view: View, name: str) -> list[str]:
+    """An index, those that take their members from it, and so on."""
     links = view.events(UniverseInherited, stream=index_stream(name))
     children = (link.child for _, link in links if link.parent == name)
     return [name, *(younger for child in children for younger in with_descendants(view, child))]
+
+
+def derived_indices(view: View) -> list[str]:
+    return list(dict.fromkeys(index_of(header.stream) for header in view.headers(IndexDerived)))
 
 
 def completed_reviews(

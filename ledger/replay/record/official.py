@@ -19,6 +19,7 @@ class OfficialLevel(NamedTuple):
     """Of the publication or restatement that gave this level."""
     restated_by: int | None = None
     """The id of the correction or decision."""
+    inherited: bool = False
 
     def as_level(self, key: LevelKey) -> Level:
         return Level(*key, self.level, self.divisor, self.disrupted)

@@ -6,6 +6,7 @@ from zoneinfo import available_timezones
 from stdnum import isin
 
 from ledger.errors import suggestion
+from ledger.rulebook.faults.derived import derived_faults
 from ledger.rulebook.faults.fields import Faults, field_faults
 from ledger.rulebook.faults.reviews import review_faults
 from ledger.rulebook.faults.weights import weight_faults
@@ -16,6 +17,7 @@ def faults(book: RuleBook, is_calendar: Callable[[str], bool]) -> list[str]:
     """Everything that is wrong with a rule book, each as "key: cause"."""
     found = [
         *_base(book),
+        *derived_faults(book),
         *_calendars(book, is_calendar),
         *_identifiers(book),
         *_countries(book),
@@ -33,6 +35,11 @@ def _base(book: RuleBook) -> Faults:
         yield "base_level", "give either a base_level or a base_divisor"
     if book.base_divisor and book.formula == "shares":
         yield "base_divisor", "the shares formula has no divisor; give a base_level"
+    for key, base in (("base_level", book.base_level), ("base_divisor", book.base_divisor)):
+        if isinstance(base, dict) and base.keys() != set(book.variants):
+            yield key, f"give one for each of {', '.join(book.variants)}, and for no other variant"
+    if book.reinvest == "close" and book.formula == "shares":
+        yield "reinvest", 'the shares formula reinvests in the payer at the open; use "divisor"'
     if book.base_selection_day and book.base_selection_day > book.base_date:
         yield "base_selection_day", f"lies after the base date {book.base_date}"
     for variant in sorted(set(book.variants)):
@@ -78,6 +85,8 @@ def _actions(book: RuleBook) -> Faults:
     actions = book.actions
     if actions.late_dividends == "zero" and actions.unknown_amount != "zero":
         yield "actions.late_dividends", 'needs unknown_amount = "zero"'
+    if actions.rights == "hold-weight" and book.formula == "price-weighted":
+        yield "actions.rights", "a price-weighted index holds one share of each member"
     if actions.share_change_notice and actions.share_change_threshold is None:
         yield "actions.share_change_notice", "needs a share_change_threshold"
 

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 from datetime import date
+from decimal import Decimal
 from typing import Annotated, Literal
 
 from pydantic import Field
 
+from ledger.facts.inherited import Variant as Variant
 from ledger.facts.reference import FieldType
 from ledger.rulebook.schema import policies
 from ledger.rulebook.schema.days import DayRule, Quarters
+from ledger.rulebook.schema.derived import Derived
 from ledger.rulebook.schema.fields import BUILT_IN, FieldRule
 from ledger.rulebook.schema.reviews import STEPS, ReviewKind, Scope
 from ledger.rulebook.schema.screens import FastTrack, Screen, ShareClasses
@@ -16,7 +19,6 @@ from ledger.rulebook.schema.selection import Selection
 from ledger.rulebook.schema.table import Figure, Names, Table
 from ledger.rulebook.schema.weighting import Implementation, Weighting
 
-Variant = Literal["PR", "NTR", "GTR"]
 Positive = Annotated[Figure, Field(gt=0)]
 
 
@@ -26,13 +28,14 @@ class RuleBook(Table):
     id: Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$")]
     name: str
     currency: Annotated[str, Field(pattern=r"^[A-Z]{3}$")]
-    formula: Literal["shares", "divisor", "price-weighted"]
+    formula: Literal["shares", "divisor", "price-weighted", "derived"]
     variants: Annotated[tuple[Variant, ...], Field(min_length=1)]
     calendar: Annotated[Names, Field(min_length=1)]
     """A MIC, a list of them (all open), "weekdays", or an imported calendar."""
     base_date: date
-    base_level: Positive | None = None
-    base_divisor: Positive | None = None
+    base_level: Positive | dict[Variant, Positive] | None = None
+    """One for all variants, or a table with one for each."""
+    base_divisor: Positive | dict[Variant, Positive] | None = None
     """In place of `base_level`, to take over a running index."""
     base_selection_day: date | None = None
     """When the first members are selected and weighted, if before the base date."""
@@ -40,6 +43,9 @@ class RuleBook(Table):
     """Earlier levels are marked as back-tested."""
     special_dividends: Literal["gross", "net"] = "gross"
     """How the price variant counts them."""
+    reinvest: Literal["open", "close"] = "open"
+    """When on its ex-date a regular dividend is reinvested."""
+    derived: Derived | None = None
 
     precision: policies.Precision = Field(default_factory=policies.Precision)
     withholding: dict[str, policies.Fraction] = Field(default_factory=dict)
@@ -64,6 +70,10 @@ class RuleBook(Table):
     selection: Selection = Field(default_factory=Selection)
     weighting: Weighting = Field(default_factory=Weighting)
     implementation: Implementation = Field(default_factory=Implementation)
+
+    def base_level_of(self, variant: Variant) -> Decimal | None:
+        base = self.base_level
+        return base.get(variant) if isinstance(base, dict) else base
 
     @property
     def calendars(self) -> frozenset[str]:

@@ -40,6 +40,8 @@ class Actions(Table):
     """A spin-off that does not stay leaves after the close of this many days of trading."""
     outside_acquirer: Literal["ignore", "replace-if-eligible"] = "ignore"
     """Whether an acquirer that is no member takes the place of its target."""
+    rights: Literal["subscribe", "hold-weight"] = "subscribe"
+    """Under `divisor`, the index buys the new shares, or as many as keep the member's value."""
     share_change_threshold: Fraction | None = None
     """A larger change comes in on the first day of the next month, a smaller one at a review.
     Without it, every change comes in on its ex-date."""

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from ledger.aggregates.publication import Difference, LevelKey, LevelsRestated
 from ledger.arithmetic import exact
-from ledger.replay.record.official import OfficialLevel, official_levels
+from ledger.replay.record.inherited import inherited_levels, whole_series
+from ledger.replay.record.official import OfficialLevel
 from ledger.replay.replay import Replay
 from ledger.store.view import View
 from projections import arguments
@@ -20,7 +21,7 @@ from projections.web.chart.scales import DayScale, ValueScale, line
 
 _COLUMNS = (
     *("date", "variant", "level", "change", "divisor", "first_published", "basis_points"),
-    *("restated_by", "back_tested", "disrupted"),
+    *("restated_by", "back_tested", "disrupted", "inherited"),
 )
 _STRIPS = 90
 _MARK_COLUMNS = 120
@@ -53,6 +54,8 @@ class Chart:
     actions_since: date
     back_tested: float | None
     """The share of the width before the index went live."""
+    inherited: float | None
+    """The share of the width before the index came to this ledger."""
     differences: ValueScale | None
     stems: list[DayLink]
 
@@ -65,7 +68,7 @@ def levels_and_chart(
     replay, (start, end) = Replay(view), arguments.days(start, end)
     book, stream = replay.rules(index).versions[-1].book, replay.index(index).stream
     wanted, live = variants(replay, index, variant), book.live_date or date.min
-    official = official_levels(view, index, start, end)
+    official = whole_series(view, book, start, end)
     levels = {key: official[key] for key in sorted(official) if key.variant in wanted}
     wanted = tuple(name for name in wanted if any(key.variant == name for key in levels))
     first: dict[LevelKey, Decimal] = {}
@@ -73,6 +76,9 @@ def levels_and_chart(
         for difference in event.restated:
             if difference.old is not None and difference.moves and difference.key in levels:
                 first.setdefault(difference.key, difference.old)
+    for key, recorded in inherited_levels(view, book, start, end, first=True).items():
+        if key in levels and recorded.level != levels[key].level:
+            first.setdefault(key, recorded.level)
     moved = {key: Difference(*key, old, levels[key].level) for key, old in first.items()}
     table = Table(_COLUMNS, _rows(levels, moved, wanted, live), view.position)
     return table, _chart(view, index, levels, moved, wanted, live) if levels else None
@@ -87,12 +93,12 @@ def _rows(
     rows: list[Sequence[Cell]] = []
     for variant in wanted:
         before: Decimal | None = None
-        for (day, name), (level, divisor, disrupted, _, restated_by) in levels.items():
+        for (day, name), (level, divisor, disrupted, _, restated_by, inherited) in levels.items():
             if name == variant:
                 move = moved.get(LevelKey(day, name))
                 was = (move.old, basis_points(move)) if move else (None, None)
                 change = None if before is None else level - before
-                flags = restated_by, day < live, disrupted
+                flags = restated_by, day < live and not inherited, disrupted, inherited
                 rows.append((day, variant, level, change, divisor, *was, *flags))
                 before = level
     return sorted(rows, key=lambda row: row[0] or date.min, reverse=True)
@@ -126,9 +132,13 @@ def _chart(
         "Actions": _lane(marked.actions, days),
         "Restated": _lane({day: ["restated"] for day, _ in moved}, days),
     }
-    back_tested = days.x(min(live, days.last)) if live > days.first else None
+    own = next((day for (day, _), level in levels.items() if not level.inherited), days.last)
+    inherited = days.x(own) if levels[min(levels)].inherited else None
+    back_tested = days.x(min(live, days.last)) if live > own else None
     strips, stems = _strips(levels, days), _stems(moved.values(), days)
-    return Chart(days, values, lines, strips, lanes, marked.actions_since, back_tested, *stems)
+    return Chart(
+        days, values, lines, strips, lanes, marked.actions_since, back_tested, inherited, *stems
+    )
 
 
 def _strips(levels: Mapping[LevelKey, OfficialLevel], days: DayScale) -> list[DayLink]:

@@ -162,6 +162,8 @@ def _input_link(row: Row, link: Link) -> str | None:
     kind, name = row["kind"], row["name"]
     if kind in KINDS:
         return link(f"/inputs/{kind}", name=name, on=row["date"])
+    if kind == "index":
+        return link(f"/indices/{name}/levels/{row['date']}", variant=str(row["input"]).split()[0])
     if kind == "decision":
         return link(f"/proposals/{name}")
     if kind == "rulebook":

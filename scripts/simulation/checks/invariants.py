@@ -54,7 +54,7 @@ def pack_passes(desk: Desk) -> None:
     through = desk.published_through()
     if not through:
         return
-    random, index = desk.random, desk.random.choice(list(through))
+    random, index = desk.random, desk.random.choice([*through, *desk.family])
     days = sorted({day for day, _ in levels(desk.terminal, Query("levels", index))})
     if not days:
         return

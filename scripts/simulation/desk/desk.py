@@ -38,6 +38,7 @@ OPTIONAL = (
     "future-close",
     "retirement",
     "signatures",
+    "derived",
 )
 """Features that a run can do without, so that it can drive an earlier release."""
 
@@ -66,6 +67,8 @@ class Desk:
     """Decisions that are approved and not revoked, in the order of approval."""
     mistyped: dict[str, list[str]] = field(default_factory=dict)
     """Indices that may have a wrong rule book, each with lines that were surely on record."""
+    family: dict[str, Book] = field(default_factory=dict)
+    """The derived indices."""
     restating_approvals: int = 0
     history_touched: bool = False
     """An approval or a late fact may have moved a published day since the last recalculation."""

@@ -35,6 +35,8 @@ def invented(random: Random, world: World, terminal: Terminal, index: str, day: 
     key, values = random.choice(list(rulebooks.SWITCHES.items()))
     amended = book | rulebooks.some(random, rulebooks.SWITCHES, 0.3)
     sizes: list[dict[str, object]] = [{"weight": "0.2"}, {"by-size": True}, {"security": member}]
+    if book["formula"] == "divisor":
+        sizes.append({"shares": 1_000_000, "free-float": "0.5", "offer-price": 40})
     choices: list[tuple[str, dict[str, object]]] = [
         ("remove", {"security": member} | random.choice([{}, {"price": 0}, {"price": 30}])),
         ("successor", {"successor": outsider, **random.choice(sizes)}),

@@ -77,13 +77,17 @@ def action_terms(
     choices: dict[str, list[dict[str, object]]] = {
         "dividend": [*cash, {}],
         "interest_on_capital": cash,
-        "special_dividend": cash[:3],
+        "special_dividend": [*cash[:3], {"amount": part, "ex_price": price - part}],
         "treasury_stock_dividend": [{"new": 1, "old": 30}, {"new": 1, "old": 9, "special": True}],
-        "rights": [{"new": 1, "old": 4, "price": price * random.uniform(0.5, 1.1)}],
+        "rights": [
+            {"new": 1, "old": 4, "price": price * random.uniform(0.5, 1.1)},
+            {"new": 1, "old": 4, "ex_price": price * 0.9},
+        ],
         "buyback": [{"new": 1, "old": 10, "price": price * random.uniform(0.9, 1.3)}],
         "spin_off": [
             {"new": 1, "old": 2, "other": other, "price": price / 4},
             {"new": 1, "old": 9, "other": other},
+            {"new": 1, "old": 2, "other": other, "ex_price": price * 0.875},
             {"amount": part},
         ],
         "split": [{"new": 2, "old": 1}, {"new": 3, "old": 2}, {"new": 1, "old": 3}],

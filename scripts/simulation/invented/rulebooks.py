@@ -51,6 +51,8 @@ _COUNTED = (
     "_days",
     "_bp",
     "reserve",
+    "reinvest",
+    "rights",
     "parent",
 )
 _ADJUSTMENTS: list[Book] = [
@@ -82,6 +84,8 @@ def text(book: Book) -> str:
 
 
 def toml(value: object) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {entry}" for key, entry in value.items()) + " }"
     return json.dumps(value) if isinstance(value, str | bool | list) else str(value)
 
 
@@ -123,6 +127,12 @@ def imported(random: Random, name: str, base_date: date, exchanges: Sequence[str
         # Unranked sources count in the order of recording, which no other ledger would share.
         "fx.sources": ["WM", "ECB"],
     }
+    if book["formula"] != "shares" and random.random() < 0.3:
+        book["reinvest"] = "close"
+    if book["formula"] == "divisor" and random.random() < 0.3:
+        book["actions.rights"] = "hold-weight"
+    if random.random() < 0.2:
+        book["base_level"] = {name: random.randint(90, 900) + 0.125 for name in book["variants"]}
     return book | some(random, SWITCHES, 0.25)
 
 
@@ -181,10 +191,12 @@ def mistyped(random: Random, book: Book) -> tuple[str, Book]:
     """The key that is wrong, and the book with it."""
     slips: Book = {
         "base_date": book["base_date"] + random.choice([-3, 4, 7]) * DAY,
-        "base_level": book["base_level"] * 10,
+        "base_level": 5 if isinstance(book["base_level"], dict) else book["base_level"] * 10,
         "variants": ["PR", "NTR", "GTR"] if len(book["variants"]) < 3 else ["PR"],
         "precision.level": 1,
     }
+    if isinstance(book["base_level"], dict):
+        del slips["variants"]  # Its bases would no longer fit.
     for key, value in book.items():
         # Two that share a universe must agree on these.
         if "selection.split.side" not in book:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from scripts.simulation.checks import invariants
 from scripts.simulation.desk import remedies
 from scripts.simulation.desk.desk import Desk
-from scripts.simulation.steps import checking, corrections, daily, governance, upkeep
+from scripts.simulation.steps import checking, corrections, daily, family, governance, upkeep
 
 Step = Callable[[Desk], None]
 
@@ -19,6 +19,7 @@ WEIGHTS: dict[Step, float] = {
     corrections.rival_values: 1,
     corrections.future_close: 0.3,
     corrections.undo_a_file: 1.5,
+    family.change_a_fact: 2,
     governance.resolve_an_open_proposal: 2,
     governance.decide: 6,
     governance.revoke: 1,
