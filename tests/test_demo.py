@@ -65,6 +65,7 @@ def test_demo_ends_with_a_correction_by_two_people_and_its_before_and_after(demo
     assert restated["old"] in before
     assert restated["new"] in after
     assert restated["old"] not in after
+    assert demo.desk.rows("restatements", "invented-decrement")[0]["date"] == restated["date"]
 
 
 def test_demo_shows_a_refused_forgery_and_a_signed_approval(demo):

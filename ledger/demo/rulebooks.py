@@ -10,6 +10,24 @@ _HEADING = """\
 # Its rules are explained in the shipped rule book {rules_of}.
 
 """
+_DECREMENT = """\
+# An index on an invented market. None of its levels is real.
+
+id = "invented-decrement"
+name = "Invented pipelines, less 5% a year"
+currency = "USD"
+formula = "derived"
+variants = ["PR"]
+calendar = ["XNYS", "XNAS", "XLON"]
+base_date = {base_date}
+base_level = 1000
+
+[derived]
+index = "invented-pipelines"
+variant = "GTR"
+fee = "5%"
+basis = 365
+"""
 _COMMENTS = re.compile(r"^#.*\n| +#.*", re.MULTILINE)
 _IDENTITY = re.compile(r"^(id|name|base_date|live_date) = .*\n", re.MULTILINE)
 _TABLE_START = re.compile(r"^(?=\[)", re.MULTILINE)
@@ -17,7 +35,8 @@ _TABLE_START = re.compile(r"^(?=\[)", re.MULTILINE)
 
 def rulebooks(description: Description) -> dict[str, str]:
     """Each file's text, by its name."""
-    return {f"{index.id}.toml": _rulebook(index, description) for index in description.indices}
+    texts = {f"{index.id}.toml": _rulebook(index, description) for index in description.indices}
+    return texts | {"invented-decrement.toml": _DECREMENT.format(base_date=description.base_date)}
 
 
 def _rulebook(index: InventedIndex, description: Description) -> str:

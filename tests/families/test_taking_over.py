@@ -134,7 +134,7 @@ def test_reinvesting_at_the_close(family, tmp_path, actions, close, levels):
     )
     quotes = f"time,security,price\n2024-01-03T10:00:00Z,A,{close}\n2024-01-03T10:00:00Z,B,110"
     printed = csv.DictReader(
-        io.StringIO(desk.run("intraday", "X", "--quotes", desk.file(quotes)).out)
+        io.StringIO(desk.run("intraday", "X", "--quotes", desk.file(quotes), "--format", "csv").out)
     )
     assert [row["level"] for row in printed] == levels.split()
 

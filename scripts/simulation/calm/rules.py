@@ -44,6 +44,7 @@ class Rules:
     spin_offs_leave: bool
     acquirer_replaces: bool
     reviews: tuple[Review, ...]
+    reinvest: str
 
     @property
     def imported(self) -> bool:
@@ -60,6 +61,7 @@ class Rules:
             'currency = "USD"',
             f'formula = "{self.formula}"',
             'variants = ["GTR"]',
+            f'reinvest = "{self.reinvest}"',
             'calendar = "weekdays"',
             f"base_date = {DAYS[0]}",
             f"base_level = {BASE_LEVEL}",
@@ -131,6 +133,7 @@ def draw_rules(random: Random) -> Rules:
         spin_offs_leave=random.random() < 0.2,
         acquirer_replaces=weighted and random.random() < 0.4,
         reviews=tuple(reviews),
+        reinvest="open" if formula == "shares" else random.choice(["open", "close"]),
     )
 
 

@@ -19,6 +19,11 @@ from tests.support.desk import Desk
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 LATER_TOPICS = {
+    "index.derived",
+    "rates.recorded",
+    "rates.corrected",
+    "levels.inherited",
+    "inheritance.corrected",
     "signatures.required",
     "person.changed",
     "commit.signed",
