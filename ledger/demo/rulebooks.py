@@ -14,7 +14,7 @@ _DECREMENT = """\
 # An index on an invented market. None of its levels is real.
 
 id = "invented-decrement"
-name = "Invented pipelines, less 5% a year"
+name = "Invented Decrement 5%"
 currency = "USD"
 formula = "derived"
 variants = ["PR"]

@@ -26,6 +26,12 @@ from projections.table import Cell, Table
 from projections.tracing import contributions, derivation, inputs
 from projections.tracing.contributions import ReplayedDay, named_row
 
+_SUMMARY = (
+    *("index", "variant", "date", "level", "previous_date", "previous_level", "change"),
+    *("published", "first_published", "recalculated", "restated_by", "value", "divisor"),
+    *("previous_divisor", "currency", "formula", "rulebook_version", "published_by"),
+    *("published_at", "position", "publisher_is", "inherited"),
+)
 _EVENTS = ("when", "event", "security", "terms", "effect", "divisor_before", "divisor_after")
 
 
@@ -55,7 +61,8 @@ def explain(view: View, index: str, day: date, variant: str | None = None) -> Ex
             raise NotFound(f"{error}; {withdrawal}") from None
         raise
     levels, traced = _Levels(replay, index, replayed), inputs.Inputs(replay, index, replayed)
-    summary = {"index": index, "variant": chosen, "date": day, **levels.summary()}
+    summary: dict[str, Cell] = dict.fromkeys(_SUMMARY)
+    summary |= {"index": index, "variant": chosen, "date": day, **levels.summary()}
     return Explanation(
         Table(list(summary), [list(summary.values())], view.position, list(levels.notes())),
         Table(contributions.COLUMNS, levels.member_rows(), view.position),
@@ -70,13 +77,10 @@ def _inherited(replay: Replay, index: str, day: date, variant: Variant) -> Expla
     level = inherited_levels(view, book, day, day).get(LevelKey(day, variant))
     if level is None:
         return None
-    summary: dict[str, Cell] = {
-        "index": index,
-        "variant": variant,
-        "date": day,
-        "level": level.level,
-    }
-    summary |= {"inherited": True, "restated_by": level.restated_by, "position": view.position}
+    summary: dict[str, Cell] = dict.fromkeys(_SUMMARY)
+    summary |= {"index": index, "variant": variant, "date": day, "level": level.level}
+    summary |= {"currency": book.currency, "restated_by": level.restated_by}
+    summary |= {"inherited": True, "position": view.position}
     note = "the level is inherited: it was calculated elsewhere, and nothing here verifies it"
     origin = inputs.level_row(replay, index, LevelKey(day, variant))
     return Explanation(

@@ -41,6 +41,8 @@ FILES = {
         2024-02-05,B,treasury_stock_dividend,,,1,20,,true,,
         2024-03-01,B,spin_off,,,1,3,C,,,
         """,
+    "rates": "date,name,rate\n2024-01-02,SOFR,5.33%\n2024-01-02,ESTR,-0.005",
+    "levels": "date,variant,level\n2023-12-29,PR,990.10",
     "taxes": "from,country,rate,type\n2020-01-01,US,30%,\n2020-01-01,US,0,special_dividend",
     "holidays": "calendar,date,open,short\nHOME,2024-01-01,,\nHOME,2024-01-06,true,true",
     "reference": """
@@ -99,10 +101,10 @@ def test_every_reading_in_every_format_stays_as_it_was_known(full):
 
 
 def test_csv_and_json_carry_exact_decimals_and_plain_booleans(full):
-    first = ("levels", "AB", "--to", DAYS[0], "--format")
+    first = ("levels", "AB", "--from", DAYS[0], "--to", DAYS[0], "--format")
     assert full.run(*first, "csv").out.splitlines() == [
-        "date,variant,level,divisor,back_tested,disrupted,restated_by",
-        "2024-01-02,PR,1000.00,1000000.000000,false,false,",
+        "date,variant,level,divisor,back_tested,disrupted,restated_by,inherited",
+        "2024-01-02,PR,1000.00,1000000.000000,false,false,,false",
     ]
     [record] = json.loads(full.run(*first, "json").out)
     assert (record["level"], record["disrupted"]) == ("1000.00", False)

@@ -40,6 +40,7 @@ class Level(BaseModel):
     back_tested: bool
     disrupted: bool
     restated_by: int | None
+    inherited: bool
 
 
 class Difference(BaseModel):

@@ -47,17 +47,30 @@ class Summary(BaseModel):
     change: Number | None
     published: Number | None
     first_published: Number | None
-    recalculated: Number
+    recalculated: Number | None
     restated_by: int | None
-    value: Number
+    value: Number | None
     divisor: Number | None
     previous_divisor: Number | None
     currency: str
-    formula: str
-    rulebook_version: int
+    formula: str | None
+    rulebook_version: int | None
     published_by: str | None
     published_at: datetime | None
     publisher_is: str | None
+    inherited: bool | None
+    underlying: str | None = None
+    underlying_variant: Variant | None = None
+    underlying_date: Day | None = None
+    underlying_level: Number | None = None
+    underlying_before: Number | None = None
+    underlying_return: Number | None = None
+    volatility: Number | None = None
+    exposure: Number | None = None
+    cash: Number | None = None
+    rate: Number | None = None
+    days: int | None = None
+    chained_from: Number | None = None
 
 
 class DayEvent(BaseModel):

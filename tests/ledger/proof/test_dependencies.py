@@ -9,6 +9,7 @@ from ledger import Ledger
 from ledger.application.proposals.impact import reached
 from ledger.application.recording import record_facts
 from ledger.facts.close import Close
+from ledger.replay.replay import Replay
 from ledger.store.draft import dry_run_over
 from tests.ledger.monthly import dearest, level, reviews, steps
 from tests.ledger.pair import ACTIONS, PRICES, publish_pair, rulebook
@@ -156,7 +157,7 @@ def reach_of_a_close(desk, security):
         record_facts(
             draft, "prices", [Close(day=date(2024, 1, 3), security=security, close=1)], None
         )
-        return list(reached(draft, ledger.head()))
+        return list(reached(draft, ledger.head(), Replay(draft).ids()))
 
 
 @pytest.mark.parametrize(("security", "indices"), [("A", ["AB"]), ("C", ["AB"]), ("D", [])])
