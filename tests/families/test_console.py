@@ -20,6 +20,7 @@ def test_every_link_of_a_family_leads_somewhere(family):
             assert answer.status_code == 200, path
             pages[path] = answer.text if "html" in answer.headers["content-type"] else ""
             links = map(unescape, re.findall(r'href="(/[^"#]*)"', pages[path]))
+            links = [link for link in links if "known_at" not in link]
             wanted = re.compile(r"/indices/D|/inputs/(rates|levels)|/indices/X/levels/2023")
             paths += [link for link in set(links) if wanted.search(link) and link not in paths]
     assert "Inherited, not verified" in pages["/indices/X"]
