@@ -281,3 +281,5 @@ def test_rates_import_as_they_are_downloaded(desk, text, name):
 def test_a_percentage_without_its_sign_is_refused(desk):
     rates = desk.file("date,name,rate\n2024-01-02,SOFR,5.33")
     assert "533% a year" in desk.refused("import", "rates", rates)
+    rates = desk.file("date,SOFR\n2024-01-02,0.05")
+    assert "may be in percent or not" in desk.refused("import", "rates", rates)

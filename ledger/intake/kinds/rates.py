@@ -18,8 +18,7 @@ from ledger.intake.values.vocabulary import folded
 
 _ECB_KEY = re.compile(r"\(([A-Z0-9_]+(?:\.[A-Z0-9_]+){2,})\)$")
 """The ECB's portal heads a series with its title, and its key in brackets."""
-_SERIES = re.compile(r"([A-Z€][A-Z0-9_.-]+)(?: ?\(?%\)?)?")
-_FRED_DATES = ("observation_date", "DATE")
+_SERIES = re.compile(r"([A-Za-z€][\w.-]+)(?: ?\(?%\)?)?")
 _HIGH = Decimal("0.25")
 
 
@@ -79,14 +78,19 @@ def _figure(text: str, mark: str) -> numbers.Number:
 def _is_in_percent(table: Table) -> bool:
     """Neither FRED nor the ECB writes a % sign, so their files are known by their headings."""
     if table.wide_names is not None:
-        return table.headings.get("date") in _FRED_DATES
+        dates = table.headings.get("date", "")
+        return dates == "DATE" or folded(dates) == "observationdate"
     heading = table.headings.get("rate", "")
     return folded(heading) == "obsvalue" or columns.is_in_percent(table, "rate")
 
 
 def _is_fraction(table: Table, row: int, rate: Decimal) -> bool:
-    if abs(rate) >= 1:
+    if table.wide_names is not None:
+        table.fault(
+            row, "rate", f"{rate} may be in percent or not; add a % sign to it or its heading"
+        )
+    elif abs(rate) >= 1:
         table.fault(row, "rate", f"{rate} would be {rate:.0%} a year; write {rate}% or a fraction")
-    elif abs(rate) > _HIGH or table.wide_names is not None:
-        table.warn("took rates without a % sign for fractions, so that 0.05 is 5%")
-    return abs(rate) < 1
+    elif abs(rate) > _HIGH:
+        table.warn("took rates without a % sign for fractions, so that 0.3 is 30%")
+    return not table.bad[row]
