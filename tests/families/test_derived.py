@@ -208,6 +208,18 @@ def test_a_decision_of_the_underlying_flows_through(family):
     family.check_pack("D")
 
 
+def test_it_ends_with_its_underlying(family):
+    family.parent()
+    family.derive("D", 'index = "X"')
+    family.desk.run("publish", "--through", "2024-01-05")
+    family.desk.decide("X", "terminate", "2024-01-03")
+    assert family.levels("D") == ["1000.00", "1100.00"]
+    assert "X was terminated on 2024-01-03" in family.desk.attempt("publish").text
+    family.desk.decide("D", "terminate", "2024-01-03")
+    family.desk.run("publish")
+    family.desk.run("verify")
+
+
 def test_a_late_rate_is_held_and_can_be_undone(family):
     desk = family.desk
     desk.load("rates", RATES)

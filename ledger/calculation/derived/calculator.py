@@ -104,7 +104,11 @@ class DerivedCalculator(Calculator):
         exposure = rules.exposure
         if exposure:
             move = self.underlying.move(rules, variant, previous, day)
-            self._require_inherited(move, day)
+            if rules.index and move.now.is_gap:
+                raise CannotCalculate(
+                    f"its underlying {rules.index} has no inherited {move.now.variant} level on "
+                    f"{day}; import it as levels, or that day as a holiday"
+                )
         if control:
             volatility = self._volatility.largest(rules, control, variant, day)
             exposure = control.max_exposure
@@ -116,15 +120,6 @@ class DerivedCalculator(Calculator):
             )
         cash = ONE - exposure if rules.cash is None else rules.cash
         return Terms(rules, start, (day - previous).days, move, volatility, exposure, cash, rate)
-
-    @staticmethod
-    def _require_inherited(move: Move, day: date) -> None:
-        """Without a disruption, an index can lack a level only in its inherited history."""
-        if move.now.variant and move.now.missing and not move.now.disrupted:
-            raise CannotCalculate(
-                f"its underlying {move.now.name} has no {move.now.variant} level on {day}; import "
-                "it as levels, or that day as a holiday"
-            )
 
     def _start(self) -> None:
         book, rules = self.rules.first, self.rules.on(self.state.day).derived

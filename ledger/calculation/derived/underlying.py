@@ -24,6 +24,11 @@ class Reading(NamedTuple):
     """The day that was asked for should have had a value of its own."""
     disrupted: bool = False
 
+    @property
+    def is_gap(self) -> bool:
+        """A value is missing, and no market disruption is the reason."""
+        return self.missing and not self.disrupted
+
 
 class OfficialLevels(Protocol):
     """The levels that other indices have on record."""

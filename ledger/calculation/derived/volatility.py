@@ -43,7 +43,7 @@ class Volatility:
         move = self._underlying.move(terms, variant, eve, day)
         for reading, when in ((move.before, eve), (move.now, day)):
             # No check sees the days before the base date, and a gap in them would pass for calm.
-            if reading.missing and when < self._pricing.rules.first.base_date:
+            if reading.is_gap and when < self._pricing.rules.first.base_date:
                 raise CannotCalculate(
                     f"its underlying {reading.name} has no value on {when}; import it, or that "
                     "day as a holiday"

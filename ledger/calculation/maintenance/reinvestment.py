@@ -38,7 +38,7 @@ def follow_rules(state: State, book: RuleBook, divisors: Mapping[Variant, Decima
 def set_divisors(state: State, book: RuleBook) -> None:
     """Call it whenever the price divisor or a multiple has changed."""
     for variant, multiple in state.multiples.items():
-        if multiple != ONE or variant != "PR":
+        if variant != "PR":
             divisor = state.divisors["PR"] / multiple
             state.divisors[variant] = checked_divisor(divisor, book, state.day)
 
