@@ -25,6 +25,7 @@ from typing import NamedTuple
 
 from ledger.arithmetic import ONE, rounded
 from ledger.calculation.maintenance import reinvestment
+from ledger.calculation.maintenance.committee import require_first_closes
 from ledger.calculation.maintenance.divisor_adjustment import checked_divisor
 from ledger.calculation.maintenance.extraordinary import release_spin_offs
 from ledger.calculation.maintenance.maintenance import Eligibility, Maintenance
@@ -90,6 +91,8 @@ class Calculator:
     def step(self, day: date) -> None:
         """Go to the close of the next calculation day."""
         self.open(day)
+        if self.opening and self.opening.offer_prices:
+            require_first_closes(self.opening)
         self.state.day, self.day_ended = day, False
         self._revalue()
         if self.opening and self.opening.dividends:

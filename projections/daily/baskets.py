@@ -23,6 +23,7 @@ _MEMBER = (
     *("shares", "free_float", "cap_factor", "price", "currency", "rate", "weight"),
 )
 COMPOSITION = ("date", *_MEMBER, "divisor", "price_basis")
+OPENING = (*COMPOSITION, "dividend")
 PRO_FORMA = (
     *("date", *_MEMBER, "target_weight", "change"),
     *("review", "announcement_day", "adjustment_day", "last_adjustment_day"),
@@ -40,14 +41,21 @@ def opening(calculator: Calculator, day: date) -> Iterator[Row]:
     """The members at the open. A dividend lowers a price as far as the variant counts it."""
     state, start_of_day = calculator.state, calculator.opening
     for variant in calculator.rules.on(day).variants:
-        adjusted = {
-            security: Quote(position.prices[variant], position.currency, state.day, "adjusted")
+        positions = {
+            security: position
             for adjustment in (start_of_day.divisor_adjustments if start_of_day else ())
             if variant in adjustment.variants
             for security, position in adjustment.positions.items()
             if security not in state.frozen and position.holding
         }
-        yield from _members(calculator, variant, day, adjusted)
+        adjusted = {
+            security: Quote(position.prices[variant], position.currency, state.day, "adjusted")
+            for security, position in positions.items()
+        }
+        for row in _members(calculator, variant, day, adjusted):
+            position = positions.get(str(row["security"]))
+            due = position.dividends[variant] if position and position.dividends else None
+            yield row | {"dividend": shown(due) if due else None}
 
 
 def pro_forma(calculator: Calculator, review: Review, plan: RebalancePlan) -> Iterator[Row]:

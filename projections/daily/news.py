@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterable, Iterator
 from datetime import date, timedelta
 
-from ledger.aggregates.publication import LevelsRestated
 from ledger.calculation.calculator import Calculator
 from ledger.calculation.rebalance.plan import RebalancePlan
 from ledger.facts.record import plain
@@ -12,6 +11,7 @@ from ledger.replay.record.official import official_levels
 from ledger.replay.replay import Replay
 from ledger.review.record import Review
 from projections.daily.baskets import Row
+from projections.figures.series import restating_events
 from projections.restating import proposals
 
 ACTIONS = (
@@ -77,8 +77,7 @@ def _restatements(replay: Replay, index: str, day: date) -> Iterator[Row]:
     view = replay.view
     before = official_levels(view, index, day - _UNDATED, day - DAY, first=True)
     since = before[max(before)].position if before else 0
-    stream = replay.index(index).stream
-    for header, event in view.events(LevelsRestated, stream=stream, after=since):
+    for header, event in restating_events(view, index, after=since):
         moved = {difference.day for difference in event.restated if difference.moves}
         if days := sorted(restated for restated in moved if restated <= day):
             span = f"of {days[0]}" if len(days) == 1 else f"from {days[0]} to {days[-1]}"

@@ -68,7 +68,7 @@ def daily_tables(view: View, index: str, day: date) -> dict[str, Table]:
     tables = {
         "levels": table(_LEVELS, levels),
         "closing": table(baskets.COMPOSITION, closing),
-        "opening": table(baskets.COMPOSITION, opening),
+        "opening": table(baskets.OPENING, opening),
         "actions": table(news.ACTIONS, news.actions(close, concerned, max([day, *following]))),
         "proforma": table(baskets.PRO_FORMA, pro_forma),
         "announcements": table(

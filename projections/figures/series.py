@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Unpack
 
 from ledger.aggregates.index import index_stream
+from ledger.aggregates.market import InheritanceCorrected, stream_of
 from ledger.aggregates.methodology import RuleBookCorrected
 from ledger.aggregates.publication import Difference, LevelsRestated
 from ledger.arithmetic import exact, rounded
@@ -14,13 +15,15 @@ from ledger.calculation.checks.sessions import is_missing_closes
 from ledger.calculation.derived.calculator import DerivedCalculator
 from ledger.calculation.derived.checks import lacks_its_close
 from ledger.errors import BadInput, CannotCalculate
+from ledger.facts.inherited import InheritedLevel
 from ledger.replay.recalculation import day_before, differences, recalculate
 from ledger.replay.record.inherited import whole_series
 from ledger.replay.record.official import official_levels
 from ledger.replay.replay import Replay
 from ledger.replay.run import Run
 from ledger.rulebook.schema.book import Variant
-from ledger.store.view import View
+from ledger.store.entry import Recorded
+from ledger.store.view import Filters, View
 from projections import arguments
 from projections.table import Cell, Table
 
@@ -154,6 +157,32 @@ def basis_points(difference: Difference) -> Decimal | None:
     return None if size is None else rounded(size, arguments.BASIS_POINT_PLACES)
 
 
+def restating_events(
+    view: View, index: str, **filters: Unpack[Filters]
+) -> list[Recorded[LevelsRestated]]:
+    """An index's restatements. To its users, the correction of an inherited level is one too."""
+    filters["stream"] = index_stream(index)
+    events = view.events(LevelsRestated, **filters)
+    filters["stream"] = stream_of("levels", index)
+    for header, event in view.events(InheritanceCorrected, **filters):
+        changed = (
+            Difference(old.day, old.variant, old.level, getattr(change.new, "level", None))
+            for change in event.changes
+            if isinstance(old := change.old, InheritedLevel)
+        )
+        restated = LevelsRestated(
+            inputs=header.position,
+            calculator="",
+            first_day=event.days[0],
+            last_day=event.days[1],
+            proposal=event.correction,
+            restated=tuple(changed),
+            grounds="an inherited level is a fact, and is corrected like one",
+        )
+        events.append(Recorded(header, restated))
+    return sorted(events, key=lambda recorded: recorded.header.position)
+
+
 def restatements(
     view: View,
     index: str,
@@ -165,9 +194,7 @@ def restatements(
     wanted = variants(Replay(view), index, variant)
     start, end = arguments.days(start, end)
     rows: list[list[Cell]] = []
-    for header, event in view.events(
-        LevelsRestated, stream=index_stream(index), start=start, end=end
-    ):
+    for header, event in restating_events(view, index, start=start, end=end):
         commit = view.commit(header.commit)
         rows += [
             [

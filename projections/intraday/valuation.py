@@ -38,14 +38,20 @@ class Valuation:
         self.day, self.book = day, calculator.rules.on(day)
         if since := calculator.rules.disrupted_since(day):
             raise NotAllowed(f"{index} has no indicative levels in the disruption since {since}")
-        self._prices = {name: state.quote(pricing, name, day) for name in state.members}
+        opening = calculator.opening
+        self._prices = {
+            name: opening.opening_quote(name)
+            if opening and name in opening.offer_prices
+            else state.quote(pricing, name, day)
+            for name in state.members
+        }
         self._untraded = {name for name, quote in self._prices.items() if quote.basis == "untraded"}
         self._currencies = {
             name: pricing.market.securities.currency(name, day)
             for name in state.members.keys() - self._not_quotable()
             if name in pricing.market.securities
         }
-        due = calculator.opening.dividends.values() if calculator.opening else ()
+        due = opening.dividends.values() if opening else ()
         self._paid_in = {currency for cash in due for currency in cash}
         used = {quote.currency for quote in self._prices.values()} | {*self._currencies.values()}
         used |= self._paid_in

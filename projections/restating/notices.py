@@ -10,7 +10,7 @@ from ledger.errors import NotAllowed, NotFound
 from ledger.facts.change import Change
 from ledger.replay.replay import Replay
 from ledger.store.view import View
-from projections.figures.series import difference_cells
+from projections.figures.series import difference_cells, restating_events
 from projections.restating import proposals
 from projections.table import Table, as_text
 
@@ -33,7 +33,7 @@ def notice(view: View, number: int, index: str | None = None) -> Notice:
     wanted = replay.index(index).id if index else None
     events = {
         name: event
-        for name, event in proposals.restated(view, record).items()
+        for name, event in _restated(view, record).items()
         if wanted in (None, name)
         and any(level.moves for level in (*event.restated, *event.standing))
     }
@@ -48,6 +48,17 @@ def notice(view: View, number: int, index: str | None = None) -> Notice:
     columns = ("index", "date", "variant", "old", "new", "points", "basis_points")
     markdown = "\n\n".join(_blocks(replay, record, events)) + "\n"
     return Notice(markdown, Table(columns, rows, view.position), list(events))
+
+
+def _restated(view: View, record: proposals.ProposalRecord) -> dict[str, LevelsRestated]:
+    """By index, and with the inherited levels that it has corrected."""
+    events = proposals.restated(view, record)
+    for header, event in restating_events(view, record.index) if record.index else ():
+        if record.index and event.proposal == record.id and header.topic != event.TOPIC:
+            other = events.get(record.index)
+            both = (*event.restated, *other.restated) if other else event.restated
+            events[record.index] = (other or event).model_copy(update={"restated": both})
+    return events
 
 
 def _blocks(

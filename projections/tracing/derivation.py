@@ -10,7 +10,7 @@ from projections.tracing.contributions import EXTRA_PLACES, ReplayedDay, named_r
 
 
 def terms_of(day: ReplayedDay) -> Terms | None:
-    """There are none on the base date, and after a fall to 0."""
+    """There are none on the base date."""
     return day.close.terms.get(day.variant) if isinstance(day.close, DerivedCalculator) else None
 
 
@@ -24,6 +24,7 @@ def summary(day: ReplayedDay) -> dict[str, Cell]:
         "underlying_date": move.now.day if move else None,
         "underlying_level": move.now.value if move else None,
         "underlying_before": move.before.value if move else None,
+        "underlying_split": shown(move.splits) if move and move.splits != 1 else None,
         "underlying_return": shown(move.ratio - 1) if move else None,
         "volatility": None if terms.volatility is None else shown(terms.volatility),
         "exposure": shown(terms.exposure),

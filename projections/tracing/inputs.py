@@ -142,7 +142,9 @@ class Inputs:
 
     def _fixings(self) -> Iterator[AnyFact]:
         target = self._pricing.rules.first.currency
-        for currency in sorted({quote.currency for quote in self._quotes.values()}):
+        opening, variant = self._replayed.close.opening, self._replayed.variant
+        paid_in = opening.dividends.get(variant, ()) if opening else ()
+        for currency in sorted({*paid_in, *(quote.currency for quote in self._quotes.values())}):
             if route := self._pricing.converter.route(currency, target, self._day):
                 yield from route.fixings
 
@@ -171,6 +173,11 @@ class Inputs:
             yield self._fact(terms.rate)
         if terms.move is None:
             return
+        if terms.rules.security:
+            moved = self._pricing.market.actions_of(
+                terms.move.before.name, previous.state.day, self._day
+            )
+            yield from map(self._fact, moved)
         readings = {previous.state.day: terms.move.before, self._day: terms.move.now}
         for name, variant, day in dict.fromkeys(
             (one.name, one.variant, one.day) for one in readings.values()

@@ -208,6 +208,30 @@ def test_a_decision_of_the_underlying_flows_through(family):
     family.check_pack("D")
 
 
+def test_a_decision_changes_its_terms_from_a_day_on(family):
+    family.parent()
+    family.derive("D", 'index = "X"')
+    family.desk.run("publish")
+    family.desk.decide("D", "set", "2024-01-08", "--key", "derived.exposure", "--value", 2)
+    assert family.levels("D")[-2:] == ["990.00", "1188.00"]
+    amended = family.desk.file(family.derived_book("D", 'security = "A"'), ".toml")
+    family.desk.decide("D", "amend", "2024-01-04", "--rulebook", amended)
+    assert family.levels("D")[1:3] == ["1100.00", "898.33"]
+    family.desk.run("verify")
+
+
+def test_a_window_reaches_back_past_a_rename_and_a_rights_issue_is_a_finding(family):
+    days = "2023-12-29,A,100", "2024-01-01,N,100", "2024-01-02,N,100", "2024-01-03,N,80"
+    family.desk.load("prices", "\n".join(["date,security,close", *days]), "--currency", "USD")
+    actions = "2024-01-01,A,rename,,,,N\n2024-01-03,N,rights,1,4,0,"
+    family.desk.load("actions", "ex_date,security,type,new,old,price,other\n" + actions)
+    family.derive(
+        "D", 'security = "N"; [derived.risk_control]; target = 0.1; windows = [2]; lag = 1'
+    )
+    assert "counts as a return" in family.desk.run("publish").text
+    assert family.levels("D") == ["1000.00", "800.00"]
+
+
 def test_it_ends_with_its_underlying(family):
     family.parent()
     family.derive("D", 'index = "X"')

@@ -63,6 +63,8 @@ def test_inherited_levels_are_marked_and_never_verified(family, tmp_path):
     assert "proposed" in desk.refused("approve", 1)
     desk.approve_last()
     assert (family.levels("X")[0], family.levels("X", "--first-published")[0]) == ("981", "980.5")
+    assert [row["new"] for row in desk.rows("restatements", "X")] == ["981"]
+    assert "| 2023-12-28 | PR | 980.5 | 981 |" in desk.run("notice", 1).out
     with zipfile.ZipFile(family.check_pack("X")) as pack:
         first = next(csv.DictReader(io.StringIO(pack.read("levels.csv").decode())))
         assert "are inherited" in pack.read("report.html").decode()
@@ -145,7 +147,8 @@ def test_the_opening_file_moves_no_price_or_divisor_for_a_dividend(family, tmp_p
     family.desk.run("publish")
     family.desk.run("daily", "X", "--on", "2024-01-02", "--out", tmp_path)
     rows = csv.DictReader((tmp_path / "X_2024-01-02_opening.csv").read_text().splitlines())
-    assert {(Decimal(row["price"]), Decimal(row["divisor"])) for row in rows} == {(100, 1)}
+    cells = [(Decimal(row["price"]), Decimal(row["divisor"]), row["dividend"]) for row in rows]
+    assert cells == [(100, 1, "4"), (100, 1, "")]
 
 
 def test_a_dividend_at_the_close_takes_the_fixing_of_its_ex_date(family):
@@ -231,3 +234,14 @@ def test_one_member_joins_and_one_leaves_at_an_offer_price(family):
     assert family.levels("X") == ["1000.00", "1100.00", "1210.00"]
     assert Decimal(desk.members("X", "2024-01-04")["N"]) == 40
     desk.run("verify")
+
+
+def test_a_close_from_before_the_offer_does_not_value_a_joiner(family):
+    desk = family.desk
+    family.parent(prices=closes(100, 100), members=SHARES)
+    desk.load("prices", "date,N\n2024-01-02,50", "--currency", "USD")
+    terms = "--successor", "N", "--shares", 25, "--offer-price", 40
+    desk.decide("X", "successor", "2024-01-03", *terms)
+    assert "has no close on 2024-01-03" in desk.attempt("publish").text
+    quotes = desk.file("time,security,price\n2024-01-03T10:00:00Z,A,100")
+    assert "1000.00" in desk.run("intraday", "X", "--quotes", quotes).out

@@ -48,7 +48,7 @@ class Terms(NamedTuple):
 
     @property
     def level(self) -> Decimal:
-        return max(ZERO, self.start + sum(self.parts.values()))
+        return max(ZERO, self.start + sum(self.parts.values())) if self.start else ZERO
 
 
 class DerivedCalculator(Calculator):
@@ -64,7 +64,7 @@ class DerivedCalculator(Calculator):
         self.underlying = Underlying(pricing, levels)
         self._volatility = Volatility(pricing, self.underlying)
         self.terms: dict[Variant, Terms] = {}
-        """Of the current day, for each variant that had not yet fallen to 0."""
+        """Those of the current day."""
         super().__init__(pricing, lambda _: None, eligibility, state)
 
     def step(self, day: date) -> None:
@@ -77,11 +77,9 @@ class DerivedCalculator(Calculator):
         else:
             starts = state.levels
         self.terms = {
-            variant: self._terms(rules, variant, start, day)
-            for variant, start in starts.items()
-            if start
+            variant: self._terms(rules, variant, start, day) for variant, start in starts.items()
         }
-        state.levels = starts | {variant: terms.level for variant, terms in self.terms.items()}
+        state.levels = {variant: terms.level for variant, terms in self.terms.items()}
         state.day, self.day_ended = day, False
         self._revalue()
 

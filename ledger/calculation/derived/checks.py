@@ -12,6 +12,9 @@ from ledger.facts.record import plain
 from ledger.market.feed import DAY
 from ledger.rulebook.schema.book import Variant
 
+_NO_RETURN = ("rights", "buyback", "spin_off")
+"""To a holder, that is. A price index would adjust for them, and a series of closes does not."""
+
 
 def check_derived(calculator: DerivedCalculator, previous: date) -> list[Finding]:
     found = (
@@ -34,7 +37,7 @@ def _of_the_terms(
 ) -> Iterator[Suspicion]:
     day = calculator.state.day
     limit = calculator.rules.on(day).checks.stale_fixing_days
-    if not terms.level:
+    if terms.start and not terms.level:
         yield Suspicion("zero", None, f"{variant} has fallen to 0 or below, and stays at 0")
     if terms.rate and turns_stale(terms.rate.day + DAY, limit, previous, day):
         yield Suspicion("stale", None, f"{terms.rate.name} has had no rate since {terms.rate.day}")
@@ -65,6 +68,10 @@ def _of_the_close(calculator: DerivedCalculator, move: Move, previous: date) -> 
         yield Suspicion("quiet", None, f"{name} has no close on {day}, though the market was open")
     if turns_stale(move.now.day, limits.stale_days, previous, day):
         yield Suspicion("stale", name, f"{name} has had no close since {move.now.day}")
+    for action in calculator.pricing.market.actions_of(move.before.name, previous, day):
+        if action.type in _NO_RETURN or action.is_special:
+            message = f"the {action.subject} moves its close, and that counts as a return"
+            yield Suspicion("jump", name, message)
     if abs(move.ratio - 1) > limits.jump:
         closes = f"from {float(move.before.value):g} to {plain(move.now.value)}"
         yield Suspicion("jump", name, f"{name} jumped {move.ratio - 1:+.0%}, {closes}")

@@ -96,6 +96,8 @@ class Underlying:
             raise CannotCalculate(f"its underlying '{named}' is no security on record{hint}")
         since = max(self._book.base_date, self._named_since(named, day))
         security = pricing.master.id_on(named, since, day)
+        if day < since:
+            security = pricing.master.company(named, since).name_on(day)
         quote = pricing.find(security, day)
         if quote is None:
             raise CannotCalculate(

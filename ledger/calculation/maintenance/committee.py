@@ -91,6 +91,17 @@ def change_members(maintenance: Maintenance) -> None:
         _admit(maintenance, decision, decision.weight and decision.weight / (ONE - room))
 
 
+def require_first_closes(maintenance: Maintenance) -> None:
+    """A close from before its offer must not value a member that has joined at the offer price."""
+    for security in filter(maintenance.__contains__, maintenance.offer_prices):
+        quote = maintenance.pricing.find(security, maintenance.day)
+        if quote is None or quote.day <= maintenance.state.day:
+            raise CannotCalculate(
+                f"{security} joins at an offer price, and has no close on {maintenance.day}; "
+                "import one, or decide a price"
+            )
+
+
 def _can_join(maintenance: Maintenance, decision: Decision) -> bool:
     successor = decision.successor
     if successor is None:

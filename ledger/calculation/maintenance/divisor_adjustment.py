@@ -56,6 +56,8 @@ class MemberPosition:
     last_holding: Holding | None = None
     last_value: Decimal = ZERO
     """The holding at the last close, and what it was worth there."""
+    dividends: Mapping[Variant, Decimal] | None = None
+    """What each variant is to reinvest at the close, for one share and in its currency."""
 
     def value(self, variant: Variant) -> Decimal:
         return self.holding.units * self.prices[variant] * self.rate if self.holding else ZERO

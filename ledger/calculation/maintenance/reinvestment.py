@@ -51,14 +51,15 @@ def finish_open(maintenance: Maintenance) -> None:
         state.multiples[variant] *= adjustment.booked_value(variant) / adjustment.booked_value("PR")
     maintenance.finish()
     for security, position in adjustment.positions.items():
-        for variant in state.multiples if position.holding else ():
-            assert position.holding is not None
-            if per_share := position.prices["PR"] - position.prices[variant]:
+        prices = position.prices
+        position.dividends = {variant: prices["PR"] - prices[variant] for variant in prices}
+        for variant, per_share in position.dividends.items():
+            if per_share and position.holding:
                 due = maintenance.dividends.setdefault(variant, {})
                 for currency, worth in _currencies(maintenance, security, variant).items():
                     cash = position.holding.units * per_share * worth
                     due[currency] = due.get(currency, ZERO) + cash
-        position.prices = dict.fromkeys(position.prices, position.prices["PR"])
+        position.prices = dict.fromkeys(prices, prices["PR"])
     set_divisors(state, maintenance.book)
 
 

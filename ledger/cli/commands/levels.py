@@ -94,7 +94,7 @@ def explain(
         tell(*summary.notes)
     else:
         cells = {name: as_text(cell) for name, cell in summary.records()[0].items()}
-        say(*(f"{name.replace('_', ' '):18}{text}" for name, text in cells.items() if text))
+        say(*(f"{name.replace('_', ' '):17} {text}" for name, text in cells.items() if text))
         say(*summary.notes)
         write_sections(sections | {"inputs": _without(explained.inputs, "name", "date", "sha256")})
     tell(f"read at position {summary.position}")

@@ -54,6 +54,11 @@ class RateReader(Reader):
         )
         table.ignored |= ~figures.where() & ~withdrawn & ~table.bad
         in_percent = _is_in_percent(table)
+        bare = [abs(found.value) for found in figures.distinct if found and not found.percent]
+        if wide and table.headings.get("date") == "DATE" and bare and max(bare) < _HIGH:
+            table.warn(
+                "took the file for FRED's, in percent, though its figures could be fractions"
+            )
         for row in table.live_rows():
             heading, figure = headings.at(row), figures[row]
             name = (_series(heading) if wide else None) or heading

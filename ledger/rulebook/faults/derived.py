@@ -5,7 +5,7 @@ from ledger.rulebook.schema.book import RuleBook
 from ledger.rulebook.schema.derived import Derived
 
 _FOR_MEMBERS = (
-    *("base_divisor", "base_selection_day", "special_dividends", "reinvest", "withholding"),
+    *("base_selection_day", "special_dividends", "reinvest", "withholding"),
     *("actions", "reviews", "fields", "screens", "quarters", "fast_track", "share_classes"),
     *("selection", "weighting", "implementation"),
 )
@@ -19,6 +19,8 @@ def derived_faults(book: RuleBook) -> Faults:
     for key in _FOR_MEMBERS:
         if key in book.model_fields_set:
             yield key, "a derived index has no members, so this would count for nothing"
+    if book.base_divisor:
+        yield "base_divisor", "a derived index has no divisor; give a base_level"
     if book.derived is None:
         yield "derived", "this table is needed; name the underlying's index or security in it"
     else:

@@ -64,6 +64,7 @@ class Summary(BaseModel):
     underlying_date: Day | None = None
     underlying_level: Number | None = None
     underlying_before: Number | None = None
+    underlying_split: Number | None = None
     underlying_return: Number | None = None
     volatility: Number | None = None
     exposure: Number | None = None
