@@ -3,11 +3,13 @@
 The folder keeps the input files, and `repeat.sh` with the same steps as commands.
 """
 
+from dataclasses import replace
 from pathlib import Path
 from random import Random
 
 import projections
 from ledger import Ledger, LedgerError
+from ledger.facts.action import DISTRIBUTIONS
 from scripts.simulation.calm.books import Books, News
 from scripts.simulation.calm.checks import CompositionCheck, check_levels
 from scripts.simulation.calm.desk import Desk
@@ -22,6 +24,8 @@ def run(seed: int, folder: Path) -> None:
     random = Random(seed)
     rules = draw_rules(random)
     books = invent(random, rules)
+    if _pays_while_unpriced(books):
+        rules = replace(rules, reinvest="open")
     strides = [*sorted(random.sample(range(2, len(DAYS) - 3), 4)), len(DAYS) - 1]
     folder.mkdir(parents=True, exist_ok=True)
     with Ledger.create(folder / "index.ledger", by="operations", single_operator=True) as ledger:
@@ -35,6 +39,12 @@ def run(seed: int, folder: Path) -> None:
             ) from error
         finally:
             (folder / "repeat.sh").write_text("\n".join(desk.commands) + "\n")
+
+
+def _pays_while_unpriced(books: Books) -> bool:
+    """A dividend that is reinvested at a close on which a spin-off counts as 0 buys too much."""
+    rows = (row for news in books.news if news.day in books.unpriced for row in news.actions)
+    return any(row["type"] in DISTRIBUTIONS for row in rows)
 
 
 def _operate(desk: Desk, random: Random, rules: Rules, books: Books, strides: list[int]) -> None:
