@@ -4,11 +4,11 @@ import asyncio
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
-from time import perf_counter
+from time import process_time
 
 import httpx
 from market import invent
-from timing import PROGRAM, Result, process
+from timing import PROGRAM, Result, process, scaled
 
 import projections
 from ledger import Ledger
@@ -23,15 +23,16 @@ PAGES = {
 }
 
 
-def pages(work: Path) -> Iterator[Result]:
+def pages(work: Path, scale: float) -> Iterator[Result]:
     process(PROGRAM, "demo", work / "demo")
-    large = invent(work / "large", 500, 2520, rich=True).ledger("BENCH")
+    members = scaled(500, scale)
+    large = invent(work / "large", members, 2520, rich=True).ledger("BENCH")
     with Ledger(large, by="operations") as ours, Ledger(work / "demo" / "index.ledger") as demo:
         ours.publish()
         for name, path in PAGES.items():
             seconds, usual = _seconds(ours, path), _seconds(demo, path)
             yield Result(
-                f"the console's {name} page, 500 members over ten years",
+                f"the console's {name} page, {members} members over ten years",
                 f"{seconds:.3f} s against {usual:.3f} s: {seconds / usual:.1f} times",
                 "at most 3 times the demo",
                 seconds <= 3 * usual,
@@ -51,6 +52,6 @@ async def _request(ledger: Ledger, page: str) -> float:
     console = httpx.ASGITransport(create_app(ledger.at, lambda _: ledger.verify()))
     async with httpx.AsyncClient(transport=console, base_url="http://127.0.0.1") as client:
         (await client.get("/api")).raise_for_status()
-        start = perf_counter()
+        start = process_time()
         (await client.get(page)).raise_for_status()
-        return perf_counter() - start
+        return process_time() - start

@@ -6,10 +6,9 @@ from pathlib import Path
 from statistics import median
 from unittest import mock
 
-import numpy as np
 import pandas as pd
-from market import Market, invent
-from timing import Result, check_agreement, indexledger, ratio
+from market import SECURITIES, Market, invent, published
+from timing import Result, check_agreement, in_process, indexledger, ratio, scaled
 
 from ledger import Ledger
 from ledger.replay.run import Run
@@ -18,32 +17,36 @@ RUNS = 7
 Task = Callable[[Market, Path, int], float]
 
 
-def long_history(work: Path) -> Iterator[Result]:
-    markets = [invent(work / f"{years}y", 500, 252 * years, spare=RUNS) for years in (20, 1)]
-    books = [(market, _published(market.ledger("BENCH"))) for market in markets]
+def long_history(work: Path, scale: float) -> Iterator[Result]:
+    markets = [
+        invent(work / f"{years}y", scaled(SECURITIES, scale), 252 * years, spare=2 * RUNS)
+        for years in (20, 1)
+    ]
+    books = [(market, published(market.ledger("BENCH"))) for market in markets]
     for measure, task in (
+        ("the daily run in process, with 20 years of history", _daily_run_in_process),
         ("the daily run, with 20 years of history", _daily_run),
         ("correcting and approving a close of last week, with 20 years", _correction),
     ):
-        yield ratio(measure, *_in_turn(task, books), "one year", 1.3)
+        limit = None if task is _daily_run_in_process else 1.3
+        yield ratio(measure, *_in_turn(task, books), "one year", limit)
 
 
-def many_indices(work: Path) -> Iterator[Result]:
-    market, random = invent(work / "many", 1000, 63, spare=RUNS), np.random.default_rng(1000)
-    names = [f"I{number:04}" for number in range(1000)]
-    for name in names:
-        members = np.sort(random.choice(market.closes.columns[:-1], 100, replace=False))
-        market.write_index(name, pd.Index(members, name="security"), random)
+def many_indices(work: Path, scale: float) -> Iterator[Result]:
+    market = invent(work / "many", 1000, 63, spare=2 * RUNS)
+    names = market.write_indices(scaled(1000, scale))
     many, single = market.ledger(*names), market.ledger(names[0], name="one.ledger")
-    books = [(market, _published(db)) for db in (many, single)]
-    times = _in_turn(_daily_run, books)
+    books = [(market, published(db)) for db in (many, single)]
+    inside, times = _in_turn(_daily_run_in_process, books), _in_turn(_daily_run, books)
     levels = (
         indexledger(db, "levels", names[0], "--format", "csv").output for db in (many, single)
     )
     check_agreement(
         "an index among many", *(pd.read_csv(io.StringIO(text)).level for text in levels)
     )
-    yield ratio("the daily run of 1,000 indices of 100 members", *times, "one index", 20)
+    measure = f"the daily run of {len(names):,} indices of 100 members"
+    yield ratio(measure, *times, "one index", 20)
+    yield ratio(f"{measure} in process", *inside, "one index", None)
     day, unheld = market.closes.index[-3], market.closes.columns[-1]
     wrong = pd.DataFrame({"date": [day], "security": [unheld], "close": [1]})
     with (
@@ -55,16 +58,16 @@ def many_indices(work: Path) -> Iterator[Result]:
     yield Result(measure, str(runs.call_count), "none", not runs.call_count)
 
 
-def _published(db: Path) -> Path:
-    with Ledger(db, by="operations") as ledger:
-        ledger.publish()
-    return db
-
-
 def _in_turn(task: Task, books: list[tuple[Market, Path]]) -> list[float]:
     """Medians over several days. The ledgers take turns, so that noise falls on both alike."""
     times = [[task(market, db, run) for market, db in books] for run in range(RUNS)]
     return [median(column) for column in zip(*times, strict=True)]
+
+
+def _daily_run_in_process(market: Market, db: Path, run: int) -> float:
+    """Of the days before those of `_daily_run`."""
+    path = market.write_closes(market.closes.index[[run - 2 * RUNS]], "today.csv")
+    return in_process(db, lambda ledger: (ledger.import_facts("prices", path), ledger.publish()))
 
 
 def _daily_run(market: Market, db: Path, run: int) -> float:

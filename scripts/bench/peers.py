@@ -7,7 +7,7 @@ import json
 import logging
 import sys
 from collections.abc import Callable
-from time import perf_counter
+from time import process_time
 
 import pandas as pd
 from floats import read
@@ -70,9 +70,9 @@ def main(folder: str) -> None:
     tools = {"vectorbt": with_vectorbt, "py-beacon-kit": with_beacon, "bt": with_bt}
     calculations = {name: prepare(closes, weights) for name, prepare in tools.items()}
     for name in sys.stdin:
-        start = perf_counter()
+        start = process_time()
         levels = calculations[name.strip()]()
-        seconds = perf_counter() - start
+        seconds = process_time() - start
         print(json.dumps([seconds, list(1000 * levels / levels.iloc[0])]), flush=True)
 
 

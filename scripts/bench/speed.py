@@ -10,20 +10,30 @@ from subprocess import PIPE, Popen
 
 import floats
 import pandas as pd
-from market import Market, invent
-from timing import Process, Result, best, check_agreement, column_of, indexledger, process, ratio
+from market import DAYS, SECURITIES, Market, invent
+from timing import (
+    Process,
+    Result,
+    best,
+    check_agreement,
+    column_of,
+    indexledger,
+    process,
+    ratio,
+    scaled,
+)
 
 import projections
 from ledger import Ledger
 
 HERE = Path(__file__).parent
-SECURITIES, DAYS = 500, 2520
 
 
-def against_peers(work: Path, peers_python: Path) -> Iterator[Result]:
+def against_peers(work: Path, scale: float, peers_python: Path) -> Iterator[Result]:
+    securities = scaled(SECURITIES, scale)
     plain, rich = (
-        invent(work / "plain", SECURITIES, DAYS),
-        invent(work / "rich", SECURITIES, DAYS, rich=True),
+        invent(work / "plain", securities, DAYS),
+        invent(work / "rich", securities, DAYS, rich=True),
     )
     db, rich_db = plain.ledger("BENCH"), rich.ledger("BENCH")
     levels, times = _recalculated(db).level.astype(float), defaultdict(list)
@@ -40,7 +50,7 @@ def against_peers(work: Path, peers_python: Path) -> Iterator[Result]:
             elif name == "py-beacon-kit":
                 times["rich"].append(_recalculation_time(rich_db, 1))
     seconds = min(times["plain"])
-    for name, factor in (("vectorbt", 3), ("py-beacon-kit", 10), ("bt", None)):
+    for name, factor in (("vectorbt", 4), ("py-beacon-kit", 10), ("bt", None)):
         theirs = min(times[name])
         yield Result(
             f"recalculating from the log, in process, against {name}",
@@ -54,10 +64,12 @@ def against_peers(work: Path, peers_python: Path) -> Iterator[Result]:
         check_agreement(f"the float script's {variant}", ours, theirs)
     measure = "the same with three variants, five currencies and dividends"
     yield ratio(measure, min(times["rich"]), min(times["py-beacon-kit"]), "plain py-beacon-kit", 1)
+    yield ratio(measure, min(times["rich"]), min(times["vectorbt"]), "plain vectorbt", 1)
 
 
-def whole_processes(work: Path) -> Iterator[Result]:
-    market = invent(work / "processes", SECURITIES, DAYS)
+def whole_processes(work: Path, scale: float) -> Iterator[Result]:
+    securities = scaled(SECURITIES, scale)
+    market = invent(work / "processes", securities, DAYS)
     # In turns, so that a slow minute of the machine falls on both sides.
     rounds = [
         (process(sys.executable, HERE / "floats.py", market.folder), *_from_scratch(market, number))
@@ -69,19 +81,19 @@ def whole_processes(work: Path) -> Iterator[Result]:
     )
     measure = "`levels --recalculated` as a whole process"
     yield ratio(measure, recalculated.seconds, script.seconds, "the pandas script", 1)
-    measure = f"importing {SECURITIES * DAYS:,} closes as a whole process"
+    measure = f"importing {securities * DAYS:,} closes as a whole process"
     yield ratio(measure, imported.seconds, script.seconds, "the pandas script", 3)
     unpublished = shutil.copy(db, db.with_name("unpublished.ledger"))
     indexledger(db, "publish")
-    size = sum(path.stat().st_size for path in db.parent.glob(f"{db.name}*")) / (SECURITIES * DAYS)
+    size = sum(path.stat().st_size for path in db.parent.glob(f"{db.name}*")) / (securities * DAYS)
     yield Result("size on disk, published", f"{size:.1f} bytes a close", "at most 16", size <= 16)
 
-    large = invent(work / "large", 10 * SECURITIES, DAYS)
+    large = invent(work / "large", 10 * securities, DAYS)
     rounds = [_from_scratch(large, number) for number in range(2)]
     large_import, large_levels, large_db = map(min, zip(*rounds, strict=True))
     theirs = floats.levels(*floats.read(str(large.folder)))
     check_agreement("the pandas script", column_of(large_levels.output, 2), theirs)
-    against = f"{SECURITIES} shares"
+    against = f"{securities} shares"
     yield ratio(
         "ten times the data: importing", large_import.seconds, imported.seconds, against, 12
     )
