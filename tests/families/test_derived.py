@@ -31,8 +31,10 @@ def test_the_formula(family, terms, levels):
     family.parent()
     family.desk.load("rates", RATES)
     family.desk.run("publish", "--through", "2024-01-04")
+    before = family.desk.head
     family.desk.run("publish")
     assert family.levels("D") == ["1000.00", *levels.split()]
+    assert "replayed 4 levels" in family.desk.run("verify", "--since", before).out
     family.desk.run("verify")
     family.check_pack("D")
     explained = json.loads(
