@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from ledger.aggregates.index import Index
 from ledger.aggregates.publication import Holdings, LevelsPublished, Rebalanced
+from ledger.application.parallel.workers import one_by_one
 from ledger.application.publication.checks import Checks
 from ledger.arithmetic import exact
 from ledger.calculation import calculator as calculating
@@ -87,15 +88,12 @@ def calculate_batches(
     replay = Replay(view)
     checks = Checks(replay, strict, carry_on)
     batches = [CalculationBatch(replay.index(name)) for name in names]
-    for batch in batches:
-        base_date, last = (
-            replay.rules(batch.index.id).first.base_date,
-            batch.index.published_through,
-        )
-        if through[batch.index.id] < max(last or date.min, base_date):
+    for name, batch in zip(one_by_one("calculating", names), batches, strict=True):
+        base_date, last = replay.rules(name).first.base_date, batch.index.published_through
+        if through[name] < max(last or date.min, base_date):
             continue
         try:
-            _calculate(batch, replay, through[batch.index.id], checks)
+            _calculate(batch, replay, through[name], checks)
         except CannotCalculate as error:
             reached = batch.days[-1] if batch.days else last
             batch.stopped, batch.stopped_on = str(error), reached + DAY if reached else base_date
