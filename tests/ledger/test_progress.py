@@ -9,7 +9,7 @@ def test_long_commands_name_their_steps(pair):
     steps = []
     with Ledger(pair.db, by="operations", progress=steps.append) as ledger:
         ledger.publish()
-        assert steps == ["calculating AB"]
+        assert steps == ["calculating AB", "calculating AB (1 of 1)"]
         ledger.verify()
         assert steps[-1] == "replaying AB (1 of 1)"
         ledger.restate(reason="a new release", dry_run=True)
