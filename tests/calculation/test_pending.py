@@ -251,3 +251,19 @@ def test_member_is_no_spin_off_because_another_pays_in_its_shares(tiny):
     named, paid = "selection.list = { A = {}, B = {}, D = {} }", "1 B spin_off other=C new=1 old=10"
     start(tiny, "weights", paid, rules=named, B=until(1, "100", "90"))
     assert sorted(per_cent(tiny)) == list("ABCD")
+
+
+@pytest.mark.parametrize("close", ["100", "-"])
+def test_suspended_company_keeps_its_price_when_another_pays_in_its_new_id(tiny, close):
+    actions = "1 C rename other=A; 1 A rename other=E; 2 B spin_off other=A new=1 old=10"
+    closes = {"A": f"100 {close} - -", "B": "100 100 90 90", "C": "100", "E": "- 100 100 100"}
+    series = "; ".join(f"{name} {prices}" for name, prices in closes.items())
+    tiny.start(series, actions, "weight; A,25%; B,50%; C,25%")
+    assert tiny.levels() == "1000.00 1000.00 1000.00"
+
+
+def test_removal_binds_a_review_that_missed_the_rename_after_it(tiny):
+    record_late(start(tiny, "weights", A=until(3), E=until(3, "-", "100")), "3 A rename other=E")
+    tiny.approve_last()
+    tiny.decide(2, "remove --security A --announced " + DAYS[1])
+    assert sorted(per_cent(tiny)) == list("BCD")

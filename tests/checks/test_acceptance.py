@@ -13,6 +13,7 @@ def accept(tiny, day):
 def test_strict_goes_on_past_an_accepted_day_and_stops_on_the_next(tiny):
     message, _ = tiny.start("A 100 200 400").stop("--strict")
     assert f"`accept X --on {DAYS[1]} --reason TEXT`" in message
+    assert f"Later days have findings too: {DAYS[2]}: A jumped +100%" in message
     assert "A jumped +100%, from 100 to 200" in accept(tiny, 1).out
     assert tiny.stop("--strict")[1] == 1
     [row] = tiny.desk.rows("findings", "X")

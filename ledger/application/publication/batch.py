@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ledger.aggregates.index import Index
 from ledger.aggregates.publication import Holdings, LevelsPublished, Rebalanced
 from ledger.application.parallel.workers import one_by_one
-from ledger.application.publication.checks import Checks
+from ledger.application.publication.checks import Checks, FoundFault
 from ledger.arithmetic import exact
 from ledger.calculation import calculator as calculating
 from ledger.calculation.calculator import Calculator, Level
@@ -110,10 +110,14 @@ def _calculate(batch: CalculationBatch, replay: Replay, through: date, checks: C
     if run.calculator.state.day == last and not run.from_base:
         # Its composition may have come after the day was published.
         _end_day(batch, run.to(last), last)
-    for calculator, found in checked_closes(run):
+    for calculator, found in (closes := checked_closes(run)):
         day = calculator.state.day
         if day > last:
-            batch.findings += checks.of_day(batch.index, day, found, not batch.days)
+            try:
+                batch.findings += checks.of_day(batch.index, day, found, not batch.days)
+            except FoundFault as stop:
+                later = checks.ahead(batch.index, (findings for _, findings in closes))
+                raise CannotCalculate(f"{stop}{later}") from None
             batch.days.append(day)
             batch.levels += calculator.levels()
         # A review counts once its day is published, and not if the checks of that day stop it.

@@ -1,6 +1,7 @@
 """The findings that go out with a new day, and those on which publication stops."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date
 
 from ledger.aggregates.index import Index
@@ -15,6 +16,10 @@ from ledger.replay.record.official import official_levels
 from ledger.replay.replay import Replay
 
 _NAMED = 5
+
+
+class FoundFault(CannotCalculate):
+    """`--strict` has stopped on a finding."""
 
 
 class Checks:
@@ -34,6 +39,15 @@ class Checks:
             found = [*found, *_steps_over_a_gap(self._replay, index, last, day)]
         return found
 
+    def ahead(self, index: Index, later: Iterator[list[Finding]]) -> str:
+        """What the days after a stop would bring, so that all can be put right at once."""
+        accepted, found = acceptances(self._replay.view, index.id), list[Finding]()
+        with suppress(CannotCalculate):
+            for findings in later:
+                found += (finding for finding in findings if finding.key not in accepted)
+        lines = _first_few([cause.line for cause in by_cause(found)])
+        return "\n  ".join(["\nLater days have findings too:", *lines]) if lines else ""
+
     def _stop_on(self, index: Index, day: date, found: list[Finding]) -> None:
         for quiet in (finding for finding in found if finding.check == "quiet"):
             if not self._carry_on:
@@ -43,13 +57,17 @@ class Checks:
                 )
         stopping = [finding for finding in found if finding.check != "quiet"]
         if self._strict and stopping:
-            messages = [cause.largest.message for cause in by_cause(stopping)]
-            if messages[_NAMED:]:
-                messages[_NAMED:] = [f"and {len(messages) - _NAMED:,} more, which --dry-run lists"]
-            raise CannotCalculate(
+            messages = _first_few([cause.largest.message for cause in by_cause(stopping)])
+            raise FoundFault(
                 f"{day}: {'; '.join(messages)}\nPut that right, or sign it off with "
                 f"`accept {index.id} --on {day} --reason TEXT`"
             )
+
+
+def _first_few(lines: list[str]) -> list[str]:
+    if rest := len(lines[_NAMED:]):
+        return [*lines[:_NAMED], f"and {rest:,} more, which --dry-run lists"]
+    return lines
 
 
 def _other_calculators(judge: Judge, index: Index, day: date) -> list[Finding]:

@@ -78,6 +78,11 @@ class Pricing:
         quote, since = self._starting_point(security, quote, day)
         return quote and self.carry(security, quote, since, day)
 
+    def living_quote(self, security: str, day: date) -> Quote | None:
+        """Like `find`, but there is none where the id stands for no company any more."""
+        quote = self.find(security, day)
+        return None if quote is None or self.master.ending(security, day, quote.day) else quote
+
     def opening(self, security: str, ex_date: date) -> Quote | None:
         """The price of the evening before, taken through a day's actions other than a rename."""
         quote = self.find(security, ex_date - DAY)
@@ -133,15 +138,15 @@ class Pricing:
             ex_date = action.ex_date
             if action.type not in ("rename", "spin_off") or not since < ex_date <= day:
                 continue
-            vacated_by = ex_date if action.type == "rename" else ex_date - DAY
-            if own and self.master.endings(security, own.day, vacated_by):
+            if action.type == "spin_off":
+                listed = self.living_quote(security, ex_date - DAY) is not None
+                if action.price or not listed:
+                    return self._indicative(security, action), ex_date - DAY if listed else ex_date
+                continue
+            if own and self.master.endings(security, own.day, ex_date):
                 own = None  # It is the close of the last company that had the id.
-            if action.type == "rename" and (
-                quote := self._brought_by_rename(security, own, ex_date)
-            ):
+            if quote := self._brought_by_rename(security, own, ex_date):
                 return quote, ex_date
-            if action.type == "spin_off" and (own is None or action.price):
-                return self._indicative(security, action), ex_date - DAY if own else ex_date
         return own, since
 
     def _brought_by_rename(self, security: str, own: Quote | None, ex_date: date) -> Quote | None:

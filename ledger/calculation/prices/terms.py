@@ -181,8 +181,7 @@ class ActionTerms:
             return None
         if self._rules.first.formula == "price-weighted" and action.amount:
             return None
-        own = self._pricing.find(action.other, action.ex_date - DAY)
-        if own and not self._pricing.master.ending(action.other, action.ex_date - DAY, own.day):
+        if own := self._pricing.living_quote(action.other, action.ex_date - DAY):
             return self._pricing.convert(own, self._day_before(action.ex_date), currency)
         return self._first_close(action.other, action.ex_date, known, currency)
 

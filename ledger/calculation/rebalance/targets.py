@@ -212,17 +212,26 @@ class Target:
         """
         plan = self._plan
         day = plan.fixed_on or self._day
+        # By its id on that day. The plan may name it by one from before a rename.
+        as_planned = {
+            self._master.id_on(old, cause.ex_date - DAY, day): old
+            for old, cause in self.outdated.items()
+            if isinstance(cause, Action) and cause.type == "rename"
+        }
+        for named in plan.target.securities:
+            if named not in self.outdated or named not in as_planned:
+                as_planned[named] = named
         for security, decision in committee.removals(self._pricing, day).items():
             back = self._master.id_on(security, day, self._day) in self._members
-            if back or security not in plan.target.securities:
+            if back or security not in as_planned:
                 continue
-            overlooked = plan.fixed_on is None or security in plan.incumbents
+            overlooked = plan.fixed_on is None or as_planned[security] in plan.incumbents
             if (
                 (overlooked and decision.security in self._left)
                 or decision.effective >= (plan.selected_on or day)
                 or committee.is_written_off(self._pricing, decision, security, self._day)
             ):
-                yield security, decision
+                yield as_planned[security], decision
 
     def _old_id(self, security: str, day: date) -> str:
         renames = self._master.renames_into(security, day)
