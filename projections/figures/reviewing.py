@@ -51,8 +51,9 @@ def schedule(view: View, index: str, start: date, end: date) -> Table:
 def review(view: View, index: str, day: date, kind: str | None = None) -> Table:
     """A pro forma review, with the day as its selection and weighting day."""
     replay = Replay(view)
-    if not replay.rules(index).on(day).selects:
-        raise NotFound(f"the rule book of {index} selects nothing; its compositions are imported")
+    if not (book := replay.rules(index).on(day)).selects:
+        why = "it is a derived index" if book.derived else "its compositions are imported"
+        raise NotFound(f"the rule book of {index} selects nothing; {why}")
     return candidates(pro_forma_review(replay, index, day, kind), view.position)
 
 

@@ -167,7 +167,7 @@ def _out_of_proportion(checked: CheckedDay, dividend: Action) -> Iterator[Suspic
         "dividend",
         security,
         f"the {dividend.subject} ({dividend.content}) is {how} of the last year; "
-        " check its amount and currency",
+        "check its amount and currency",
         checked.weight(security) * float((amount - usual) / last.price),
     )
 

@@ -48,7 +48,8 @@ def levels(
     table, drawn = page.read(levels_and_chart, index, query.variant, query.start, query.end)
     [status] = page.read(overview.statuses, (index,))
     starts = {name: page.last_day - timedelta(days) for name, days in _RANGES.items()}
-    ranges = {name: day for name, day in starts.items() if day > page.rules.first.base_date}
+    first = page.read(indices.first_day, index)
+    ranges = {name: day for name, day in starts.items() if day > first}
     pagination = paginate(table, query.page)
     return page.show("levels", pagination=pagination, chart=drawn, status=status, ranges=ranges)
 
@@ -67,7 +68,7 @@ def level(
     return page.show(
         "level",
         summary=explained.summary.records()[0],
-        notes=explained.summary.notes,
+        notes=[note for note in explained.summary.notes if "`explain " not in note],
         events=explained.events.records(),
         members=paginate(members, query.page, find=query.find),
         inputs=paginate(explained.inputs, query.inputs_page, "inputs_page", query.find),

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
+from ledger.aggregates.market import stream_of
 from ledger.aggregates.publication import LevelsRestated
 from ledger.arithmetic import exact
 from ledger.errors import NotFound
@@ -23,6 +24,12 @@ def rules(view: View, index: str) -> tuple[Rules, date | None]:
     """An index's rules, and its last published day."""
     replay = Replay(view)
     return replay.rules(index), replay.index(index).published_through
+
+
+def first_day(view: View, index: str) -> date:
+    """The base date, or the start of an inherited history."""
+    inherited = (header.first_day for header in view.headers(stream=stream_of("levels", index)))
+    return min([Replay(view).rules(index).first.base_date, *filter(None, inherited)])
 
 
 def rulebook_versions(view: View, index: str) -> Table:
