@@ -45,3 +45,11 @@ def test_indicative_price_is_fixed_in_the_currency_of_the_spin_off(tiny):
     tiny.start("A 100 80 80; C - - -", action, listed="C,EUR,DE")
     tiny.fixings("0,EUR,USD,2; 2,EUR,USD,2.2")
     assert (tiny.levels(), tiny.members(2, "price")["C"]) == ("1000.00 1010.00", 20)
+
+
+@pytest.mark.parametrize("formula", ["shares", "divisor"])
+@pytest.mark.parametrize("action", ["dividend amount=5", "buyback new=1 old=10 price=40"])
+def test_a_spin_off_that_counts_as_zero_goes_no_lower(tiny, formula, action):
+    actions = f"1 A spin_off other=C new=1 old=1; 2 C {action}"
+    tiny.start("A 100 60 60 60; C - - - 40", actions, formula=formula)
+    assert tiny.levels("PR") == "800.00 800.00 1000.00"

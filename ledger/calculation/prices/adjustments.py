@@ -86,3 +86,12 @@ def at_ex_price(adjustments: list[PriceAdjustment]) -> list[PriceAdjustment]:
             made = made._replace(cash=price * made.dilution - made.start)
             return [*adjustments[:place], made, *reversed(later)]
     return adjustments
+
+
+def while_unpriced(adjustments: list[PriceAdjustment]) -> list[PriceAdjustment]:
+    """A spin-off that counts as 0 stays there. No offer can be held against that price."""
+    return [
+        made._replace(cash=ZERO, start=ZERO)
+        for made in adjustments
+        if isinstance(made.cause, Action) and made.cause.type not in ("rights", "buyback")
+    ]

@@ -18,6 +18,7 @@ from ledger.calculation.prices.adjustments import (
     at_ex_price,
     manual_price_adjustment,
     price_adjustment_of,
+    while_unpriced,
 )
 from ledger.errors import ImpossibleAction
 from ledger.facts.action import DISTRIBUTIONS, REMOVALS, Action
@@ -58,7 +59,8 @@ class ActionTerms:
         """
         if actions is None:
             actions = self._pricing.master.actions_on(security, ex_date)
-        for adjustment in at_ex_price(self.theoretical(actions, last, known)):
+        adjustments = self.theoretical(actions, last, known)
+        for adjustment in at_ex_price(adjustments) if last.price else while_unpriced(adjustments):
             before, price = adjustment.start, adjustment.after(adjustment.start)
             if price <= 0 < before:
                 assert isinstance(adjustment.cause, Action)
