@@ -8,6 +8,8 @@ One record serves every type, and each type uses a few of its terms. A 2-for-1 s
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from itertools import compress
+from operator import attrgetter
 from typing import Literal, get_args
 
 from ledger.facts.record import Fact, Number, plain, trimmed
@@ -51,6 +53,7 @@ _TERMS = (
     *("amount", "currency", "new", "old", "price", "other", "tax_rate", "untaxed_fraction"),
     *("special", "confirmed_on", "confirmed_amount", "free_float", "cause", "ex_price"),
 )
+_terms_of = attrgetter(*_TERMS)
 _TAX = ("tax_rate", "untaxed_fraction")
 _USED: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(CASH, ("amount", "special", "confirmed_amount", *_TAX)),
@@ -199,9 +202,12 @@ class Action(Fact):
 
     def unused_terms(self) -> Iterator[tuple[str, str]]:
         """The terms that count for nothing, as (column, what to write)."""
+        given = [*compress(_TERMS, _terms_of(self))]
+        if given == ["amount"] and self.type == "dividend":
+            return
         used = self._used_terms()
-        for name in _TERMS:
-            if getattr(self, name) and name not in used and name in _REMEDIES:
+        for name in given:
+            if name not in used and name in _REMEDIES:
                 yield name, self._remedy(name)
         if self.type == "special_dividend" and self.special is False:
             yield "special", "write a regular one as a dividend"

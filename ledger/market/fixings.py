@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -104,6 +105,7 @@ class MajorUnit(NamedTuple):
     worth: Decimal
 
 
+@cache
 def in_major_units(currency: str) -> MajorUnit:
     """The currency that fixings name, and what one unit of this one is worth in it."""
     if currency in MINOR_UNITS:

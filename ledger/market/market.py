@@ -16,7 +16,7 @@ from datetime import date
 from functools import cached_property
 
 from ledger.errors import CannotCalculate
-from ledger.facts.action import Action
+from ledger.facts.action import ENDINGS, Action
 from ledger.facts.interest import InterestRate
 from ledger.facts.reference import ReferenceValue
 from ledger.facts.security import Securities
@@ -31,27 +31,27 @@ class ActionBook:
     """Actions in the order in which they apply."""
 
     def __init__(self, actions: Iterable[Action]) -> None:
-        actions = (
-            action.model_copy(update={"type": "spin_off"})
-            if action.other and action.gives_other_shares
-            else action
-            for action in actions
-        )
-        self._all = sorted(actions, key=lambda action: (*action.order, action.id))
-        self._days = [action.ex_date for action in self._all]
-        self._ex_dates = list(dict.fromkeys(self._days))
-        self._confirmed = sorted(
-            (action for action in self._all if action.confirmed_on), key=_confirmed_on
-        )
+        self._all = sorted(map(_as_applied, actions), key=lambda action: (*action.order, action.id))
+        self._days: list[date] = []
+        self._confirmed: list[Action] = []
         self._of: dict[str, tuple[list[date], list[Action]]] = defaultdict(lambda: ([], []))
+        self.endings: dict[str, list[Action]] = defaultdict(list)
+        """The actions by which companies give up an id."""
         self.into: dict[str, list[Action]] = defaultdict(list)
         """The actions that name a security as their `other`."""
         for action in self._all:
             days, own = self._of[action.security]
-            days.append(action.ex_date)
+            days.append(day := action.ex_date)
             own.append(action)
+            self._days.append(day)
+            if action.type in ENDINGS:
+                self.endings[action.security].append(action)
             if action.other:
                 self.into[action.other].append(action)
+            if action.confirmed_on:
+                self._confirmed.append(action)
+        self._confirmed.sort(key=_confirmed_on)
+        self._ex_dates = list(dict.fromkeys(self._days))
 
     def between(self, after: date, through: date) -> list[Action]:
         return self._all[bisect_right(self._days, after) : bisect_right(self._days, through)]
@@ -154,6 +154,11 @@ class Market:
         for rate in sorted(taxes, key=lambda rate: (bool(rate.type), rate.since), reverse=True):
             rates[rate.country].append(rate)
         return rates
+
+
+def _as_applied(action: Action) -> Action:
+    in_kind = action.other and action.gives_other_shares
+    return action.model_copy(update={"type": "spin_off"}) if in_kind else action
 
 
 def _confirmed_on(action: Action) -> date:

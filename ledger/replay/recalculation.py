@@ -1,6 +1,6 @@
 """What the rules give from the facts at a position, and how that differs from what is on record."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -12,9 +12,11 @@ from ledger.errors import CannotCalculate
 from ledger.market.feed import DAY
 from ledger.replay.record.official import OfficialLevel
 from ledger.replay.replay import Replay
+from ledger.replay.reviews.revisiting import revisited
 from ledger.replay.run import Run
 from ledger.replay.snapshots import serialised, worth_keeping
 from ledger.review.record import Review
+from ledger.review.timing.dates import ReviewDates
 
 
 def day_before(day: date) -> date:
@@ -66,6 +68,8 @@ class Recalculation:
     """Why it got no further."""
     collector: SnapshotCollector = field(default_factory=lambda: SnapshotCollector(set()))
     conducted: list[Review] = field(default_factory=list)
+    revisited: dict[ReviewDates, list[str]] = field(default_factory=dict)
+    """How the completed reviews that it was asked about would differ."""
 
     def add(self, levels: Iterable[Level]) -> None:
         self.levels.update((LevelKey(level.day, level.variant), level) for level in levels)
@@ -76,24 +80,36 @@ class Recalculation:
 
 @exact
 def recalculate(
-    replay: Replay, index: str, start: date, end: date, ahead: bool = False
+    replay: Replay,
+    index: str,
+    start: date,
+    end: date,
+    ahead: bool = False,
+    revisiting: Sequence[Review] = (),
 ) -> Recalculation:
-    result = Recalculation()
-    if end < replay.rules(index).first.base_date:
-        return result
-    try:
-        run = Run(replay, index, day_before(start), end, ahead=ahead)
-        result.collector, result.conducted = SnapshotCollector.of(run), run.conducted
-        if not run.from_base:
-            result.reached = run.calculator.state.day
-        for calculator in run.closes():
-            result.collector.follow(run)
-            result.reached = calculator.state.day
-            if start <= result.reached <= end:
-                result.add(calculator.levels())
-    except CannotCalculate as error:
-        result.failure = str(error)
+    result, run = Recalculation(), None
+    if end >= replay.rules(index).first.base_date:
+        days = [review.dates for review in revisiting]
+        try:
+            run = Run(replay, index, day_before(start), end, ahead=ahead, revisiting=days)
+            _follow(run, result, start)
+        except CannotCalculate as error:
+            result.failure = str(error)
+    # What a run has conducted depends on how far it goes, and no revisited review may.
+    usable = None if result.failure or result.conducted else run
+    result.revisited = revisited(replay, index, revisiting, usable)
     return result
+
+
+def _follow(run: Run, result: Recalculation, start: date) -> None:
+    result.collector, result.conducted = SnapshotCollector.of(run), run.conducted
+    if not run.from_base:
+        result.reached = run.calculator.state.day
+    for calculator in run.closes():
+        result.collector.follow(run)
+        result.reached = calculator.state.day
+        if start <= result.reached:
+            result.add(calculator.levels())
 
 
 def holdings(state: State) -> Holdings:

@@ -63,7 +63,7 @@ class Rules:
         return self.versions[bisect_right(self._starts, day) - 1]
 
     def on(self, day: date) -> RuleBook:
-        return self.version(day).book
+        return self.versions[bisect_right(self._starts, day) - 1].book
 
     @property
     def underlyings(self) -> frozenset[str]:

@@ -26,7 +26,7 @@ from ledger.store.repository.mapper import Envelope
 from ledger.store.repository.recorder import StagingRecorder
 from ledger.store.repository.snapshots import SNAPSHOT_INTERVAL, serialised, snapshot_key
 from ledger.store.sources.overlay import Overlay
-from ledger.store.sources.source import CacheEntry
+from ledger.store.sources.source import CacheEntry, Query
 from ledger.store.view import View, calculator_key
 
 A = TypeVar("A", bound=Aggregate)
@@ -92,6 +92,9 @@ class Draft(View):
         numbered = enumerate(events, version + 1)
         envelopes = [Envelope(stream, number, event) for number, event in numbered]
         EventRepository(StagingRecorder(self.overlay)).save(*envelopes)
+        staged = self.overlay.staged.headers(Query(self.overlay.pending.last, after=self.position))
+        for header, envelope in zip(staged, envelopes, strict=True):
+            self.overlay.decoded.keep(header, envelope.event)
         self.position = self.overlay.pending.last
 
     def _cache(self, key: str, slot: int, state: bytes) -> None:

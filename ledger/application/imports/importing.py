@@ -69,6 +69,8 @@ class _Received:
     index: str | None
     includes: tuple[int, ...]
     """The open proposals without which its rows make no sense."""
+    checked: Draft | None
+    """The dry run in which they were checked, if one holds just the new facts."""
 
 
 def import_facts(draft: Draft, request: Request, workers: Workers) -> Imported:
@@ -82,7 +84,7 @@ def import_facts(draft: Draft, request: Request, workers: Workers) -> Imported:
     overriding = _overriding(draft, found, index)
     held_as_judgement = overriding and required_since(draft)
     if not (received.includes or held_as_judgement):
-        late, warnings = record_harmless(draft, kind, found, index, workers)
+        late, warnings = record_harmless(draft, kind, found, index, workers, received.checked)
     changes = [*found.contradictions, *found.as_changes(late)]
     correction = None
     if changes:
@@ -165,9 +167,10 @@ def _take_in(
         record.append(stream_of("securities"), SecuritiesListed(facts=tuple(delivery.listed)))
     request.progress("comparing with the record")
     found = compare(record, kind, delivery, index, correcting)
+    probe = None
     if kind in ("actions", "composition", "securities"):
         try:
-            delivery.warnings[:0] = _check(dry_run_over(record), kind, found, index)
+            delivery.warnings[:0] = _check(probe := dry_run_over(record), kind, found, index)
         except BadInput:
             # Its first members and an earlier base date need each other.
             if includes or not (includes := _open_rulebook_correction(draft, index)):
@@ -178,7 +181,8 @@ def _take_in(
         *oddities.of_fixings(replay.market, fixings),
         *oddities.of_closes(replay.market, found.closes),
     ]
-    return _Received(delivery, found, index, includes)
+    reusable = kind == "actions" and not (includes or found.contradictions)
+    return _Received(delivery, found, index, includes, probe if reusable else None)
 
 
 def _refuse_the_future(kind: Kind, delivery: Delivery, today: date) -> None:

@@ -23,11 +23,20 @@ _MOST_PROBES = 40
 
 
 def record_harmless(
-    draft: Draft, kind: Kind, found: Comparison, index: str | None, workers: Workers
+    draft: Draft,
+    kind: Kind,
+    found: Comparison,
+    index: str | None,
+    workers: Workers,
+    whole: Draft | None,
 ) -> tuple[list[AnyFact], list[str]]:
-    """Stage the new facts that move no published level. Give the others, and any warnings."""
-    before, whole = draft.position, dry_run_over(draft)
-    _record(whole, kind, found, index)
+    """Stage the new facts that move no published level. Give the others, and any warnings.
+
+    `whole` is a dry run over the draft that has them all, if the caller has made one already.
+    """
+    before = draft.position
+    if whole is None:
+        _record(whole := dry_run_over(draft), kind, found, index)
     assessments = assess(whole, before, workers, stop_early=True)
     moved = [assessment.impact.index for assessment in assessments if assessment.alters_record]
     if not moved:

@@ -16,6 +16,7 @@ from itertools import dropwhile
 from ledger.aggregates.correction import Approved, Restate
 from ledger.aggregates.index import index_stream
 from ledger.aggregates.market import stream_of
+from ledger.aggregates.methodology import ReviewCompleted
 from ledger.aggregates.publication import Difference, Impact, LevelKey, LevelsPublished
 from ledger.application.parallel.workers import Workers, one_by_one
 from ledger.application.proposals.assessment import Assessment
@@ -47,6 +48,7 @@ from ledger.replay.underlyings import generations, underlyings
 from ledger.review.record import Review
 from ledger.review.timing.dates import ReviewDates
 from ledger.store.draft import Draft, dry_run_over
+from ledger.store.entry import Recorded
 from ledger.store.view import View
 
 _FIRST_LOOKS = timedelta(days=60), timedelta(days=480)
@@ -177,12 +179,15 @@ def _assess(
         if stop_early and (early := _early_change(replay, earlier, name, since[name])):
             assessments.append(early)
             continue
-        assessment = _of_levels(replay, earlier, name, since[name], date.max, ahead)
+        has_reviews = reviews and replay.index(name).reviews
+        completed = completed_reviews(view, name, since[name]) if has_reviews else []
+        revisiting = [event.review for _, event in completed]
+        assessment = _compared(replay, earlier, name, since[name], date.max, ahead, revisiting)
         if assessment.impact.failure and _must_calculate(replay, before, name, today):
             assessment.blocks = True
             assessment.impact = Impact(index=name, failure=assessment.impact.failure)
-        if reviews and replay.index(name).reviews:
-            _add_reviews(assessment, replay, earlier, since[name])
+        if assessment.after.revisited:
+            _add_reviews(assessment, replay, completed)
         assessment.calendars = list(replay.feed.borrowed.values())
         assessments.append(assessment)
     return assessments
@@ -194,27 +199,38 @@ def _early_change(
     start = max(since, replay.rules(name).first.base_date)
     for end in (start + span for span in _FIRST_LOOKS):
         if end < (replay.index(name).published_through or date.min):
-            assessment = _of_levels(replay, earlier, name, since, end, ahead=False)
+            assessment = _compared(replay, earlier, name, since, end, ahead=False)
             if assessment.alters_record:
                 return assessment
     return None
 
 
-def _of_levels(
-    replay: Replay, earlier: Replay | None, name: str, since: date, end: date, ahead: bool
+def _compared(
+    replay: Replay,
+    earlier: Replay | None,
+    name: str,
+    since: date,
+    end: date,
+    ahead: bool,
+    reviews: Sequence[Review] = (),
 ) -> Assessment:
+    """The levels and these reviews against the record, less what differed `earlier` too."""
     index = replay.index(name)
     assert index.published_through is not None
     through = min(end, index.published_through)
-    after = recalculate(replay, name, since, through, ahead)
+    after = recalculate(replay, name, since, through, ahead, reviews)
     official = official_levels(replay.view, name, since, through)
     moved = differences(official, after.levels.values())
     result = Assessment(Impact(index=name), after)
+    differing = [review for review in reviews if review.dates in after.revisited]
     if moved and earlier:
-        before = recalculate(earlier, name, moved[0].day, through)
+        before = recalculate(earlier, name, moved[0].day, through, revisiting=differing)
+        after.revisited = _without(after.revisited, before.revisited)
         moved = [change for change in moved if change.recalculated != before.levels.get(change.key)]
         result.unexplained = _first_unexplained(moved, official, before, earlier.view, name)
         result.can_restate = not before.lacks(through)
+    elif differing and earlier:
+        after.revisited = _without(after.revisited, revisited(earlier, name, differing))
     lost = any(after.lacks(difference.day) for difference in moved) or (ahead and after.failure)
     result.joined = tuple(sorted(after.collector.members.difference(index.held)))
     result.impact = Impact(
@@ -251,22 +267,20 @@ def _must_calculate(replay: Replay, before: int | None, name: str, today: date) 
     return bool(own)
 
 
+def _without(
+    found: Mapping[ReviewDates, list[str]], known: Mapping[ReviewDates, list[str]]
+) -> dict[ReviewDates, list[str]]:
+    return {
+        dates: new
+        for dates, lines in found.items()
+        if (new := [line for line in lines if line not in known.get(dates, ())])
+    }
+
+
 def _add_reviews(
-    assessment: Assessment, replay: Replay, earlier: Replay | None, since: date
+    assessment: Assessment, replay: Replay, completed: Sequence[Recorded[ReviewCompleted]]
 ) -> None:
-    name = assessment.impact.index
-    completed = completed_reviews(replay.view, name, since)
-    reviews = [event.review for _, event in completed]
-    changed = _review_lines(replay, name, reviews)
-    if changed and earlier:
-        known = _review_lines(
-            earlier, name, [review for review in reviews if review.dates in changed]
-        )
-        for dates, lines in changed.items():
-            lines[:] = [line for line in lines if line not in known.get(dates, ())]
-    differing = [dates for dates, lines in changed.items() if lines]
-    if not differing:
-        return
+    name, differing = assessment.impact.index, assessment.after.revisited
     untraded = [
         recorded.event.review.dates for recorded in completed if is_untraded(replay, name, recorded)
     ]
@@ -274,12 +288,8 @@ def _add_reviews(
     assessment.impact = assessment.impact.model_copy(
         update={
             "reviews": tuple(
-                f"{dates.label}: {line}" for dates in differing for line in changed[dates]
+                f"{dates.label}: {line}" for dates, lines in differing.items() for line in lines
             ),
             "untraded": tuple(dates.label for dates in differing if dates in untraded),
         }
     )
-
-
-def _review_lines(replay: Replay, name: str, reviews: list[Review]) -> dict[ReviewDates, list[str]]:
-    return {review.dates: lines for review, lines in revisited(replay, name, reviews) if lines}

@@ -46,9 +46,10 @@ def price_adjustment_of(
     `amount` and `price` are the action's, in the currency of `close`: the security's own last
     close less that day's distributions.
     """
-    kind, ratio = action.type, action.ratio
+    kind = action.type
     if kind in CASH or (kind == "spin_off" and price is None):
         return PriceAdjustment(action, -amount)
+    ratio = action.ratio
     if kind == "treasury_stock_dividend":
         return PriceAdjustment(action, dilution=1 + ratio)
     if kind == "rights" and price is not None and price + amount < close:

@@ -69,7 +69,8 @@ class ActionTerms:
                     f"to {_short(price)}; check its terms and their currency"
                 )
             yield adjustment
-        yield from map(manual_price_adjustment, self._manual_adjustments(security, ex_date))
+        if self._manual:
+            yield from map(manual_price_adjustment, self._manual_adjustments(security, ex_date))
 
     def theoretical(
         self, actions: Sequence[Action], last: "Quote", known: date

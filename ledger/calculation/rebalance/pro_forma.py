@@ -27,7 +27,7 @@ from ledger.arithmetic import ONE, ZERO
 from ledger.calculation.maintenance import committee
 from ledger.calculation.prices.pricing import Pricing
 from ledger.calculation.rebalance.plan import Holding
-from ledger.facts.action import REMOVALS, Action
+from ledger.facts.action import CASH, REMOVALS, Action
 from ledger.facts.decision import Decision
 from ledger.market.feed import DAY
 from ledger.market.securities.ex_date import ExDate
@@ -102,7 +102,8 @@ class ProFormaHoldings:
             if start < decision.effective <= last
         )
         for day in sorted(days):
-            self._enter(day)
+            if start < day:
+                start = self._enter(day)
             self._go_ex(day)
             for decision in changes:
                 if decision.effective == day:
@@ -110,14 +111,15 @@ class ProFormaHoldings:
         self._enter(date.max)
         return dict(sorted(self._lots.items()))
 
-    def _enter(self, before: date) -> None:
-        """Start following the lots that are dated before a day."""
+    def _enter(self, before: date) -> date:
+        """Start following the lots that are dated before a day, and give the next one's date."""
         for since, security, lot in self._entries:
             if since < before:
                 # Its own count already has the shares that it issued for a target.
                 inherited = self._lots.get(security)
                 self._lots[security] = lot.plus(Lot(inherited.holding)) if inherited else lot
         self._entries = [entry for entry in self._entries if entry.since >= before]
+        return min((entry.since for entry in self._entries), default=date.max)
 
     def _go_ex(self, day: date) -> None:
         ex_date = self._master.ex_date(day, self._lots)
@@ -134,7 +136,8 @@ class ProFormaHoldings:
         """Take the lots through the day's splits, issues, buybacks and manual adjustments."""
         terms, manual = self._pricing.terms, self._pricing.rules.decided("adjust")
         factor = terms.count_factor if self._measure == "counts" else terms.share_factor
-        named = {action.security for action in ex_date.actions} | ex_date.renames.keys()
+        named = {action.security for action in ex_date.actions if action.type not in CASH}
+        named.update(ex_date.renames)
         named.update(decision.security for decision in manual if decision.security)
         for security in named & self._lots.keys():
             self._lots[security] = self._lots[security].times(factor(security, day))

@@ -1,9 +1,10 @@
 """Corporate actions: a row for each, or dividends and splits that sit beside closes."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from itertools import count
 from typing import Any
 
@@ -37,6 +38,7 @@ _NEED_A_RATIO = (
 )
 _HOME_EXCHANGES = {"BRL": "BVMF"}
 """For a security with no exchange on record, where its currency leaves no doubt."""
+_Steps = dict[str, Callable[[Terms], None]]
 
 
 class ActionReader(Reader):
@@ -83,42 +85,32 @@ class ActionReader(Reader):
         elif beside:
             pitfalls.warn_of_lone_dividends(table)
         securities = self.matcher.identify(table, days, needed)
-        details = _details(table)
-        blanks = dict.fromkeys(details)
-        details = {name: values for name, values in details.items() if values.where().any()}
+        given: dict[str, Values[Any]] = {"id": ids, "ex_date": days, **_details(table)}
+        by_row = {name: list(values) for name, values in given.items() if values.where().any()}
+        steps, takes_back = self._steps(table, dated), withdrawn.tolist()
         for row in table.live_rows():
             if not needed[row]:
                 blank = Action(id=ids.at(row), ex_date=date.min, security="", type="dividend")
                 yield Row(blank, table.origin.of(row), withdrawn=True)
                 continue
             for action in found[row]:
-                action |= blanks | {name: values[row] for name, values in details.items()}
-                action |= {"id": ids[row] or "", "security": securities[row], "ex_date": days[row]}
-                if fact := self._action(table, row, action, dated, checked=not withdrawn[row]):
-                    yield Row(fact, table.origin.of(row), bool(withdrawn[row]))
+                action["security"] = securities[row]
+                for name, values in by_row.items():
+                    if values[row] is not None:
+                        action[name] = values[row]
+                if fact := _action(table, row, action, steps, checked=not takes_back[row]):
+                    yield Row(fact, table.origin.of(row), takes_back[row])
 
-    def _action(
-        self, table: Table, row: int, action: Terms, dated: str, checked: bool
-    ) -> Action | None:
-        """Complete a row's terms and check them. None if the row is refused."""
-        steps = {"other": self._identify_other, "amount": self._take_amounts}
+    def _steps(self, table: Table, dated: str) -> _Steps:
+        """What completes a row's terms, by the column that is at fault if it cannot."""
+        paid_under = table.headings.get(table.first_of("amount", "dividend") or "", "")
+        steps: _Steps = {
+            "other": self._identify_other,
+            "amount": partial(self._take_amounts, table, paid_under),
+        }
         if dated == "cum_date":
-            steps = {"cum_date": self._move_to_ex_date, **steps}
-        for column, step in steps.items():
-            try:
-                step(table, action)
-            except Unreadable as error:
-                table.fault(row, column, str(error))
-                return None
-        fact = Action.model_validate(action)
-        for column, cause in fact.faults() if checked else ():
-            table.fault(row, column, cause)
-        unpaid = fact.type in CASH and fact.amount is None and not fact.gives_other_shares
-        if checked and unpaid and not (fact.confirmed_on or fact.ex_price):
-            table.warn(
-                "a dividend has no amount, and counts for nothing until it has", fact.subject
-            )
-        return None if table.bad[row] else fact
+            return {"cum_date": partial(self._move_to_ex_date, table), **steps}
+        return steps
 
     def _move_to_ex_date(self, table: Table, action: Terms) -> None:
         security = self.directory.details(action["security"], action["ex_date"])
@@ -131,8 +123,8 @@ class ActionReader(Reader):
         action["ex_date"] = self.context.next_session(exchange, action["ex_date"])
         table.note(f"ex-date is the session of {exchange} after the last cum day")
 
-    def _identify_other(self, table: Table, action: Terms) -> None:
-        if not (name := action["other"]):
+    def _identify_other(self, action: Terms) -> None:
+        if not (name := action.get("other")):
             return
         found = self.directory.find(name, action["ex_date"])
         in_kind = action["type"] in IN_KIND and action.get("new") and not action.get("amount")
@@ -144,25 +136,44 @@ class ActionReader(Reader):
             )
         action["other"] = found or name
 
-    def _take_amounts(self, table: Table, action: Terms) -> None:
+    def _take_amounts(self, table: Table, paid_under: str, action: Terms) -> None:
         """Plain amounts, and their currency where a sign or `--currency` names another one."""
-        own = self.directory.currency(action["security"], action["ex_date"])
-        amounts = {name: number for name in _MONEY if (number := action.get(name))}
-        expected = action["currency"] or self.options.currency or own
-        paid_under = table.headings.get(table.first_of("amount", "dividend") or "", "")
-        heading = unit_of(paid_under)
-        if is_in_cents(paid_under) and expected not in MINOR_UNITS and "amount" in amounts:
-            amounts["amount"] = amounts["amount"]._replace(
-                value=shifted(amounts["amount"].value, -2)
-            )
-        signs = {sign for number in amounts.values() if (sign := number.sign or heading)}
-        named = {words.currency_of_sign(sign, expected) for sign in signs}
-        if len(named | {action["currency"]} - {None}) > 1:
+        own, stated = (
+            self.directory.currency(action["security"], action["ex_date"]),
+            action.get("currency"),
+        )
+        expected = stated or self.options.currency or own
+        named, is_paid = set[str](), False
+        for name in _MONEY:
+            if number := action.get(name):
+                in_cents = name == "amount" and is_in_cents(paid_under)
+                is_major = in_cents and expected not in MINOR_UNITS
+                action[name] = trimmed(shifted(number.value, -2) if is_major else number.value)
+                if sign := number.sign or unit_of(paid_under):
+                    named.add(words.currency_of_sign(sign, expected))
+                is_paid = True
+        if named and len(named | {stated} - {None}) > 1:
             raise Unreadable(f"the row mixes {' and '.join(sorted(named | {expected}))}; use one")
-        if amounts and not action["currency"] and (paid := next(iter(named), expected)) != own:
+        if is_paid and not stated and (paid := next(iter(named), expected)) != own:
             action["currency"] = paid
             table.warn(f"took amounts to be in {paid} for a security that is quoted in {own}")
-        action |= {name: trimmed(number.value) for name, number in amounts.items()}
+
+
+def _action(table: Table, row: int, action: Terms, steps: _Steps, checked: bool) -> Action | None:
+    """Complete a row's terms and check them. None if the row is refused."""
+    for column, step in steps.items():
+        try:
+            step(action)
+        except Unreadable as error:
+            table.fault(row, column, str(error))
+            return None
+    fact = Action.model_validate(action)
+    for column, cause in fact.faults() if checked else ():
+        table.fault(row, column, cause)
+    unpaid = fact.type in CASH and fact.amount is None and not fact.gives_other_shares
+    if checked and unpaid and not (fact.confirmed_on or fact.ex_price):
+        table.warn("a dividend has no amount, and counts for nothing until it has", fact.subject)
+    return None if table.bad[row] else fact
 
 
 def _details(table: Table) -> dict[str, Values[Any]]:
@@ -195,12 +206,14 @@ def _terms_by_row(table: Table, needed: Column, withdrawn: Column) -> dict[int, 
     ratios = _ratios(table, types)
     found: dict[int, list[Terms]] = {}
     unread = np.zeros(len(table), bool)
-    for row, (cell, (new, old)) in enumerate(zip(cells, ratios, strict=True)):
+    is_ours = table.is_ours
+    rows = zip(cells, amounts, prices, ratios, strict=True)
+    for row, (cell, amount, price, (new, old)) in enumerate(rows):
         kind = cell and cell.type
         if kind == action_terms.REVERSE_SPLIT and new and old and new > old:
             table.fault(row, "new", f"a reverse split cannot give {new} for {old}; swap them")
-        terms = {"type": kind, "amount": amounts[row], "price": prices[row], "new": new, "old": old}
-        if kind and not table.is_ours and not withdrawn[row]:
+        terms = {"type": kind, "amount": amount, "price": price, "new": new, "old": old}
+        if kind and not is_ours and not withdrawn[row]:
             unread[row] = not _completed(table, terms, paid)
         if kind == action_terms.REVERSE_SPLIT:
             terms["type"] = "split"

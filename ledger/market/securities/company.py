@@ -74,10 +74,15 @@ class Company:
             actions += self._action_book.of(security, first, last)
         return actions
 
+    @cached_property
+    def _changes(self) -> list[Action]:
+        """Those that are no payment in cash, which most are."""
+        return [action for action in self.actions if action.type not in CASH]
+
     @property
     def ending(self) -> Action | None:
         """The action after which no review selects it. A new id does not undo an insolvency."""
-        insolvencies = (action for action in self.actions if action.type == "insolvency")
+        insolvencies = (action for action in self._changes if action.type == "insolvency")
         return self._master.ending(self.security, self.day) or next(insolvencies, None)
 
     def spun_off_after(self, day: date) -> bool:
@@ -143,12 +148,14 @@ class Company:
 
     def share_count(self, day: date) -> Decimal | None:
         count, since = self._given_number("shares_outstanding", day)
-        for action in self.actions:
+        for action in self._changes:
             if action.type == "share_change" and since < action.ex_date <= day:
                 # Start again from this newer count, which `_count_after` reads on its ex-date.
                 count, since = None, action.ex_date - DAY
         ex_dates = {
-            action.ex_date for action in (*self.actions, *self._incoming) if action.type not in CASH
+            action.ex_date
+            for action in (*self._changes, *self._incoming)
+            if action.type not in CASH
         }
         for ex_date in sorted({*ex_dates, *self._master.manual_days}):
             if since < ex_date <= day:
@@ -160,7 +167,7 @@ class Company:
         value = self.reference(field, day)
         changes = [
             action.ex_date
-            for action in self.actions
+            for action in self._changes
             if field == "shares_outstanding" and action.type == "share_change"
             if action.ex_date <= day
         ]
@@ -178,7 +185,7 @@ class Company:
     def free_float(self, day: date) -> Decimal | None:
         free_float, since = self._given_number("free_float", day)
         changes = [action for action in self._incoming if action.pays_in_stock]
-        changes += [action for action in self.actions if action.type == "share_change"]
+        changes += [action for action in self._changes if action.type == "share_change"]
         for action in sorted(changes, key=lambda action: action.ex_date):
             if action.free_float and since < action.ex_date <= day:
                 free_float = action.free_float

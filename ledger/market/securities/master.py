@@ -113,8 +113,8 @@ class SecurityMaster:
 
     def endings(self, security: str, since: date, day: date) -> list[Action]:
         """Each action by which a company gave up this id, from one day through another."""
-        actions = self.market.action_book(since, day).of(security, date.min, day)
-        return [action for action in actions if action.type in ENDINGS and action.ex_date >= since]
+        actions = self.market.action_book(since, day).endings.get(security, ())
+        return [action for action in actions if since <= action.ex_date <= day]
 
     def reused_on(self, security: str, since: date, day: date) -> date | None:
         """When another company took up an id that was given up on `since`."""

@@ -56,8 +56,18 @@ def latest(
 def current(
     view: View, kind: Kind, start: date = date.min, end: date = date.max, index: str | None = None
 ) -> list[Any]:
-    """Those facts themselves, each of the kind's own class."""
-    return [version.fact for version in latest(view, kind, start, end, index)]
+    """Those facts themselves, each of the kind's own class. Runs read many, so this is direct."""
+    facts: dict[Hashable, AnyFact | None] = {}
+    for _, event in _events(view, kind, start, end, index):
+        if isinstance(event, FactsRecorded):
+            facts |= {fact.key: fact for fact in event.facts}
+        elif isinstance(event, Corrected):
+            facts |= {change.fact.key: change.new for change in event.changes}
+    return [
+        fact
+        for fact in facts.values()
+        if fact is not None and (days := fact.days)[0] <= end and start <= days[1]
+    ]
 
 
 def _events(

@@ -36,12 +36,12 @@ def official_levels(
     ):
         if isinstance(event, LevelsPublished):
             for day, variant, level, divisor, disrupted in event.levels:
-                levels[LevelKey(day, variant)] = OfficialLevel(
-                    level, divisor, disrupted, header.position
-                )
+                if start <= day <= end:
+                    published = OfficialLevel(level, divisor, disrupted, header.position)
+                    levels[LevelKey(day, variant)] = published
         elif isinstance(event, LevelsRestated):
             for day, variant, old, new, divisor, disrupted in event.restated:
-                if first and (day, variant) in levels:
+                if not start <= day <= end or (first and (day, variant) in levels):
                     continue
                 if new is None:
                     levels.pop(LevelKey(day, variant), None)
@@ -54,7 +54,7 @@ def official_levels(
                         new, divisor, disrupted, header.position, event.proposal
                     )
                     levels[LevelKey(day, variant)] = restated
-    return {key: level for key, level in levels.items() if start <= key.day <= end}
+    return levels
 
 
 def gaps_on_record(view: View, index: str) -> dict[LevelKey, Difference]:

@@ -6,7 +6,7 @@ mean something else. They are translated here, so that the rebalance buys what t
 and no action is counted twice. What the review chose, and why, is never revised.
 """
 
-from collections.abc import Iterator
+from collections import defaultdict
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -18,7 +18,7 @@ from ledger.arithmetic import ONE, exact
 from ledger.calculation.prices.pricing import Pricing
 from ledger.calculation.rebalance.plan import RebalancePlan
 from ledger.facts.action import CASH, Action
-from ledger.facts.change import Change
+from ledger.facts.change import AnyFact
 from ledger.market.feed import DAY
 from ledger.market.market import Market
 from ledger.market.securities.company import Company
@@ -43,15 +43,14 @@ def recorded_plan(
     """Like `plan_of`, for a review that is in the log."""
     review, position = recorded.event.review, recorded.header.position
     plan, day = plan_of(review, pricing, through), review.dates.weighting_day
-    if plan is None or not (revisions := list(_revisions(view, position, day))):
+    if plan is None or not (revisions := _revisions(view, position, day)):
         return plan
     then = Pricing(pricing.rules, Market(LogFeed(view.at(position))))
     until = min(review.dates.adjustment_day, through)
     ids = {security: security for security in plan.target.securities}
     shares = dict(zip(ids, plan.target.shares or (), strict=False))
     for planned in plan.target.securities:
-        own = [revision for revision in revisions if planned in revision.action.about]
-        if not own:
+        if not (own := revisions.get(planned)):
             continue
         is_reused = False
         if renamed := [action.ex_date for action, _ in own if action.type == "rename"]:
@@ -79,18 +78,22 @@ def recorded_plan(
     return replace(plan, target=plan.target.model_copy(update=columns))
 
 
-def _revisions(view: View, position: int, day: date) -> Iterator[_Revision]:
-    """What was added, changed or withdrawn since a position. Cash changes no id and no count."""
+def _revisions(view: View, position: int, day: date) -> dict[str, list[_Revision]]:
+    """What was added, changed or withdrawn since a position, by the securities that it names."""
     kinds, stream = (ActionsAnnounced, FactsCorrected), stream_of("actions")
+    versions: list[tuple[AnyFact, AnyFact | None]] = []
     for _, event in view.events(*kinds, stream=stream, start=date.min, end=day, after=position):
         if isinstance(event, ActionsAnnounced):
-            changes = [Change(new=action) for action in event.facts]
+            versions += zip(event.facts, event.facts, strict=True)
         elif isinstance(event, FactsCorrected):
-            changes = list(event.changes)
-        for change in changes:
-            for action in change.sides:
-                if isinstance(action, Action) and action.ex_date <= day and action.type not in CASH:
-                    yield _Revision(action, change.new if isinstance(change.new, Action) else None)
+            versions += ((side, change.new) for change in event.changes for side in change.sides)
+    found = defaultdict(list)
+    for action, new in versions:
+        # Cash changes no id and no count.
+        if action.kind == "actions" and action.ex_date <= day and action.type not in CASH:
+            for security in action.about:
+                found[security].append(_Revision(action, new if isinstance(new, Action) else None))
+    return found
 
 
 def _is_postponed(revision: _Revision, market: Market, day: date, until: date) -> bool:

@@ -1,6 +1,6 @@
 """How completed reviews would come out from the facts at a later position."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 from ledger.aggregates.methodology import ReviewCompleted
@@ -22,17 +22,16 @@ from ledger.store.entry import Recorded
 def reviews_revisited(replay: Replay, index: str, since: date, end: date = date.max) -> list[str]:
     """A line for each difference in the reviews weighted in a range, after the review's label."""
     reviews = [event.review for _, event in completed_reviews(replay.view, index, since, end)]
-    return [
-        f"{review.dates.label}: {line}"
-        for review, lines in revisited(replay, index, reviews)
-        for line in lines
-    ]
+    found = revisited(replay, index, reviews)
+    return [f"{dates.label}: {line}" for dates, lines in found.items() for line in lines]
 
 
 @exact
-def revisited(replay: Replay, index: str, reviews: list[Review]) -> list[tuple[Review, list[str]]]:
-    days, run = [review.dates for review in reviews], None
-    rules, found = replay.rules(index), []
+def revisited(
+    replay: Replay, index: str, reviews: Sequence[Review], run: Run | None = None
+) -> dict[ReviewDates, list[str]]:
+    """How each would differ, if it does. A `run` that was made `revisiting` them saves another."""
+    days, rules, found = [review.dates for review in reviews], replay.rules(index), {}
     for number, review in enumerate(reviews):
         lines: list[str] = []
         try:
@@ -43,7 +42,8 @@ def revisited(replay: Replay, index: str, reviews: list[Review]) -> list[tuple[R
                 lines += review.differences(run.review(review.dates))
         except CannotCalculate as error:
             lines, run = [f"it would have stopped: {error}"], None
-        found.append((review, lines))
+        if lines:
+            found[review.dates] = lines
     return found
 
 

@@ -22,11 +22,14 @@ class DecodedFacts:
         self._events: dict[tuple[str, bytes], Event] = {}
 
     def event(self, header: Header, body: bytes) -> Event:
-        key = header.topic, header.body_digest
-        event = self._events.get(key) or MAPPER.decode(header.topic, body, header.position)
-        if isinstance(event, FactsRecorded):
-            self._events[key] = event
+        event = self._events.get((header.topic, header.body_digest))
+        if event is None:
+            self.keep(header, event := MAPPER.decode(header.topic, body, header.position))
         return event
+
+    def keep(self, header: Header, event: Event) -> None:
+        if isinstance(event, FactsRecorded):
+            self._events[header.topic, header.body_digest] = event
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
         """A worker starts with none."""
