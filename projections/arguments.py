@@ -4,6 +4,7 @@ from datetime import date
 
 from ledger.calculation.calculator import Calculator
 from ledger.errors import BadInput, NotFound
+from ledger.replay.record.closes import last_day_with_closes
 from ledger.replay.replay import Replay
 from ledger.replay.run import Run
 from ledger.replay.underlyings import last_day_with_inputs
@@ -30,7 +31,9 @@ def days(start: date | None, end: date | None) -> tuple[date, date]:
 def horizon(replay: Replay, index: str) -> date:
     """The last day that an index can be calculated for."""
     [last] = replay.view.commits(newest_first=True, limit=1)
-    known = replay.index(index).published_through, last_day_with_inputs(replay, index, last.today)
+    closes = last_day_with_closes(replay.view, last.today)
+    inputs = last_day_with_inputs(replay, index, closes, last.today)
+    known = replay.index(index).published_through, inputs
     return max([replay.rules(index).first.base_date, *filter(None, known)])
 
 

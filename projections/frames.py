@@ -9,8 +9,8 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any, Protocol
 
 from ledger.errors import BadInput
-from ledger.facts.change import Kind
 from ledger.facts.days import Day, as_day
+from ledger.facts.kinds import Kind
 from ledger.intake.delivery import Input, ReadOptions
 from ledger.store.files.archive import Archive
 from ledger.store.known_at import KnownAt

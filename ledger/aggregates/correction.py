@@ -8,7 +8,8 @@ from ledger.aggregates.market import span
 from ledger.aggregates.people import Person
 from ledger.aggregates.settings import LedgerCreated
 from ledger.errors import NotAllowed
-from ledger.facts.change import Change, Kind
+from ledger.facts.change import Change
+from ledger.facts.kinds import Kind
 
 Status = Literal["proposed", "approved", "rejected"]
 Restate = Literal["all", "none"]

@@ -6,11 +6,12 @@ from datetime import date
 from ledger.aggregates.event import Event
 from ledger.facts.action import Action
 from ledger.facts.calendar import CalendarYears, Holiday
-from ledger.facts.change import OF_ONE_INDEX, AnyFact, Change, Kind
+from ledger.facts.change import AnyFact, Change
 from ledger.facts.composition import Composition
 from ledger.facts.fixing import Fixing
 from ledger.facts.inherited import InheritedLevel
 from ledger.facts.interest import InterestRate
+from ledger.facts.kinds import OF_ONE_INDEX, Kind
 from ledger.facts.reference import ReferenceValue
 from ledger.facts.security import Security
 from ledger.facts.tax import TaxRate

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager
 from copy import copy
 from dataclasses import fields
-from datetime import date
+from datetime import UTC, date, datetime
 from decimal import Decimal
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Self
@@ -25,9 +25,9 @@ from ledger.application.publication import accepting, publishing
 from ledger.application.verifying import Verification, verify
 from ledger.calculation.checks.findings import Finding
 from ledger.errors import BadInput, suggestion
-from ledger.facts.change import Kind
 from ledger.facts.days import Day, as_day
 from ledger.facts.decision import DecisionKind
+from ledger.facts.kinds import Kind
 from ledger.intake.delivery import Input, ReadOptions
 from ledger.store.draft import Draft, dry_run_over
 from ledger.store.entry import Commit
@@ -341,7 +341,10 @@ class Ledger:
 
         The levels and reviews up to `since`, a position or a time, are taken on trust.
         """
-        trusted = 0 if since is None or moment(since) == 0 else self.head(since)
+        passed = moment(since or 0)
+        if isinstance(passed, datetime) and (passed - datetime.now(UTC)).days > 1:
+            raise BadInput(f"--since names {passed.date()}, at which no `verify` can have passed")
+        trusted = self.head(passed) if passed else 0
         anchor = Anchor(checkpoint, public_key, tsa_certificate)
         return verify(self.at(known_at), anchor, self.archive, self._workers, trusted, self.at())
 

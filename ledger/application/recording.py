@@ -11,8 +11,9 @@ from ledger.aggregates.market import RECORDED, CalendarRecorded, corrected, stre
 from ledger.aggregates.methodology import ReviewCompleted
 from ledger.calculation import calculator
 from ledger.facts.calendar import CalendarYears
-from ledger.facts.change import AnyFact, Change, Kind
+from ledger.facts.change import AnyFact, Change
 from ledger.facts.close import Close, CloseTable
+from ledger.facts.kinds import Kind
 from ledger.replay.record.feed import calendar_stream
 from ledger.review.record import Review
 from ledger.store.draft import Draft

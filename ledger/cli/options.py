@@ -36,18 +36,6 @@ def number_option(*names: str, help: str) -> Any:
     return typer.Option(*names, parser=_number, metavar="NUMBER", help=help)
 
 
-FactKind = Literal[
-    "securities",
-    "prices",
-    "fx",
-    "actions",
-    "taxes",
-    "holidays",
-    "reference",
-    "composition",
-    "rates",
-    "levels",
-]
 Style = Literal["table", "csv", "json"]
 
 Index = Annotated[str, typer.Argument(metavar="INDEX", help="The index's id.")]

@@ -35,7 +35,8 @@ def show_approval(approval: "Approval", redo_reviews: bool) -> None:
         tell(f"the ledger has moved on since the proposal; worked out again, the impact {outcome}")
     if approval.person:
         say(f"{approval.person.name}: {approval.person.description}")
-    show_impacts(approval.impacts, approved=True)
+    else:
+        show_impacts(approval.impacts, approved=True)
     for index, labels in approval.annulled.items():
         say(*first_few([f"{index}: the {label} is annulled" for label in labels]))
     if redo_reviews and not approval.annulled:

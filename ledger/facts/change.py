@@ -1,7 +1,7 @@
-"""The kinds of fact, and a change to one of them."""
+"""A fact of any kind, and a change to one."""
 
 from datetime import date
-from typing import Annotated, Literal, get_args
+from typing import Annotated
 
 from pydantic import Field
 
@@ -16,21 +16,6 @@ from ledger.facts.record import Record
 from ledger.facts.reference import ReferenceValue
 from ledger.facts.security import Security
 from ledger.facts.tax import TaxRate
-
-Kind = Literal[
-    "securities",
-    "prices",
-    "fx",
-    "actions",
-    "taxes",
-    "holidays",
-    "reference",
-    "composition",
-    "rates",
-    "levels",
-]
-KINDS: tuple[Kind, ...] = get_args(Kind)
-OF_ONE_INDEX: tuple[Kind, ...] = ("composition", "levels")
 
 AnyFact = Annotated[
     Security

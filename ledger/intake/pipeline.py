@@ -8,7 +8,7 @@ from hashlib import sha256
 from os import PathLike, fspath
 
 from ledger.errors import BadInput, suggestion
-from ledger.facts.change import KINDS, Kind
+from ledger.facts.kinds import KINDS, Kind
 from ledger.intake.delivery import Context, Delivery, Input, ReadOptions
 from ledger.intake.files.encoding import decode
 from ledger.intake.files.source import expanded, load
@@ -178,7 +178,7 @@ def _describe(table: Table) -> None:
     ]
     file_format, *decisions = table.notes
     how = [file_format, ", ".join(renamed), *decisions]
-    if unused := [quoted(heading) for heading in dict.fromkeys(unused) if heading]:
+    if len(table) and (unused := [quoted(name) for name in dict.fromkeys(unused) if name]):
         how.append(f"did not use {abridged(unused)}")
     table.report.notes.append(f"{table.name}: {'; '.join(filter(None, how))}")
     if not len(table):

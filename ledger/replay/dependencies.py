@@ -34,7 +34,7 @@ from ledger.aggregates.methodology import (
     RuleBookCorrected,
 )
 from ledger.aggregates.publication import LevelsPublished, LevelsRestated
-from ledger.facts.change import OF_ONE_INDEX
+from ledger.facts.kinds import OF_ONE_INDEX
 from ledger.market.feed import DAY
 from ledger.replay.record.indices import with_ancestors
 from ledger.store.entry import Header

@@ -7,6 +7,7 @@ from datetime import date
 from ledger.aggregates.publication import Difference, Holdings, LevelKey
 from ledger.arithmetic import exact
 from ledger.calculation.calculator import Level
+from ledger.calculation.checks.sessions import is_missing_closes
 from ledger.calculation.state import State
 from ledger.errors import CannotCalculate
 from ledger.market.feed import DAY
@@ -68,6 +69,8 @@ class Recalculation:
     """Why it got no further."""
     collector: SnapshotCollector = field(default_factory=lambda: SnapshotCollector(set()))
     conducted: list[Review] = field(default_factory=list)
+    without_closes: set[date] = field(default_factory=set)
+    """The days on which no member has a close, though the market was open."""
     revisited: dict[ReviewDates, list[str]] = field(default_factory=dict)
     """How the completed reviews that it was asked about would differ."""
 
@@ -110,6 +113,8 @@ def _follow(run: Run, result: Recalculation, start: date) -> None:
         result.reached = calculator.state.day
         if start <= result.reached:
             result.add(calculator.levels())
+            if is_missing_closes(calculator):
+                result.without_closes.add(result.reached)
 
 
 def holdings(state: State) -> Holdings:

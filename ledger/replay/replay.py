@@ -5,7 +5,8 @@ from datetime import date
 
 from ledger.aggregates.index import Index, index_of
 from ledger.aggregates.methodology import IndexDefined
-from ledger.errors import NotFound, suggestion
+from ledger.errors import BadInput, NotFound, suggestion
+from ledger.facts.kinds import OF_ONE_INDEX, Kind
 from ledger.market.market import Market
 from ledger.replay.dependencies import EVERYTHING, LaterInputs, ReadSet
 from ledger.replay.record.feed import LogFeed
@@ -43,6 +44,18 @@ class Replay:
                 )
             self._indices[name] = index
         return self._indices[name]
+
+    def owner_of(self, kind: Kind, name: str | None) -> str | None:
+        """The index that facts of a kind belong to, if any does. An only one need not be named."""
+        if kind not in OF_ONE_INDEX:
+            return None
+        if name:
+            return self.index(name).id
+        if len(defined := self.ids()) != 1:
+            remedy = "name it with --index" if defined else "define the index first"
+            what = "a composition" if kind == "composition" else "a history of levels"
+            raise BadInput(f"{what} belongs to one index; {remedy}")
+        return defined[0]
 
     def rules(self, name: str) -> Rules:
         if name not in self._rules:

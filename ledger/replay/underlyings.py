@@ -8,17 +8,18 @@ from bisect import bisect_right
 from collections.abc import Iterable, Mapping
 from datetime import date
 from graphlib import CycleError, TopologicalSorter
-from typing import NamedTuple
 
 from ledger.aggregates.index import index_stream
 from ledger.aggregates.methodology import IndexDefined
 from ledger.calculation.derived.underlying import Reading
 from ledger.errors import BadInput, CannotCalculate
 from ledger.market.feed import DAY, Window
-from ledger.replay.record.closes import last_day_with_closes
 from ledger.replay.record.inherited import whole_series
 from ledger.replay.replay import Replay
 from ledger.rulebook.schema.book import Variant
+
+WAITING = "it waits for its underlying"
+"""How a failure begins that no correction mends, but a publication."""
 
 
 def underlyings(replay: Replay, names: Iterable[str]) -> dict[str, frozenset[str]]:
@@ -43,10 +44,9 @@ def generations(names: Iterable[str], graph: Mapping[str, Iterable[str]]) -> lis
     return [groups[depth] for depth in sorted(groups)]
 
 
-def last_day_with_inputs(replay: Replay, name: str, today: date) -> date | None:
-    """A derived index may need no closes: it can go as far as its underlying or its rates."""
-    rules, last = replay.rules(name), last_day_with_closes(replay.view, today)
-    book = rules.versions[-1].book
+def last_day_with_inputs(replay: Replay, name: str, last: date | None, today: date) -> date | None:
+    """A derived index can go beyond the `last` closes, as far as its underlying or its rates."""
+    book = replay.rules(name).versions[-1].book
     if (terms := book.derived) and terms.index and is_defined(replay, terms.index):
         own = replay.index(terms.index).published_through
     elif terms and not terms.exposure:
@@ -63,17 +63,12 @@ def is_defined(replay: Replay, name: str) -> bool:
     return bool(replay.view.headers(IndexDefined, stream=index_stream(name), limit=1))
 
 
-class _Series(NamedTuple):
-    days: list[date]
-    readings: list[Reading]
-
-
 class RecordedLevels:
     """Official and inherited levels, read through a window of days that widens on demand."""
 
     def __init__(self, replay: Replay) -> None:
         self._replay = replay
-        self._windows: dict[str, Window[dict[Variant, _Series]]] = {}
+        self._windows: dict[str, Window[dict[Variant, list[Reading]]]] = {}
 
     def variants(self, index: str) -> tuple[Variant, ...]:
         if index not in self._windows:
@@ -91,11 +86,11 @@ class RecordedLevels:
             if day < window.start and window.start != date.max and window.widen():
                 continue
             series = window.covering(day, day, self._replay.market.horizon)[variant]
-            if place := bisect_right(series.days, day):
+            if place := bisect_right(series, day, key=lambda reading: reading.day):
                 break
             if not window.widen():
                 return None
-        reading, calendars = series.readings[place - 1], self._replay.market.calendars
+        reading, calendars = series[place - 1], self._replay.market.calendars
         if reading.day == day or not calendars.is_likely_open(rules.on(day).calendar, day):
             return reading
         return reading._replace(missing=True, disrupted=day >= rules.first.base_date)
@@ -111,21 +106,18 @@ class RecordedLevels:
                 "another, or terminate this index too"
             )
         if through is None:
-            raise CannotCalculate(f"it waits for its underlying {index}, which is not published")
+            raise CannotCalculate(f"{WAITING} {index}, which is not published")
         days = (through + count * DAY for count in range(1, (day - through).days + 1))
         calendars = self._replay.market.calendars
         if any(calendars.is_likely_open(rules.on(later).calendar, later) for later in days):
-            raise CannotCalculate(
-                f"it waits for its underlying {index}, which is published only through {through}"
-            )
+            raise CannotCalculate(f"{WAITING} {index}, which is published only through {through}")
 
-    def _read(self, index: str, start: date, end: date) -> dict[Variant, _Series]:
+    def _read(self, index: str, start: date, end: date) -> dict[Variant, list[Reading]]:
         book = self._replay.rules(index).first
-        series = {variant: _Series([], []) for variant in book.variants}
+        series: dict[Variant, list[Reading]] = {variant: [] for variant in book.variants}
         found = whole_series(self._replay.view, book, start, end)
         for (day, variant), (level, _, disrupted, *_) in sorted(found.items()):
             if variant in series:
-                series[variant].days.append(day)
                 reading = Reading(index, variant, level, book.currency, day, disrupted=disrupted)
-                series[variant].readings.append(reading)
+                series[variant].append(reading)
         return series

@@ -16,7 +16,7 @@ from ledger.aggregates.methodology import DecisionProposed, ReviewAnnulled, Rule
 from ledger.aggregates.outline import CorrectionOutlined
 from ledger.aggregates.people import PEOPLE, SIGNATURES
 from ledger.aggregates.publication import ImpactAssessed, LevelsRestated
-from ledger.facts.change import OF_ONE_INDEX
+from ledger.facts.kinds import OF_ONE_INDEX
 from ledger.replay.record.indices import with_ancestors
 from ledger.replay.record.proposals import proposal_header
 from ledger.store.entry import Commit, Header

@@ -10,7 +10,8 @@ from typing import BinaryIO, NamedTuple
 from ledger.errors import BadInput
 
 _LONGEST_LINE = 4096
-_NUMBER = re.compile(r"[0-9]{1,15}(\.[0-9]{1,24})?")
+_NUMBER = re.compile(r"[0-9]{1,15}(\.[0-9]{1,24})?([eE]-[01]?[0-9])?")
+"""Programs write a small rate as 6.2e-05."""
 _TIME = re.compile(r"(19|2[01])[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:.*")
 _ALIASES = {
     **dict.fromkeys(("timestamp", "datetime"), "time"),

@@ -11,9 +11,10 @@ import numpy as np
 
 from ledger.errors import BadInput, NotFound, suggestion
 from ledger.facts.action import Action
-from ledger.facts.change import KINDS, OF_ONE_INDEX, AnyFact, Kind
+from ledger.facts.change import AnyFact
 from ledger.facts.close import NO_VOLUME, to_decimal
 from ledger.facts.composition import Composition
+from ledger.facts.kinds import KINDS, Kind
 from ledger.facts.reference import ReferenceValue
 from ledger.replay.record.closes import traced_closes
 from ledger.replay.record.facts import FactVersion, latest
@@ -55,7 +56,7 @@ def show(
     if kind == "prices":
         columns, rows = _closes(view, security, start, end)
     else:
-        index = _only_index(replay, kind, index) if kind in OF_ONE_INDEX else None
+        index = replay.owner_of(kind, index)
         # A listing is about no day, so no range leaves it out.
         span = (date.min, end) if kind == "securities" else (start, end)
         versions = [
@@ -150,10 +151,3 @@ def _reference(versions: Sequence[FactVersion]) -> Rows:
 def _typed(value: str | None) -> Cell:
     """A negative number must not be guarded like text that starts with a minus."""
     return Decimal(value) if value and re.fullmatch(r"-[0-9]+(\.[0-9]+)?", value) else value
-
-
-def _only_index(replay: Replay, kind: Kind, index: str | None) -> str:
-    if index is None and len(defined := replay.ids()) != 1:
-        what = "a composition" if kind == "composition" else "a history of levels"
-        raise BadInput(f"{what} belongs to one index; name it with --index")
-    return replay.index(index or defined[0]).id

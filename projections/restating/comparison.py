@@ -20,7 +20,8 @@ from ledger.aggregates.methodology import (
 )
 from ledger.aggregates.publication import Difference, LevelsRestated
 from ledger.errors import BadInput
-from ledger.facts.change import OF_ONE_INDEX, AnyFact, Change
+from ledger.facts.change import AnyFact, Change
+from ledger.facts.kinds import OF_ONE_INDEX
 from ledger.replay.record.closes import closes
 from ledger.replay.record.facts import current
 from ledger.replay.record.official import official_levels

@@ -12,8 +12,9 @@ from ledger.aggregates.methodology import (
 )
 from ledger.aggregates.publication import LevelKey
 from ledger.facts.action import DISTRIBUTIONS, Action
-from ledger.facts.change import AnyFact, Kind
+from ledger.facts.change import AnyFact
 from ledger.facts.decision import Decision
+from ledger.facts.kinds import Kind
 from ledger.market.feed import DAY
 from ledger.replay.record.closes import close_history
 from ledger.replay.record.facts import FactVersion, history, latest

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from ledger.aggregates.correction import correction_stream
 from ledger.errors import BadInput, NotFound, suggestion
-from ledger.facts.change import KINDS, AnyFact, Kind
+from ledger.facts.change import AnyFact
+from ledger.facts.kinds import KINDS, Kind
 from ledger.judge.signatures import Proof, Signatures
 from ledger.replay.record.closes import close_history
 from ledger.replay.record.facts import FactVersion, history

@@ -136,6 +136,21 @@ def test_it_waits_for_its_underlying_but_not_over_that_ones_holiday(family):
     family.desk.run("verify")
 
 
+def test_a_holiday_that_it_has_passed_opens_once_the_underlying_has_gone_on(family):
+    desk = family.desk
+    desk.load("holidays", "calendar,date,open\nOWN,2024-01-03,false")
+    family.parent(calendar='"OWN"')
+    family.derive("D", 'index = "X"')
+    desk.run("publish", "--through", "2024-01-03")
+    desk.load("holidays", "calendar,date,open\nOWN,2024-01-03,true")
+    refusal = desk.refused("approve", 1, by="oversight")
+    assert "Publish that index further, and then approve 1" in refusal
+    desk.run("publish", "X", "--through", "2024-01-04")
+    desk.approve_last()
+    assert family.levels("D") == ["1000.00", "1100.00"]
+    desk.run("verify")
+
+
 def test_a_disruption_of_the_underlying_holds_it_back(family):
     family.parent("[disruption]\npublish_after = 1")
     family.derive("D", 'index = "X"')

@@ -13,7 +13,7 @@ import pytest
 
 import projections
 from ledger import BadInput, Ledger, NotAllowed
-from ledger.facts.change import KINDS
+from ledger.facts.kinds import KINDS
 from tests.ledger.pair import (
     DAYS,
     PRICES,

@@ -34,3 +34,11 @@ def test_intraday_takes_a_file_or_a_frame(desk):
             assert levels.attrs["notes"][-1] == "quotes: 1 taken, 1 bad"
         with pytest.raises(BadInput, match="cannot read"):
             projections.intraday(ledger, "PAIR", desk.folder / "absent.csv")
+
+
+def test_intraday_takes_a_small_float_from_a_frame(desk):
+    start(desk, rules='[intraday]\nopens = 09:00:00\ncloses = 10:00:00\ntime_zone = "UTC"')
+    frame = pd.DataFrame({"time": [f"{TUESDAY}T09:00:00Z"], "security": ["A"], "price": [6.2e-05]})
+    with Ledger(desk.db) as ledger:
+        levels = projections.intraday(ledger, "PAIR", frame)
+    assert set(levels.level) == {Decimal(500)}  # 5 x (0.000062 + 100), to the cent

@@ -39,6 +39,7 @@ def test_the_nightly_job_finishes_what_a_failed_run_began(postgres_url, tmp_path
     assert done.returncode == 0, done.stderr
     assert "fx: 0 recorded, 1 known" in done.stdout
     assert series(desk) == [*PUBLISHED, 1050]  # 5 x (110 + 100)
-    assert "1050.00" in (tmp_path / "outgoing" / f"{DAY}.csv").read_text()
+    [_, row] = (tmp_path / "outgoing" / f"{DAY}-AB.csv").read_text().splitlines()
+    assert row.startswith(f"{DAY},PR,1050.00,")
     signed = json.loads((tmp_path / "checkpoints" / f"{DAY}.json").read_text())
     assert signed["size"] == desk.head

@@ -7,8 +7,9 @@ from datetime import date
 
 from ledger.aggregates.correction import CorrectionApproved, CorrectionProposed
 from ledger.errors import BadInput
-from ledger.facts.change import AnyFact, Change, Kind
+from ledger.facts.change import AnyFact, Change
 from ledger.facts.close import CloseTable
+from ledger.facts.kinds import Kind
 from ledger.facts.security import DETAILS
 from ledger.intake.delivery import Row
 from ledger.store.entry import Recorded

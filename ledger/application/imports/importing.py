@@ -17,8 +17,9 @@ from ledger.application.proposals.correcting import Proposal, Proposer, propose_
 from ledger.application.proposals.enacting import as_if_approved, included, proposed
 from ledger.application.recording import record_changes, record_facts
 from ledger.errors import SHOWN_PROBLEMS, BadInput, suggestion
-from ledger.facts.change import KINDS, OF_ONE_INDEX, Change, Kind
+from ledger.facts.change import Change
 from ledger.facts.fixing import Fixing
+from ledger.facts.kinds import KINDS, Kind
 from ledger.facts.security import Security
 from ledger.intake import read
 from ledger.intake.delivery import Context, Delivery, Input, ReadOptions
@@ -140,7 +141,7 @@ def read_files(draft: Draft, replay: Replay, request: Request, adjusted: bool = 
     def next_session(exchange: str, day: date) -> date:
         return replay.market.calendars.shift([exchange], day, 1)
 
-    index = _index_for(replay, request)
+    index = replay.owner_of(request.kind, request.index)
     variants = replay.rules(index).first.variants if index else ()
     context = Context(
         replay.market.securities, next_session, request.progress, adjusted, draft.archive, variants
@@ -159,7 +160,7 @@ def _take_in(
     if kind not in KINDS:
         raise BadInput(f"'{kind}' is no kind of fact{suggestion(kind, KINDS)}: {', '.join(KINDS)}")
     replay = Replay(record)
-    index = _index_for(replay, request)
+    index = replay.owner_of(request.kind, request.index)
     delivery = read_files(draft, replay, request)
     if index and kind == "levels":
         keep_before_base(delivery, replay.rules(index).first)
@@ -214,18 +215,6 @@ def _open_rulebook_correction(draft: Draft, index: str | None) -> tuple[int, ...
         if isinstance(event, CorrectionProposed) and event.rulebook and event.index == index:
             return included(draft, number)
     return ()
-
-
-def _index_for(replay: Replay, request: Request) -> str | None:
-    if request.kind not in OF_ONE_INDEX:
-        return None
-    if request.index:
-        return replay.index(request.index).id
-    if len(defined := replay.ids()) != 1:
-        remedy = "name it with --index" if defined else "define the index first"
-        what = "a composition" if request.kind == "composition" else "a history of levels"
-        raise BadInput(f"{what} belongs to one index; {remedy}")
-    return defined[0]
 
 
 def _list_new(draft: Draft, found: Comparison) -> None:

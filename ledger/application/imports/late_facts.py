@@ -12,7 +12,8 @@ from ledger.application.parallel.workers import Workers
 from ledger.application.proposals.assessment import Assessment
 from ledger.application.proposals.impact import assess
 from ledger.application.recording import record_closes, record_facts
-from ledger.facts.change import AnyFact, Kind
+from ledger.facts.change import AnyFact
+from ledger.facts.kinds import Kind
 from ledger.replay.replay import Replay
 from ledger.replay.snapshots import snapshot_name
 from ledger.review.record import summarised

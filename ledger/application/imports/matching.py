@@ -7,8 +7,9 @@ from ledger.aggregates.market import span
 from ledger.application.imports.action_ids import action_ids, with_ids
 from ledger.application.imports.close_columns import compare_closes
 from ledger.application.imports.comparison import Comparison, PastValues
-from ledger.facts.change import AnyFact, Change, Kind
+from ledger.facts.change import AnyFact, Change
 from ledger.facts.close import CloseTable
+from ledger.facts.kinds import Kind
 from ledger.facts.security import Security
 from ledger.intake.delivery import Delivery
 from ledger.replay.record.closes import closes

@@ -7,18 +7,14 @@ compositions come to override the rules.
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from ledger.aggregates.correction import Approved
 from ledger.aggregates.index import index_of
 from ledger.aggregates.methodology import DecisionApproved, RuleBookCorrected
 from ledger.aggregates.publication import Impact
 from ledger.application.proposals.assessment import Assessment
-from ledger.application.proposals.restating import restate
+from ledger.application.proposals.restating import foreseen
 from ledger.replay.record.facts import current
 from ledger.replay.replay import Replay
-from ledger.store.draft import dry_run_over
 from ledger.store.view import View
-
-_BY_POLICY = Approved(id=0, approver="")
 
 
 def as_shown(view: View, before: int, assessments: Sequence[Assessment]) -> list[Impact]:
@@ -34,14 +30,12 @@ def as_shown(view: View, before: int, assessments: Sequence[Assessment]) -> list
 
 def _standing_through(view: View, assessments: Sequence[Assessment]) -> Iterator[tuple[str, date]]:
     replay = Replay(view)
-    limited = [
-        assessment
-        for assessment in assessments
-        if assessment.impact.moved and _has_policy(replay, assessment.impact.index)
-    ]
-    for name, event in restate(dry_run_over(view), limited, lambda _: _BY_POLICY, False).items():
-        if days := [level.day for level in event.standing if level.moves]:
-            yield name, max(days)
+    for assessment in assessments:
+        name = assessment.impact.index
+        if assessment.impact.moved and _has_policy(replay, name):
+            standing = foreseen(replay, assessment, None).standing
+            if days := [level.day for level in standing if level.moves]:
+                yield name, max(days)
 
 
 def _has_policy(replay: Replay, name: str) -> bool:

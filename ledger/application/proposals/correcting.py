@@ -15,9 +15,12 @@ from ledger.application.proposals.enacting import as_if_approved, enact
 from ledger.application.proposals.impact import assess, assess_record
 from ledger.errors import BadInput
 from ledger.facts.action import Action
-from ledger.facts.change import Change, Kind
+from ledger.facts.change import Change
+from ledger.facts.kinds import Kind
+from ledger.intake.report import abridged
 from ledger.replay.record.proposals import impacts_as_proposed, next_id, proposal_header
 from ledger.replay.replay import Replay
+from ledger.replay.underlyings import WAITING
 from ledger.store.draft import Draft
 from ledger.store.view import View
 
@@ -96,10 +99,16 @@ def obstacles(number: int, assessments: Sequence[Assessment]) -> Iterator[str]:
     for assessment in assessments:
         name, day = assessment.impact.index, assessment.unexplained
         if assessment.blocks:
+            failure = assessment.impact.failure or ""
+            remedy = (
+                f"Publish that index further, and then approve {number}"
+                if failure.startswith(WAITING)
+                else f"Propose what is lacking by `correct` or `decide` with `--with {number}`, "
+                "and approve that"
+            )
             yield (
                 f"with {number} approved, the published days of {name} could not be calculated: "
-                f"{assessment.impact.failure}. Propose what is lacking by `correct` or `decide` "
-                f"with `--with {number}`, and approve that"
+                f"{failure}. {remedy}"
             )
         elif day and assessment.can_restate:
             yield (
@@ -111,6 +120,13 @@ def obstacles(number: int, assessments: Sequence[Assessment]) -> Iterator[str]:
 
 def notes_on(number: int, includes: Sequence[int], assessments: Sequence[Assessment]) -> list[str]:
     notes = [f"warning: {obstacle}" for obstacle in obstacles(number, assessments)]
+    for assessment in assessments:
+        gained = {new.day for new in assessment.impact.differences if new.old is None}
+        if days := sorted(gained & assessment.after.without_closes):
+            notes.append(
+                f"warning: {assessment.impact.index} gains a level on {abridged(days)}, though no "
+                "member has a close then, so the last closes count; import that day's first"
+            )
     if includes:
         others = ", ".join(map(str, includes))
         notes.insert(0, f"approving {number} also approves {others}; the impact is that of all")

@@ -13,14 +13,14 @@ from datetime import date, timedelta
 from functools import partial
 from itertools import dropwhile
 
-from ledger.aggregates.correction import Approved, Restate
+from ledger.aggregates.correction import Restate
 from ledger.aggregates.index import index_stream
 from ledger.aggregates.market import stream_of
 from ledger.aggregates.methodology import ReviewCompleted
 from ledger.aggregates.publication import Difference, Impact, LevelKey, LevelsPublished
 from ledger.application.parallel.workers import Workers, one_by_one
 from ledger.application.proposals.assessment import Assessment
-from ledger.application.proposals.restating import restatement
+from ledger.application.proposals.restating import foreseen
 from ledger.arithmetic import exact
 from ledger.replay.dependencies import (
     DERIVED_INPUTS,
@@ -124,10 +124,10 @@ def _flowing_through(
     for generation in generations(dict.fromkeys([*names, *graph]), graph):
         wanted.update(name for name in generation if not wanted.isdisjoint(graph.get(name, ())))
         assessments += (found := run(probe, [name for name in generation if name in wanted]))
-        replay, trial = Replay(probe), Approved(id=0, approver="", restate=departure)
+        replay = Replay(probe)
         for assessment in found:
             if assessment.impact.differences and assessment.impact.index in followed:
-                event = restatement(replay, assessment, trial, supersedes=False)
+                event = foreseen(replay, assessment, departure)
                 probe.append(index_stream(assessment.impact.index), event)
     return assessments
 

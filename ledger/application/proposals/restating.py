@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from datetime import date
 
-from ledger.aggregates.correction import Approved
+from ledger.aggregates.correction import Approved, Restate
 from ledger.aggregates.publication import Difference, LevelsRestated
 from ledger.application.proposals.assessment import Assessment
 from ledger.application.recording import record_calendars, record_reviews
@@ -32,7 +32,7 @@ def restate(
             replay = Replay(draft)  # Its inputs include the restatement of its underlying.
         index = replay.index(assessment.impact.index)
         if assessment.impact or supersedes or assessment.joined:
-            events[index.id] = restatement(replay, assessment, cause(index.id), supersedes)
+            events[index.id] = _restatement(replay, assessment, cause(index.id), supersedes)
             draft.save(index, events[index.id])
     for assessment in assessments:
         name = snapshot_name(assessment.impact.index)
@@ -45,7 +45,12 @@ def restate(
     return events
 
 
-def restatement(
+def foreseen(replay: Replay, assessment: Assessment, departure: Restate | None) -> LevelsRestated:
+    """The restatement that an approval would make."""
+    return _restatement(replay, assessment, Approved(id=0, approver="", restate=departure), False)
+
+
+def _restatement(
     replay: Replay, assessment: Assessment, approval: Approved, supersedes: bool
 ) -> LevelsRestated:
     impact = assessment.impact

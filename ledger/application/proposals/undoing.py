@@ -10,7 +10,8 @@ from ledger.application.proposals.correcting import Proposal, Proposer, propose_
 from ledger.application.proposals.enacting import as_if_approved, facts_on_record, full_key
 from ledger.application.proposals.listings import without_listings_in_use
 from ledger.errors import BadInput
-from ledger.facts.change import OF_ONE_INDEX, AnyFact, Change
+from ledger.facts.change import AnyFact, Change
+from ledger.facts.kinds import OF_ONE_INDEX
 from ledger.store.draft import Draft
 from ledger.store.entry import Commit, Recorded
 from ledger.store.view import View

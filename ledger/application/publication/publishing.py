@@ -74,7 +74,7 @@ def publish(
         ends = {
             name: closes_end
             if through or name not in derived
-            else last_day_with_inputs(replay, name, today)
+            else last_day_with_inputs(replay, name, closes_end, today)
             for name in generation
         }
         last_days = {name: day for name, day in ends.items() if day}

@@ -12,8 +12,9 @@ from ledger.cli import options
 from ledger.cli.app import app, open_ledger, open_view
 from ledger.cli.output import answer, say, tell
 from ledger.cli.proposals import show_approval, show_impacts, show_proposal
+from ledger.facts.kinds import Kind
 
-Correctable = Literal[options.FactKind, "rulebook"]
+Correctable = Literal[Kind, "rulebook"]
 
 
 @app.command()

@@ -9,12 +9,13 @@ import typer
 from ledger.cli import options
 from ledger.cli.app import app, open_view
 from ledger.cli.output import answer, say, write_sections
+from ledger.facts.kinds import Kind
 
 
 @app.command()
 def show(
     context: typer.Context,
-    kind: options.FactKind,
+    kind: Kind,
     security: Annotated[str | None, typer.Option(help="Only this one.")] = None,
     start: options.Start = None,
     end: options.End = None,
@@ -31,9 +32,9 @@ def show(
 @app.command()
 def history(
     context: typer.Context,
-    kind: options.FactKind,
+    kind: Kind,
     name: Annotated[
-        str, typer.Argument(help="A security, pair, action id, country, calendar or index.")
+        str, typer.Argument(help="A security, pair, action id, country, calendar, rate or index.")
     ],
     on: Annotated[date | None, options.day_option(help="The day that it is about.")] = None,
     known_at: options.KnownAt = None,

@@ -10,6 +10,7 @@ from ledger.cli import options
 from ledger.cli.app import app, open_ledger
 from ledger.cli.output import first_few, say, tell
 from ledger.cli.proposals import show_proposal
+from ledger.facts.kinds import Kind
 
 
 @app.command()
@@ -43,7 +44,7 @@ def init(
 @app.command("import")
 def import_facts(
     context: typer.Context,
-    kind: Annotated[options.FactKind, typer.Argument(help="What the files hold.")],
+    kind: Annotated[Kind, typer.Argument(help="What the files hold.")],
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="- is standard input.")],
     index: options.OfIndex = None,
     vendor: options.Vendor = None,

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ledger.facts.change import Kind
+from ledger.facts.kinds import Kind
 from ledger.intake.tables.schema import IDENTIFIERS
 from ledger.intake.values.pairs import pair_in
 from ledger.intake.values.vocabulary import folded, headings

@@ -6,8 +6,8 @@ values may clear it: a factor of 1 or a type of "Equity" changes nothing.
 
 import numpy as np
 
-from ledger.facts.change import Kind
 from ledger.facts.fixing import MINOR_UNITS
+from ledger.facts.kinds import Kind
 from ledger.intake.files.cells import Cells
 from ledger.intake.report import quoted
 from ledger.intake.tables.table import Table

@@ -14,7 +14,8 @@ from ledger.aggregates.market import (
     corrected,
     stream_of,
 )
-from ledger.facts.change import OF_ONE_INDEX, AnyFact, Kind
+from ledger.facts.change import AnyFact
+from ledger.facts.kinds import OF_ONE_INDEX, Kind
 from ledger.store.entry import Header, Recorded
 from ledger.store.view import View
 

@@ -74,7 +74,9 @@ def _check_format(database: Database) -> None:
 
 
 def _absent(address: Address) -> StoreError:
-    return StoreError(f"There is no ledger at {address.name}. Check the name, or run `init`.")
+    # PostgreSQL hides a schema from a role that may not use it.
+    what = "the name" if isinstance(address, File) else "the name and your USAGE of its schema"
+    return StoreError(f"There is no ledger at {address.name}. Check {what}, or run `init`.")
 
 
 def _touch(file: File) -> bool:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Request
 from pydantic import BaseModel
 
-from ledger.facts.change import Kind
+from ledger.facts.kinds import Kind
 from ledger.rulebook.schema.book import Variant
 from projections.tracing import explanation, provenance
 from projections.web import parameters

@@ -5,7 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from ledger.facts.change import KINDS
+from ledger.facts.kinds import KINDS
 from ledger.facts.record import trimmed
 from projections.table import Cell, as_text
 
@@ -25,13 +25,14 @@ _HEADINGS = {
     "time": "Time (UTC)",
     "proposed_at": "Recorded (UTC)",
     "settled_at": "Settled (UTC)",
+    **dict.fromkeys(("author_is", "approver_is", "proposer_is", "settler_is"), "Name is"),
 }
 _PERCENT = {"weight", "turnover"}
 _SIGNED = {"change", "contribution", "points", "basis_points"} | {
     f"{which}_{unit}" for which in ("largest", "latest") for unit in ("points", "bp")
 }
 _PROSE = {"reason", "remark", "grounds", "notes", "message", "terms", "deviations"} | {
-    *("command", "files", "value", "replaced", "input", "fact", "old", "new", "name"),
+    *("command", "files", "value", "replaced", "fact", "old", "new", "name"),
     *("source_file", "documents", "summary", "detail", "subject", "archived"),
 }
 _STYLES = {"sha256": "digest", "values": "folded"}
@@ -113,6 +114,8 @@ def _text(name: str, cell: Cell) -> str:
         return "yes" if cell else "no" if name == "selected" else ""
     if isinstance(cell, datetime):
         return time(cell)
+    if isinstance(cell, str) and name == "detail":
+        return cell.replace("`", "")
     if isinstance(cell, Decimal) and name == "price":
         return as_text(trimmed(cell))
     if isinstance(cell, Decimal) and name in _PERCENT:

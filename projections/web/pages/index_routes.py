@@ -111,6 +111,7 @@ def review(
     return page.show(
         "review",
         review=page.read(indices.reviews, index).records()[number - 1],
+        moves=table.notes[1:3],
         pagination=paginate(table, query.page, find=query.find),
     )
 

@@ -7,7 +7,7 @@ from starlette.responses import RedirectResponse, Response
 
 from ledger.aggregates.event import EVENT_TYPES
 from ledger.aggregates.settings import same_person
-from ledger.facts.change import Kind
+from ledger.facts.kinds import Kind
 from projections.restating import proposals
 from projections.tracing import provenance
 from projections.web import parameters

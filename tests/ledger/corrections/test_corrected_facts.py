@@ -98,6 +98,17 @@ def test_a_holiday(desk):
     assert [row["date"] for row in desk.rows("show", "holidays")] == ["2024-01-04"]
 
 
+def test_opening_a_holiday_without_closes_draws_a_warning(desk):
+    holiday, book = HOLIDAYS + "HOME,2024-01-04,false,", rulebook(calendar="HOME")
+    publish_pair(
+        desk, book, A=(100, 102, None, 106), B=(100, 100, None, 100, 100), holidays=holiday
+    )
+    opening = "correct", "holidays", desk.file(holiday.replace("false", "true")), "--reason=open"
+    assert "AB gains a level on 2024-01-04, though no" in desk.run(*opening, "--dry-run").err
+    desk.load("prices", PRICES + "2024-01-04,A,104")
+    assert "warning" not in desk.run(*opening).text
+
+
 def test_publishing_goes_on_after_its_last_day_became_a_holiday(desk):
     publish_pair(desk, rulebook(calendar="HOME"), holidays=HOLIDAYS + "HOME,2024-01-01,false,")
     desk.correct("holidays", HOLIDAYS + "HOME,2024-01-08,false,")

@@ -175,6 +175,7 @@ def test_verify_since_replays_the_new_days_and_says_what_it_trusts(pair):
     assert "taken on trust" in said
     assert "and 6 levels" in pair.run("verify", "--since", 0).out
     assert "no position 999" in pair.refused("verify", "--since", 999)
+    assert "can have passed" in pair.refused("verify", "--since", "2999-01-01")
     assert "is read at" in pair.refused("verify", "--since", pair.head, "--known-at", before)
 
 
