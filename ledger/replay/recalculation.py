@@ -15,7 +15,7 @@ from ledger.replay.record.official import OfficialLevel
 from ledger.replay.replay import Replay
 from ledger.replay.reviews.revisiting import revisited
 from ledger.replay.run import Run
-from ledger.replay.snapshots import serialised, worth_keeping
+from ledger.replay.snapshots import month_ends, serialised, worth_keeping
 from ledger.review.record import Review
 from ledger.review.timing.dates import ReviewDates
 
@@ -46,8 +46,9 @@ class SnapshotCollector:
     members: set[str] = field(default_factory=set)
 
     @classmethod
-    def of(cls, run: Run) -> "SnapshotCollector":
-        return cls(worth_keeping([run.calculator.state.day, *run.days]))
+    def of(cls, run: Run, monthly: bool = False) -> "SnapshotCollector":
+        days = [run.calculator.state.day, *run.days]
+        return cls(set(month_ends(days)) if monthly else worth_keeping(days))
 
     def follow(self, run: Run) -> None:
         """Call this at each close, before the calculator ends that day."""
@@ -89,12 +90,15 @@ def recalculate(
     end: date,
     ahead: bool = False,
     revisiting: Sequence[Review] = (),
+    monthly: bool = False,
 ) -> Recalculation:
+    """`monthly` collects a snapshot of each month, for a caller who will run these days again."""
     result, run = Recalculation(), None
     if end >= replay.rules(index).first.base_date:
         days = [review.dates for review in revisiting]
         try:
             run = Run(replay, index, day_before(start), end, ahead=ahead, revisiting=days)
+            result.collector, result.conducted = SnapshotCollector.of(run, monthly), run.conducted
             _follow(run, result, start)
         except CannotCalculate as error:
             result.failure = str(error)
@@ -105,7 +109,6 @@ def recalculate(
 
 
 def _follow(run: Run, result: Recalculation, start: date) -> None:
-    result.collector, result.conducted = SnapshotCollector.of(run), run.conducted
     if not run.from_base:
         result.reached = run.calculator.state.day
     for calculator in run.closes():

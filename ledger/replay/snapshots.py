@@ -30,10 +30,14 @@ def snapshot_name(index: str) -> str:
     return f"calculator-{calculator.VERSION}:{index}"
 
 
+def month_ends(days: Sequence[date]) -> list[date]:
+    return list({(day.year, day.month): day for day in days}.values())
+
+
 def worth_keeping(days: Sequence[date]) -> set[date]:
     """Of a run's days: the last, the ends of the latest months, and the end of each year."""
-    month_ends = list({(day.year, day.month): day for day in days}.values())
-    return {*month_ends[-_RECENT_MONTHS - 1 :], *(day for day in month_ends if day.month == 12)}
+    ends = month_ends(days)
+    return {*ends[-_RECENT_MONTHS - 1 :], *(day for day in ends if day.month == 12)}
 
 
 def no_longer_kept(previous: date, latest: date) -> Iterator[date]:

@@ -79,7 +79,7 @@ def _record(draft: Draft, kind: Kind, found: Comparison, index: str | None) -> N
 
 def _adopt_if_harmless(harmless: Draft, probe: Draft, workers: Workers) -> bool:
     """The snapshots of its recalculation come along, so that the next probe need not start over."""
-    assessments = assess(probe, harmless.position, workers, reviews=False, stop_early=True)
+    assessments = assess(probe, harmless.position, workers, probing=True, stop_early=True)
     if any(assessment.alters_record for assessment in assessments):
         return False
     harmless.adopt(probe)

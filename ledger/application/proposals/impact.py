@@ -60,7 +60,7 @@ def assess(
     before: int,
     workers: Workers,
     *,
-    reviews: bool = True,
+    probing: bool = False,
     ahead: bool = False,
     stop_early: bool = False,
     departure: Restate | None = None,
@@ -68,6 +68,7 @@ def assess(
     """The effect of the events after a position. `ahead` conducts every review that is due.
 
     With `stop_early`, an assessment that `alters_record` may tell only the start of how it does.
+    `probing` leaves the reviews out, and collects snapshots for the next probe to start from.
     """
     today = draft.overlay.pending.today
 
@@ -78,7 +79,7 @@ def assess(
             before=before,
             since=since,
             today=today,
-            reviews=reviews,
+            probing=probing,
             ahead=ahead,
             stop_early=stop_early,
         )
@@ -100,7 +101,7 @@ def assess_record(
 
     def run(view: View, names: Sequence[str]) -> list[Assessment]:
         since = {name: date.min for name in names if published_through(view, name)}
-        task = partial(_assess, before=None, since=since, today=today, reviews=True, ahead=ahead)
+        task = partial(_assess, before=None, since=since, today=today, ahead=ahead)
         return workers.run(task, view.uncached(), list(since))
 
     return _flowing_through(draft, [index] if index else Replay(draft).ids(), run, departure)
@@ -168,8 +169,8 @@ def _assess(
     before: int | None,
     since: Mapping[str, date],
     today: date,
-    reviews: bool,
     ahead: bool,
+    probing: bool = False,
     stop_early: bool = False,
 ) -> list[Assessment]:
     replay = Replay(view)
@@ -179,10 +180,12 @@ def _assess(
         if stop_early and (early := _early_change(replay, earlier, name, since[name])):
             assessments.append(early)
             continue
-        has_reviews = reviews and replay.index(name).reviews
+        has_reviews = not probing and replay.index(name).reviews
         completed = completed_reviews(view, name, since[name]) if has_reviews else []
         revisiting = [event.review for _, event in completed]
-        assessment = _compared(replay, earlier, name, since[name], date.max, ahead, revisiting)
+        assessment = _compared(
+            replay, earlier, name, since[name], date.max, ahead, revisiting, probing
+        )
         if assessment.impact.failure and _must_calculate(replay, before, name, today):
             assessment.blocks = True
             assessment.impact = Impact(index=name, failure=assessment.impact.failure)
@@ -213,12 +216,13 @@ def _compared(
     end: date,
     ahead: bool,
     reviews: Sequence[Review] = (),
+    monthly: bool = False,
 ) -> Assessment:
     """The levels and these reviews against the record, less what differed `earlier` too."""
     index = replay.index(name)
     assert index.published_through is not None
     through = min(end, index.published_through)
-    after = recalculate(replay, name, since, through, ahead, reviews)
+    after = recalculate(replay, name, since, through, ahead, reviews, monthly)
     official = official_levels(replay.view, name, since, through)
     moved = differences(official, after.levels.values())
     result = Assessment(Impact(index=name), after)
