@@ -19,3 +19,9 @@ def test_every_security_that_jumps_is_named_with_its_days(desk):
 def test_an_unknown_currency_code_gets_a_warning(desk):
     desk.read("securities", "security,currency\nX,UDS\nY,GBX\nZ,DEM")
     assert desk.warnings == "no currency of ISO 4217 has the code UDS; check the spelling"
+
+
+def test_a_header_alone_is_not_said_to_have_unused_columns(desk):
+    desk.read("fx", "date,base,quote,rate\n")
+    assert "header but no rows" in desk.warnings
+    assert "did not use" not in desk.notes

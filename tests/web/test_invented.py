@@ -123,3 +123,12 @@ def test_no_index_is_live_before_its_base_date(desk, live_date, shown):
     pair(desk, PAIR + f"live_date = {live_date}")
     with Console(desk) as console:
         assert f"base date 2024-01-02 · live since {shown}" in console.text("/indices/PAIR")
+
+
+def test_a_review_page_names_who_leaves(demo_console):
+    path = "/indices/invented-pipelines/reviews"
+    reviews = demo_console.rows(path)
+    number = next(number for number, row in enumerate(reviews, 1) if int(row["leavers"]) == 1)
+    candidates = demo_console.rows(f"{path}/{number}")
+    [leaver] = [row["security"] for row in candidates if row["change"] == "leaves"]
+    assert f"Leavers: {leaver}." in demo_console.text(f"{path}/{number}")
