@@ -7,7 +7,7 @@ from datetime import date
 from ledger.aggregates.publication import Difference, Holdings, LevelKey
 from ledger.arithmetic import exact
 from ledger.calculation.calculator import Level
-from ledger.calculation.checks.sessions import is_missing_closes
+from ledger.calculation.checks.sessions import has_no_close
 from ledger.calculation.state import State
 from ledger.errors import CannotCalculate
 from ledger.market.feed import DAY
@@ -71,7 +71,7 @@ class Recalculation:
     collector: SnapshotCollector = field(default_factory=lambda: SnapshotCollector(set()))
     conducted: list[Review] = field(default_factory=list)
     without_closes: set[date] = field(default_factory=set)
-    """The days on which no member has a close, though the market was open."""
+    """The days on which no member has a close."""
     revisited: dict[ReviewDates, list[str]] = field(default_factory=dict)
     """How the completed reviews that it was asked about would differ."""
 
@@ -116,7 +116,7 @@ def _follow(run: Run, result: Recalculation, start: date) -> None:
         result.reached = calculator.state.day
         if start <= result.reached:
             result.add(calculator.levels())
-            if is_missing_closes(calculator):
+            if has_no_close(calculator):
                 result.without_closes.add(result.reached)
 
 

@@ -12,14 +12,22 @@ from ledger.market.feed import DAY
 from ledger.market.market import Market
 
 
+def has_no_close(calculator: Calculator) -> bool:
+    """It has members, and none of them has a close today."""
+    day, members = calculator.state.day, calculator.state.members
+    if not members:
+        return False
+    panel = calculator.pricing.market.panel(day, day)
+    closes = panel.digits[panel.own_row(day)]
+    return not any(closes[panel.column.get(name, -1)] for name in members)
+
+
 def is_missing_closes(calculator: Calculator) -> bool:
     """No member has a close, though one's exchange was open: a missing file, not a quiet market."""
+    if not has_no_close(calculator):
+        return False
     state, market, rules = calculator.state, calculator.pricing.market, calculator.rules
     day = state.day
-    panel = market.panel(day, day)
-    closes = panel.digits[panel.own_row(day)]
-    if any(closes[panel.column.get(name, -1)] for name in state.members):
-        return False
     members = [] if rules.disrupted_since(day) else state.members.keys() - state.frozen.keys()
     exchanges = {market.securities.on(name, day).exchange for name in members}
     return any(not mic or market.calendars.is_open([mic], day) for mic in exchanges)
