@@ -145,8 +145,9 @@ class Market:
                 self.facts.append(fact("taxes", since=since, country=venue.country, rate=rate))
         for day in weekdays(self.first, self.last):
             self.facts += self._fixings(day, sources)
+            eve = {security: company.price for security, company in self.companies.items()}
             while day > quiet_until and random.random() < 0.4:
-                self._act(day, priced_spin_offs)
+                self._act(day, eve, priced_spin_offs)
             for company in self.trading(day):
                 company.price *= exp(random.gauss(0, 0.02))
                 if random.random() < 0.02:
@@ -189,7 +190,7 @@ class Market:
                     rate = usual * self.random.uniform(0.97, 1.03)
                     yield fact("fx", date=day, base="USD", quote=quote, source=source, rate=rate)
 
-    def _act(self, day: date, priced_spin_offs: bool) -> None:
+    def _act(self, day: date, eve: Mapping[str, float], priced_spin_offs: bool) -> None:
         random, kind = self.random, self.random.choice(ACTIONS)
         seasoned = [company for company in self.trading(day) if company.first_day < day - 7 * DAY]
         company, acquirer = random.sample(seasoned, 2)
@@ -197,9 +198,11 @@ class Market:
             return
         heir = f"N{len(self.companies):02}"
         other = acquirer.security if kind == "merger" and random.random() < 0.6 else heir
-        terms = action_terms(random, kind, company.price, company.shares, other, day)
+        # A payment applies before a reverse split of the same day, so it must fit the old price.
+        price = min(company.price, eve[company.security])
+        terms = action_terms(random, kind, price, company.shares, other, day)
         if kind == "spin_off" and priced_spin_offs and "other" in terms:
-            terms.setdefault("price", company.price / 4)
+            terms.setdefault("price", price / 4)
         name = f"a{len(self.facts)}"
         action = fact(
             "actions", id=name, ex_date=day, security=company.security, type=kind, **terms
