@@ -1,15 +1,19 @@
 """The way out of any state, by ordinary commands. Where there is none, the seed fails."""
 
+import re
 from collections.abc import Callable
 from datetime import date
 from functools import partial
 
 from scripts.simulation.desk.desk import Desk
 from scripts.simulation.facts import Topic
+from scripts.simulation.invented.decisions import Decision
 from scripts.simulation.terminal import Failure, Result
 
 Fix = Callable[[int | None], Result]
 """Proposes one change, with the open proposal that it is given."""
+_NEVER = '"100%"'
+"""A trigger that no weights pass."""
 
 
 def put_right(desk: Desk) -> None:
@@ -48,8 +52,19 @@ def publish_to(desk: Desk, day: date) -> None:
         if not mended:
             put_right(desk)
             mended = True
-        elif not _revoke_one(desk, stopped + _parents(desk, stopped)):
+        elif not (_lift_step(desk, result) or _revoke_one(desk, stopped + _parents(desk, stopped))):
             raise Failure("way out", result.said, result.command)
+
+
+def _lift_step(desk: Desk, stop: Result) -> bool:
+    """Too few members may be left for a capping step, and then the committee must lift it."""
+    named = re.search(r"(\S+) cannot meet (weighting\.steps\.\w+).* effect from (\S+)", stop.said)
+    if named is None:
+        return False
+    terms: dict[str, object] = {"key": f"{named[2]}.trigger", "value": _NEVER}
+    decision = Decision(named[1], "set", date.fromisoformat(named[3]), terms)
+    tried = decision in desk.decisions.values()
+    return not tried and desk.carry_through(desk.decide(decision)).ok
 
 
 def _parents(desk: Desk, indices: list[str]) -> list[str]:
@@ -82,10 +97,10 @@ def _all_together(desk: Desk, fixes: list[Fix]) -> Result:
 
 def _revoke_one(desk: Desk, indices: list[str]) -> bool:
     for number in reversed(desk.in_force):
-        if (
-            desk.decisions[number].of_index in indices
-            and desk.carry_through(desk.revoke(number)).ok
-        ):
+        decision = desk.decisions[number]
+        if decision.terms.get("value") == _NEVER:
+            continue  # The step that it lifts would be in the way again.
+        if decision.of_index in indices and desk.carry_through(desk.revoke(number)).ok:
             desk.count("revoke a decision that is in the way")
             return True
     return False
