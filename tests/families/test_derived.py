@@ -151,6 +151,23 @@ def test_a_holiday_that_it_has_passed_opens_once_the_underlying_has_gone_on(fami
     desk.run("verify")
 
 
+def test_a_back_tested_one_lets_that_holiday_open_and_is_restated_later(family):
+    desk = family.desk
+    desk.load("holidays", "calendar,date,open\nOWN,2024-01-03,false")
+    family.parent(calendar='"OWN"')
+    family.derive("D", 'index = "X"', live_date="2099-01-01")
+    desk.run("publish", "--through", "2024-01-03")
+    held = desk.load("holidays", "calendar,date,open\nOWN,2024-01-03,true")
+    assert "until `restate D` is approved" in held.err
+    desk.approve_last()
+    desk.run("publish", "--through", "2024-01-04")
+    assert "use `restate`" in desk.attempt("verify").out
+    desk.run("restate", "D", "--reason", "the holiday was a session")
+    desk.approve_last()
+    assert family.levels("D") == ["1000.00", "1100.00", "990.00"]
+    desk.run("verify")
+
+
 def test_a_disruption_of_the_underlying_holds_it_back(family):
     family.parent("[disruption]\npublish_after = 1")
     family.derive("D", 'index = "X"')

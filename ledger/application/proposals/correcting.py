@@ -121,11 +121,17 @@ def obstacles(number: int, assessments: Sequence[Assessment]) -> Iterator[str]:
 def notes_on(number: int, includes: Sequence[int], assessments: Sequence[Assessment]) -> list[str]:
     notes = [f"warning: {obstacle}" for obstacle in obstacles(number, assessments)]
     for assessment in assessments:
+        name, failure = assessment.impact.index, assessment.impact.failure or ""
+        if failure.startswith(WAITING) and not assessment.blocks:
+            notes.append(
+                f"warning: once its underlying is published further, {name} can be calculated "
+                f"again; `verify` then fails until `restate {name}` is approved"
+            )
         gained = {new.day for new in assessment.impact.differences if new.old is None}
         if days := sorted(gained & assessment.after.without_closes):
             notes.append(
-                f"warning: {assessment.impact.index} gains a level on {abridged(days)}, though no "
-                "member has a close then, so the last closes count; import that day's first"
+                f"warning: {name} gains a level on {abridged(days)}, though no member has a close "
+                "then, so the last closes count; import that day's first"
             )
     if includes:
         others = ", ".join(map(str, includes))
