@@ -16,6 +16,7 @@ def test_a_seed_keeps_every_invariant(number, tmp_path):
     outcome = simulate(Seed(number), tmp_path)
     assert outcome.report is None, outcome.report
     assert outcome.used["check: judge"]
+    assert outcome.used["check: judge since a position"]
     assert outcome.used["check: recalculation"]
 
 

@@ -48,6 +48,9 @@ def expect_same_answer(invariant: str, query: Query, ours: Terminal, theirs: Ter
 def judge_passes(desk: Desk) -> None:
     desk.terminal.must("verify", invariant="judge")
     desk.count("check: judge")
+    if "since" not in desk.without:
+        desk.terminal.must("verify", "--since", desk.terminal.ledger.head() // 2, invariant="judge")
+        desk.count("check: judge since a position")
 
 
 def pack_passes(desk: Desk) -> None:

@@ -39,6 +39,7 @@ OPTIONAL = (
     "retirement",
     "signatures",
     "derived",
+    "since",
 )
 """Features that a run can do without, so that it can drive an earlier release."""
 
